@@ -1,0 +1,72 @@
+package tube
+
+import (
+	"math"
+	"slices"
+)
+
+// Clock works out how near two times must be to count as equal. It looks only
+// at the steps so far, so that a stream and a whole tube agree.
+type Clock struct {
+	steps       int
+	first, last float64
+	gap         float64 // the shortest so far
+}
+
+// Tick takes the next step's time and returns its slack: a millionth of the
+// shortest step so far or 4 ulps, whichever is more, but never so much that two
+// steps would count as one. Two steps' times are compared with the later one's slack.
+func (c *Clock) Tick(t float64) float64 {
+	if c.steps == 0 {
+		c.first, c.gap = t, math.Inf(1)
+	} else if gap := t - c.last; gap < c.gap {
+		c.gap = gap
+	}
+	c.steps++
+	c.last = t
+	slack := 4 * ulp(max(math.Abs(c.first), math.Abs(t)))
+	if c.steps > 1 {
+		slack = min(max(slack, c.gap*1e-6), c.gap/4)
+	}
+	return slack
+}
+
+func ulp(x float64) float64 {
+	return math.Float64frombits(math.Float64bits(x)&(0x7ff<<52)) * 0x1p-52
+}
+
+// StepAt returns the step whose time is t.
+func (d *Data) StepAt(t float64) (step int, ok bool) {
+	i, _ := slices.BinarySearch(d.Times, t)
+	last := len(d.Times) - 1
+	for j := max(i-1, 0); j <= min(i, last); j++ {
+		// The first step's own slack knows no step length.
+		if math.Abs(d.Times[j]-t) <= d.Slack[min(max(j, 1), last)] {
+			return j, true
+		}
+	}
+	return 0, false
+}
+
+// evenStep returns the step between times that are evenly spaced, or else 0.
+// It is the shortest decimal that the times allow: 0.1, not 0.10000002.
+func evenStep(times, slack []float64) float64 {
+	n := len(times) - 1
+	if n < 1 {
+		return 0
+	}
+	dt := (times[n] - times[0]) / float64(n)
+	for i := 1; i <= n; i++ {
+		if math.Abs(times[i]-times[i-1]-dt) > slack[i] {
+			return 0
+		}
+	}
+	blur := 2 * ulp(max(math.Abs(times[0]), math.Abs(times[n]))) / float64(n)
+	for digits := range 16 {
+		unit := math.Pow10(digits)
+		if short := math.Round(dt*unit) / unit; short > 0 && math.Abs(short-dt) <= blur {
+			return short
+		}
+	}
+	return dt
+}
