@@ -1,0 +1,127 @@
+// Package branch bounds any function on a tape over a convex set, by branch and
+// bound. The outer bounds are rounded outward and hold wherever a search stops;
+// the inner ones are values that the function takes. Results depend on the
+// arguments alone, and a warm Solver does not allocate.
+//
+// docs/general-atoms.md describes the method.
+package branch
+
+import (
+	"context"
+	"math"
+
+	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/internal/interval"
+)
+
+// Problem is what a function is bounded over at one step.
+type Problem struct {
+	Set convex.Set
+
+	// Dims maps a state variable's number to a dimension of Set.
+	Dims []int
+
+	// Known[int(ref)*Stride] is the value of each instruction ref that does not
+	// use the state, or NaN if it is undefined.
+	Known  []float64
+	Stride int
+
+	// Time, if Lo < Hi, makes t one more unknown in that range. Known is then
+	// not read for the instructions that use t.
+	Time interval.Interval
+}
+
+// Limits says when a search stops. A zero field stands for its default.
+type Limits struct {
+	Tolerance float64 // the gap to reach, as Met measures it
+	Budget    int     // the boxes to examine for each extreme
+}
+
+const (
+	// DefaultTolerance is far below the accuracy of any measured tube.
+	DefaultTolerance = 1e-6
+
+	// DefaultBudget is a hundred times what most atoms in three variables
+	// need, and still a fraction of a second.
+	DefaultBudget = 10000
+)
+
+// Met reports whether each extreme of b is located to the tolerance.
+//
+// The gap is relative to the extreme's magnitude. Near zero it is absolute, but
+// for a function that varies by less than 1 it is relative to that variation,
+// so that small units are resolved as finely as large ones.
+func (l Limits) Met(b convex.Bracket) (minimum, maximum bool) {
+	return b.Outer.Lo == b.Inner.Lo || b.Outer.Lo >= l.goodEnough(b.Inner.Lo, b.Inner.Hi),
+		b.Outer.Hi == b.Inner.Hi || -b.Outer.Hi >= l.goodEnough(-b.Inner.Hi, -b.Inner.Lo)
+}
+
+// goodEnough returns the lowest bound that meets the tolerance, for the minimum
+// of a function which takes the values least and greatest.
+func (l Limits) goodEnough(least, greatest float64) float64 {
+	if !finite(least) {
+		return least
+	}
+	tolerance := l.Tolerance
+	if !(tolerance > 0) {
+		tolerance = DefaultTolerance
+	}
+	return least - float64(tolerance*max(math.Abs(least), min(1, greatest-least)))
+}
+
+// Solver bounds one function. It owns its scratch memory, so it serves one
+// goroutine at a time.
+type Solver struct {
+	fixed, timed *program // with t known, and with t unknown
+	function
+	whole []span // each node's range over the whole problem
+}
+
+// New returns a Solver for instruction root of tape.
+func New(tape expr.Tape, root expr.Ref) *Solver {
+	s := &Solver{fixed: extract(tape, root, expr.UsesState)}
+	s.timed = s.fixed
+	if tape[:root+1].Uses()[root]&expr.UsesTime != 0 {
+		s.timed = extract(tape, root, expr.UsesState|expr.UsesTime)
+	}
+	return s
+}
+
+// Bound brackets the function over p. It searches for the extremes that goal
+// asks for until the limits are met or ctx is done. If the function cannot be
+// shown to be defined all over p, defined is false and Outer is Entire.
+func (s *Solver) Bound(ctx context.Context, p *Problem, goal convex.Goal, limits Limits) (b convex.Bracket, defined bool) {
+	prog := s.fixed
+	if p.Time.Lo < p.Time.Hi {
+		prog = s.timed
+	}
+	s.bind(prog, p)
+	copy(goal.Witness, p.Set.Center())
+	value := s.at(s.center, expr.Ref(len(s.plain)-1))
+	if math.IsNaN(value) {
+		return convex.Bracket{Outer: interval.Entire()}, false
+	}
+	b = convex.Bracket{Outer: interval.Point(value), Inner: interval.Point(value)}
+	if s.single() {
+		return b, true
+	}
+	s.findLeaves()
+	s.whole = resize(s.whole, len(s.nodes))
+	for i, in := range s.nodes {
+		switch in.op {
+		case opKnown:
+			s.whole[i] = interval.Point(s.knownValue(in.arg))
+		case opLeaf:
+			s.whole[i] = s.leafRange(int(in.arg))
+		default:
+			x, y := operands(in, s.whole)
+			if !total(in.op, x, y) {
+				return convex.Bracket{Outer: interval.Entire(), Inner: b.Inner}, false
+			}
+			s.whole[i] = enclose(in.op, x, y)
+		}
+	}
+	b.Outer = interval.Hull(b.Inner, s.whole[len(s.whole)-1])
+	return b, true
+}

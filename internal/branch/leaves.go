@@ -1,0 +1,184 @@
+package branch
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/internal/interval"
+)
+
+// span is the type of every range in this package.
+type span = interval.Interval
+
+// resize returns a list of n zeros, in s's memory if that is large enough.
+func resize[T any](s []T, n int) []T {
+	s = slices.Grow(s[:0], n)[:n]
+	clear(s)
+	return s
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// function is a program bound to one Problem. Its unknowns are measured from
+// the centre: δ = x − c for the states, then τ = t − now.
+type function struct {
+	*program
+	set    convex.Set
+	known  []float64
+	stride int
+
+	dims   []int     // the set's dimensions in use
+	column []int     // each state's place in dims; the last is for t
+	center []float64 // the unknowns' origin, t last
+	times  span      // the range of t
+	extent []span    // the unknowns' ranges about the origin, t last
+
+	forms   []span    // for each affine instruction, its slopes and then its value at the origin
+	slopes  []float64 // a row for each leaf, as long as center
+	offsets []span    // what each leaf adds to slopes·(δ, τ)
+	reaches []span    // the range of each leaf's slopes·δ over the set
+
+	values []float64 // the plain instructions at the last point
+}
+
+func (f *function) knownValue(ref int32) float64 { return f.known[int(ref)*f.stride] }
+
+// bind sets f to the program on problem p.
+func (f *function) bind(prog *program, p *Problem) {
+	f.program, f.set, f.known, f.stride = prog, p.Set, p.Known, p.Stride
+	f.dims, f.column, f.center, f.extent = f.dims[:0], f.column[:0], f.center[:0], f.extent[:0]
+	center := p.Set.Center()
+	for _, state := range prog.states {
+		dim := p.Dims[state]
+		column := slices.Index(f.dims, dim)
+		if column < 0 {
+			column = len(f.dims)
+			f.dims, f.center = append(f.dims, dim), append(f.center, center[dim])
+			f.extent = append(f.extent, p.Set.Linear(f.dims[column:], unit))
+		}
+		f.column = append(f.column, column)
+	}
+	f.times = span{}
+	if prog.timed {
+		f.times = p.Time
+	}
+	now := f.times.Mid()
+	f.column, f.center = append(f.column, len(f.dims)), append(f.center, now)
+	f.extent = append(f.extent, interval.Sub(f.times, interval.Point(now)))
+	f.values = resize(f.values, len(prog.plain))
+}
+
+var unit = []float64{1}
+
+// single reports whether the unknowns have only one value.
+func (f *function) single() bool {
+	return !slices.ContainsFunc(f.extent, func(e span) bool { return e != span{} })
+}
+
+// at returns plain instruction number last at x, which is laid out like center.
+func (f *function) at(x []float64, last expr.Ref) float64 {
+	v := f.values
+	for i, in := range f.plain[:last+1] {
+		switch {
+		case in.op == opKnown:
+			v[i] = f.knownValue(in.arg)
+		case in.op == expr.State:
+			v[i] = x[f.column[in.arg]]
+		case in.op == expr.Time:
+			v[i] = x[len(f.dims)]
+		case in.b == none:
+			v[i] = expr.Apply(in.op, v[in.a], 0)
+		default:
+			v[i] = expr.Apply(in.op, v[in.a], v[in.b])
+		}
+	}
+	return v[last]
+}
+
+// findLeaves computes the leaves' slopes, offsets and reaches.
+func (f *function) findLeaves() {
+	n := len(f.center)
+	f.forms = resize(f.forms, len(f.affine)*(n+1))
+	for i, in := range f.affine {
+		f.findForm(in, f.form(expr.Ref(i)))
+	}
+	f.slopes = resize(f.slopes, len(f.leaves)*n)
+	f.offsets, f.reaches = f.offsets[:0], f.reaches[:0]
+	for i, ref := range f.leaves {
+		form, slopes := f.form(ref), f.leafSlopes(i)
+		offset, count, only := form[n], 0, 0
+		for j, slope := range form[:n] {
+			if slope == (span{}) {
+				continue
+			}
+			if finite(slope.Magnitude()) {
+				slopes[j] = slope.Mid()
+			}
+			if slope != interval.Point(slopes[j]) {
+				offset = interval.Add(offset, interval.Mul(interval.Sub(slope, interval.Point(slopes[j])), f.extent[j]))
+			}
+			if j < n-1 {
+				count, only = count+1, j
+			}
+		}
+		reach := interval.Scale(slopes[only], f.extent[only])
+		switch {
+		case count == 0:
+			reach = span{}
+		case count > 1:
+			reach = f.set.Linear(f.dims, slopes[:n-1])
+		}
+		f.offsets, f.reaches = append(f.offsets, offset), append(f.reaches, reach)
+	}
+}
+
+func (f *function) form(ref expr.Ref) []span {
+	n := len(f.center) + 1
+	return f.forms[int(ref)*n:][:n]
+}
+
+func (f *function) leafSlopes(leaf int) []float64 {
+	n := len(f.center)
+	return f.slopes[leaf*n:][:n]
+}
+
+// leafRange returns the range of a leaf over the whole problem.
+func (f *function) leafRange(leaf int) span {
+	r := interval.Add(f.offsets[leaf], f.reaches[leaf])
+	if t := len(f.dims); f.timed {
+		r = interval.Add(r, interval.Scale(f.leafSlopes(leaf)[t], f.extent[t]))
+	}
+	return r
+}
+
+// findForm fills in form, which is zero, for an affine instruction.
+func (f *function) findForm(in instr, form []span) {
+	n := len(f.center)
+	switch in.op {
+	case opKnown:
+		form[n] = interval.Point(f.knownValue(in.arg))
+	case expr.State:
+		j := f.column[in.arg]
+		form[j], form[n] = interval.Point(1), interval.Point(f.center[j])
+	case expr.Neg:
+		for j, a := range f.form(in.a) {
+			form[j] = interval.Neg(a)
+		}
+	case expr.Add, expr.Sub:
+		copy(form, f.form(in.a))
+		for j, b := range f.form(in.b) {
+			if b != (span{}) {
+				form[j] = enclose(in.op, form[j], b)
+			}
+		}
+	default:
+		k := f.form(in.b)[n]
+		for j, a := range f.form(in.a) {
+			if a != (span{}) {
+				form[j] = enclose(in.op, a, k)
+			}
+		}
+	}
+}
