@@ -1,0 +1,96 @@
+package convex
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/pacstl/pacstl/internal/interval"
+)
+
+type ball struct {
+	c      []float64
+	radius float64
+}
+
+func newBall(d Description) (Set, error) {
+	if d.Matrix[0] < 0 {
+		return nil, fmt.Errorf("the radius is %v; it must be 0 or more", d.Matrix[0])
+	}
+	return &ball{d.Vector, d.Matrix[0]}, nil
+}
+
+func (b *ball) Description() Description { return Description{Ball, b.c, []float64{b.radius}} }
+
+func (b *ball) Center() []float64 { return b.c }
+
+func (b *ball) Linear(vars []int, a []float64) interval.Interval {
+	a = a[:len(vars)]
+	if len(a) == 1 && !notFinite(a[0]) {
+		return around(interval.MulUp(b.radius, math.Abs(a[0])))
+	}
+	if s := dot(a, a); moderate(s) && moderate(b.radius) {
+		if r := math.Sqrt(s); !short(r) {
+			return around(b.radius * r * (1 + float64(len(a)+2)*eps))
+		}
+	}
+	return around(interval.MulUp(b.radius, length(a).Hi))
+}
+
+func (b *ball) Support(vars []int, a, x []float64) {
+	copy(x, b.c)
+	if size := norm(a[:len(vars)]); size > 0 && !notFinite(size) {
+		for i, v := range vars {
+			x[v] += b.radius * (a[i] / size)
+		}
+	}
+}
+
+func (b *ball) Gauge() Gauge {
+	delta := make([]float64, len(b.c))
+	return func(x []float64) float64 {
+		for i, c := range b.c {
+			delta[i] = x[i] - c
+		}
+		return ratio(norm(delta), b.radius)
+	}
+}
+
+func (b *ball) Scale(s float64) (Set, error) {
+	if err := checkScale(s); err != nil {
+		return nil, err
+	}
+	return derive(Ball, b.c, []float64{interval.MulUp(s, b.radius)})
+}
+
+func (b *ball) Map(m, shift []float64) (Set, error) {
+	n := len(b.c)
+	if err := checkMap(m, shift, n); err != nil {
+		return nil, err
+	}
+	center := mapRows(nil, m, shift, b.c, n)
+	if stretch, ok := similarity(m, n); ok {
+		return derive(Ball, center, []float64{interval.MulUp(stretch.Hi, b.radius)})
+	}
+	reach := make([]float64, len(shift))
+	for i := range reach {
+		reach[i] = b.radius * norm(row(m, i, n))
+	}
+	return enclose(center, reach, func(i, j int) interval.Interval {
+		return times(b.radius, times(b.radius, sumProducts(row(m, i, n), row(m, j, n)).bounds()))
+	})
+}
+
+// similarity reports whether a matrix with n columns maps balls to balls,
+// which is when its rows are exactly orthogonal and of one length, stretch.
+func similarity(m []float64, n int) (stretch interval.Interval, ok bool) {
+	first := sumProducts(m[:n], m[:n])
+	for i := range len(m) / n {
+		for j := range i + 1 {
+			s := sumProducts(row(m, i, n), row(m, j, n))
+			if j < i && s != (sum{}) || j == i && (s != first || s.err != 0) {
+				return stretch, false
+			}
+		}
+	}
+	return length(m[:n]), true
+}

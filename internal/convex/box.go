@@ -1,0 +1,135 @@
+package convex
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/pacstl/pacstl/internal/interval"
+)
+
+type box struct{ lower, upper, c []float64 }
+
+func newBox(d Description) (Set, error) {
+	b := &box{d.Vector, d.Matrix, make([]float64, len(d.Vector))}
+	for i, lo := range b.lower {
+		hi := b.upper[i]
+		if lo > hi {
+			return nil, fmt.Errorf("in dimension %d the lower bound %v is above the upper bound %v", i, lo, hi)
+		}
+		b.c[i] = min(max(lo/2+hi/2, lo), hi)
+	}
+	return b, nil
+}
+
+func (b *box) Description() Description { return Description{Box, b.lower, b.upper} }
+
+func (b *box) Center() []float64 { return b.c }
+
+// span returns the range of δ in dimension v, rounded outward.
+func (b *box) span(v int) interval.Interval {
+	return interval.Interval{Lo: interval.AddDown(b.lower[v], -b.c[v]), Hi: interval.AddUp(b.upper[v], -b.c[v])}
+}
+
+func (b *box) Linear(vars []int, a []float64) (total interval.Interval) {
+	for i, v := range vars {
+		total = plus(total, times(a[i], b.span(v)))
+	}
+	if notFinite(total.Lo) || notFinite(total.Hi) {
+		return interval.Entire()
+	}
+	return total
+}
+
+func (b *box) Support(vars []int, a, x []float64) {
+	copy(x, b.c)
+	for i, v := range vars {
+		if a[i] > 0 {
+			x[v] = b.upper[v]
+		} else if a[i] < 0 {
+			x[v] = b.lower[v]
+		}
+	}
+}
+
+func (b *box) Gauge() Gauge {
+	return func(x []float64) (g float64) {
+		for i, c := range b.c {
+			face := b.upper[i]
+			if x[i] < c {
+				face = b.lower[i]
+			}
+			r := ratio(math.Abs(x[i]-c), math.Abs(face-c))
+			if r == 1 && (x[i] < b.lower[i] || x[i] > b.upper[i]) {
+				r = 1 + eps
+			}
+			if r > g {
+				g = r
+			}
+		}
+		return g
+	}
+}
+
+func (b *box) Scale(s float64) (Set, error) {
+	if err := checkScale(s); err != nil {
+		return nil, err
+	}
+	if s == 1 {
+		return b, nil
+	}
+	lower, upper := make([]float64, len(b.c)), make([]float64, len(b.c))
+	for i, c := range b.c {
+		side := plus(interval.Point(c), times(s, b.span(i)))
+		lower[i], upper[i] = side.Lo, side.Hi
+	}
+	return derive(Box, lower, upper)
+}
+
+func (b *box) Map(m, shift []float64) (Set, error) {
+	n := len(b.c)
+	if err := checkMap(m, shift, n); err != nil {
+		return nil, err
+	}
+	if !b.staysAligned(m) {
+		var generators []float64
+		for j := range n {
+			if r := magnitude(b.span(j)); r > 0 {
+				for i := range shift {
+					generators = append(generators, m[i*n+j]*r)
+				}
+			}
+		}
+		return derive(Zonotope, mapRows(nil, m, shift, b.c, n), generators)
+	}
+	lower, upper := make([]float64, len(shift)), make([]float64, len(shift))
+	for i, s := range shift {
+		lo, hi := sum{hi: s}, sum{hi: s}
+		for j, a := range row(m, i, n) {
+			from, to := b.lower[j], b.upper[j]
+			if a < 0 {
+				from, to = to, from
+			}
+			lo.add(a, from)
+			hi.add(a, to)
+		}
+		lower[i], upper[i] = lo.bounds().Lo, hi.bounds().Hi
+	}
+	return derive(Box, lower, upper)
+}
+
+// staysAligned reports whether m takes each edge of the box along one axis.
+func (b *box) staysAligned(m []float64) bool {
+	n := len(b.c)
+	for j := range n {
+		axes := 0
+		for i := j; i < len(m); i += n {
+			if m[i] != 0 {
+				axes++
+			}
+		}
+		if axes > 1 && b.lower[j] < b.upper[j] {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,168 @@
+package convex
+
+import (
+	"math"
+	"slices"
+)
+
+// ratio returns a/b for a, b ≥ 0, with 0/0 = 0 and +Inf in place of NaN.
+func ratio(a, b float64) float64 {
+	if a == 0 {
+		return 0
+	}
+	if r := a / b; r >= 0 {
+		return r
+	}
+	return math.Inf(1)
+}
+
+// frame takes states to a set's whitened coordinates.
+type frame struct {
+	whitened
+	domain  domain
+	cols    int
+	c, mean []float64 // the true centre is c + mean
+	inverse []float64 // rank×rank: z from the leading entries of δ, in order
+	follow  []float64 // the other entries of δ from the leading ones, on a flat set
+	slack   []float64 // by dimension: how far rounding may put a state off a flat set
+	delta   []float64 // in order
+	w       *Workspace
+}
+
+func newFrame(c []float64, im image, w *Workspace) *frame {
+	n := len(c)
+	f := &frame{domain: im.domain, c: c, mean: make([]float64, n), slack: make([]float64, n), delta: make([]float64, n), w: w}
+	if im.domain == cube {
+		im.dropZeroColumns()
+	}
+	if im.domain == simplex {
+		for i := range n {
+			for _, x := range im.row(i) {
+				f.mean[i] += x / float64(im.cols)
+			}
+			for j := range im.cols {
+				im.row(i)[j] -= f.mean[i]
+			}
+		}
+	}
+	f.cols, f.whitened = im.cols, im.whiten(w)
+	r := f.rank
+	f.inverse, f.follow = make([]float64, r*r), make([]float64, (n-r)*r)
+	for at, i := range f.order {
+		t := row(f.t, i, n)
+		var out []float64
+		if at < r {
+			out = row(f.inverse, at, r)
+		} else {
+			out = row(f.follow, at-r, r)
+		}
+		for j := range min(at, r) {
+			addScaled(out, t[j], row(f.inverse, j, r))
+		}
+		if at < r {
+			out[at] = -1
+			scale(out, -1/t[at])
+		} else if im.reach[i] > 0 { // a dimension with no width at all is exact
+			f.slack[i] = eps*math.Abs(c[i]) + 2*im.flatness()*im.reach[i]
+			for j, x := range out {
+				p := f.order[j]
+				f.slack[i] += math.Abs(x) * (eps*math.Abs(c[p]) + 2*im.flatness()*im.reach[p])
+			}
+		}
+	}
+	return f
+}
+
+// dropZeroColumns removes the generators that add nothing.
+func (im *image) dropZeroColumns() {
+	var kept []int
+	for j := range im.cols {
+		for i := range im.rows {
+			if im.a[i*im.cols+j] != 0 {
+				kept = append(kept, j)
+				break
+			}
+		}
+	}
+	for i := range im.rows {
+		for at, j := range kept {
+			im.a[i*len(kept)+at] = im.a[i*im.cols+j]
+		}
+	}
+	im.cols = len(kept)
+}
+
+// gauge returns the set's gauge: a norm of a linear function of δ where the
+// set is an ellipsoid or a parallelotope, and otherwise a linear program.
+func (f *frame) gauge() Gauge {
+	r, m, measure := f.rank, f.inverse, norm
+	switch {
+	case f.domain == sphere || r == 0:
+	case f.domain == cube && r == f.cols:
+		m, measure = make([]float64, r*r), largest
+		for i := range r {
+			for j := range r {
+				addScaled(row(m, i, r), f.u[j*r+i], row(f.inverse, j, r))
+			}
+		}
+	default:
+		measure = newRay(newCloud(f.domain, f.u, r, f.cols, f.w)).gauge
+	}
+	a := newPanels(m, r, r)
+	z := make([]float64, a.rows)
+	return func(x []float64) float64 {
+		delta := f.delta[:len(f.order)]
+		for at, i := range f.order {
+			delta[at] = x[i] - f.c[i] - f.mean[i]
+		}
+		a.apply(z, delta)
+		g := ratio(measure(z[:r]), 1)
+		for at, i := range f.order[r:] {
+			off := delta[r+at] - dot(row(f.follow, at, r), delta)
+			if !(math.Abs(off) <= f.slack[i]*max(g, 1)) {
+				return math.Inf(1)
+			}
+		}
+		return g
+	}
+}
+
+// panels is a matrix laid out for fast products: four rows at a time, column
+// by column, without the zeros at their right end.
+type panels struct {
+	rows   int // rounded up to a multiple of 4
+	panels [][][4]float64
+}
+
+func newPanels(a []float64, rows, cols int) panels {
+	var p panels
+	for ; p.rows < rows; p.rows += 4 {
+		panel := make([][4]float64, cols)
+		for i := p.rows; i < min(p.rows+4, rows); i++ {
+			for j, x := range row(a, i, cols) {
+				panel[j][i-p.rows] = x
+			}
+		}
+		for len(panel) > 0 && panel[len(panel)-1] == [4]float64{} {
+			panel = panel[:len(panel)-1]
+		}
+		p.panels = append(p.panels, slices.Clip(panel))
+	}
+	return p
+}
+
+// apply sets z to the matrix times x.
+func (p *panels) apply(z, x []float64) {
+	for i, panel := range p.panels {
+		var a, b, c, d float64
+		for j, v := range x[:len(panel)] {
+			column := &panel[j]
+			a += column[0] * v
+			b += column[1] * v
+			c += column[2] * v
+			d += column[3] * v
+		}
+		out := z[4*i : 4*i+4]
+		out[0], out[1], out[2], out[3] = a, b, c, d
+	}
+}

@@ -1,0 +1,165 @@
+package convex
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
+)
+
+var errSingular = errors.New("the matrix A is singular, or too nearly so to invert, so ‖Ax − b‖ ≤ 1 is not a bounded set; " +
+	"write a flat ellipsoid with a center and a shape")
+
+// refinements caps the Newton steps on an inverse or a centre. Each at least
+// halves the error, and one or two reach full precision unless A is nearly singular.
+const refinements = 8
+
+// newPreimage takes A⁻¹ as the factor and A⁻¹b as the centre, refines both to
+// full precision however ill-conditioned A is, and bounds what error is left.
+func newPreimage(d Description) (Set, error) {
+	n := len(d.Vector)
+	e := &ellipsoid{n: n, rank: n, axes: make([]axis, n), l: invert(d.Matrix, n), d: d}
+	if e.l == nil || !e.refineInverse() {
+		return nil, errSingular
+	}
+	e.findCenter()
+	e.shapeFromFactor()
+	for i, ax := range e.axes {
+		if notFinite(e.c[i]) || notFinite(ax.reach) {
+			return nil, errTooLarge
+		}
+	}
+	e.checkRange()
+	return e, nil
+}
+
+// invert returns an approximate inverse of a, or nil.
+func invert(a []float64, n int) []float64 {
+	x, unit := slices.Clone(a), make([]float64, n)
+	for i := range n {
+		unit[i] = 1 / powerOfTwo(largest(row(x, i, n)))
+		scale(row(x, i, n), unit[i])
+	}
+	m, pivots := blas64.General{Rows: n, Cols: n, Stride: n, Data: x}, make([]int, n)
+	if !lapack64.Getrf(m, pivots) || !lapack64.Getri(m, pivots, make([]float64, n), n) {
+		return nil
+	}
+	for i := range x {
+		x[i] *= unit[i%n]
+	}
+	return x
+}
+
+// refineInverse improves X = l and sets the blurs. With R = I − XA the error
+// E = A⁻¹ − X obeys E = RX + RE, so ‖E‖ ≤ ‖RX‖/(1 − ‖R‖), with each row
+// measured against its length in X.
+func (e *ellipsoid) refineInverse() bool {
+	n, a := e.n, e.d.Matrix
+	step, size, residual := make([]float64, n*n), make([]float64, n), make([]sum, n)
+	for round := 0; ; round++ {
+		for i := range n {
+			size[i] = norm(row(e.l, i, n))
+		}
+		clear(step)
+		var contraction, change float64
+		for i := range n {
+			clear(residual)
+			residual[i].hi = 1
+			for k, x := range row(e.l, i, n) {
+				for j, y := range row(a, k, n) {
+					residual[j].add(-x, y)
+				}
+			}
+			var weight, lost float64
+			for j, r := range residual {
+				addScaled(row(step, i, n), r.value(), row(e.l, j, n))
+				weight += math.Abs(r.value()) * size[j]
+				lost += 2 * r.err * size[j]
+			}
+			contraction = max(contraction, (weight+lost)/size[i])
+			change = max(change, (norm(row(step, i, n))+float64(n+2)*eps*weight+lost)/size[i])
+		}
+		if change <= 2*eps || round == refinements || notFinite(change) {
+			for i := range n {
+				e.axes[i].blur = size[i] * change / (1 - contraction) * (1 + float64(n+8)*eps)
+			}
+			return contraction < 0.5 && change < 0.5
+		}
+		addScaled(e.l, 1, step)
+	}
+}
+
+// residual returns b − Ac, and a bound on the norm of its error.
+func (e *ellipsoid) residual() (r []float64, err float64) {
+	r = make([]float64, e.n)
+	for i, b := range e.d.Vector {
+		s := sumProducts(row(e.d.Matrix, i, e.n), e.c)
+		s.add(-1, b)
+		r[i] = -s.value()
+		err += 2*s.err + eps*math.Abs(r[i])
+	}
+	return r, err
+}
+
+// findCenter sets c and the drifts.
+func (e *ellipsoid) findCenter() {
+	n := e.n
+	e.c = make([]float64, n)
+	for round := 0; ; round++ {
+		r, err := e.residual()
+		size, moved := norm(r), false
+		for i := range n {
+			x := row(e.l, i, n)
+			step := sumProducts(x, r).value()
+			e.axes[i].drift = (math.Abs(step) + e.axes[i].blur*size + norm(x)*err) * (1 + 8*eps)
+			if next := e.c[i] + step; next != e.c[i] && round < refinements {
+				e.c[i], moved = next, true
+			}
+		}
+		if !moved {
+			return
+		}
+	}
+}
+
+// preimageGauge is ‖Ax − b‖, taken about the centre so that nothing cancels.
+func (e *ellipsoid) preimageGauge() Gauge {
+	r, _ := e.residual()
+	a := newPanels(e.d.Matrix, e.n, e.n)
+	delta, z := make([]float64, e.n), make([]float64, a.rows)
+	return func(x []float64) float64 {
+		for i, c := range e.c {
+			delta[i] = x[i] - c
+		}
+		a.apply(z, delta)
+		addScaled(z, -1, r)
+		return ratio(norm(z), 1)
+	}
+}
+
+// scalePreimage divides A and b by s, raised to outweigh the rounding of the
+// quotients. It declines if that would add more than a billionth to the scale.
+func (e *ellipsoid) scalePreimage(s float64) (Set, bool) {
+	n, loss := e.n, 0.0
+	if s != powerOfTwo(s) {
+		sizes := make([]float64, n)
+		for i, b := range e.d.Vector {
+			sizes[i] = math.Abs(b)
+			for j, x := range row(e.d.Matrix, i, n) {
+				sizes[i] += math.Abs(x) * (math.Abs(e.c[j]) + s*e.axes[j].reach)
+			}
+		}
+		loss = eps * norm(sizes)
+	}
+	if !moderate(s) || !(loss < 1e-9*s) {
+		return nil, false
+	}
+	both := slices.Concat(e.d.Vector, e.d.Matrix)
+	for i := range both {
+		both[i] /= s + loss
+	}
+	set, err := derive(Preimage, both[:n:n], both[n:])
+	return set, err == nil
+}

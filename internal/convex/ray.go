@@ -1,0 +1,85 @@
+package convex
+
+import "math"
+
+// ray finds the gauge of a whitened polytope, min Σλⱼ such that Σλⱼvⱼ = z and
+// λ ≥ 0, by the simplex method, asking the polytope for each vertex vⱼ that
+// enters. Every basis is a way to write z, so stopping early errs upward.
+type ray struct {
+	cloud
+	radius         float64   // of a ball about 0 inside the polytope
+	basis, inverse []float64 // dim×dim; the basis holds a vertex in each row
+	weight         []float64
+	normal, vertex []float64
+	column         []float64
+}
+
+func newRay(c cloud) *ray {
+	k := c.dim
+	floats := func(n int) []float64 { return make([]float64, n) }
+	r := &ray{c, 1, floats(k * k), floats(k * k), floats(k), floats(k), floats(k), floats(k)}
+	// For ‖z‖ ≤ 1, u = Uᵀz lies in the cube, and (1 + u)/count in the simplex.
+	if c.domain == simplex {
+		r.radius = float64(k) / float64(len(c.points))
+	}
+	return r
+}
+
+func (r *ray) gauge(z []float64) float64 {
+	k := r.dim
+	if top := largest(z); top == 0 || notFinite(top) {
+		return top
+	}
+	clear(r.basis)
+	clear(r.inverse)
+	for i, x := range z {
+		r.basis[i*k+i] = math.Copysign(r.radius, x)
+		r.inverse[i*k+i] = 1 / r.basis[i*k+i]
+		r.weight[i] = math.Abs(x) / r.radius
+	}
+	// The cap stops a cycle among degenerate bases; a solve takes far fewer pivots.
+	for range 200 + 20*k*k {
+		clear(r.normal)
+		for i := range k {
+			addScaled(r.normal, 1, row(r.inverse, i, k))
+		}
+		if !(r.support(r.normal, r.vertex) > 1+1e-13) || !r.pivot() {
+			break
+		}
+	}
+	// The inner ball pays for whatever the weights miss.
+	total, miss := 0.0, r.column
+	copy(miss, z)
+	for i, weight := range r.weight {
+		total += weight
+		addScaled(miss, -weight, row(r.basis, i, k))
+	}
+	return total + norm(miss)/r.radius
+}
+
+// pivot brings r.vertex into the basis, and reports whether it could.
+func (r *ray) pivot() bool {
+	k := r.dim
+	for i := range k {
+		r.column[i] = dot(row(r.inverse, i, k), r.vertex)
+	}
+	out, step, least := -1, math.Inf(1), 1e-11*largest(r.column)
+	for i, x := range r.column {
+		if s := r.weight[i] / x; x > least && (s < step || s == step && x > r.column[out]) {
+			out, step = i, s
+		}
+	}
+	if out < 0 {
+		return false
+	}
+	scale(row(r.inverse, out, k), 1/r.column[out])
+	for i, x := range r.column {
+		if i != out {
+			addScaled(row(r.inverse, i, k), -x, row(r.inverse, out, k))
+			r.weight[i] = max(r.weight[i]-step*x, 0)
+		}
+	}
+	r.weight[out] = step
+	copy(row(r.basis, out, k), r.vertex)
+	return true
+}
