@@ -13,7 +13,7 @@ import "github.com/pacstl/pacstl/internal/source"
 type Pos = source.Pos
 
 // Error is one mistake in a spec: its fields are File, Pos, Message and Source,
-// the line that Pos is on.
+// the line that Pos is on. Its Detail method shows that line with a caret.
 type Error = source.Error
 
 // Errors is a list of *Error, in source order.
@@ -28,7 +28,7 @@ func (s Span) Extent() Span { return s }
 // File is a parsed spec file.
 type File struct {
 	Name       string // what messages call it
-	Text       string // decoded to UTF-8; offsets refer to this
+	Text       string // decoded to UTF-8, lines ending in \n; offsets refer to this
 	Statements []Statement
 	Comments   []Comment
 }
@@ -51,7 +51,8 @@ type (
 	Declare struct {
 		Span
 		Input bool
-		Typed bool // RTAMT's spelling, which may also announce a name that an Assign defines
+		Typed bool   // RTAMT's spelling, which may also announce a name that an Assign defines
+		Words string // with Typed, the words before the names: "output float"
 		Names []*Name
 	}
 

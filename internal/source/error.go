@@ -11,7 +11,11 @@ type Error struct {
 	Pos     Pos
 	Message string
 	Source  string // the line that Pos is on
+	Cause   error  // what errors.Is finds, if the mistake is of a known kind
 }
+
+// Unwrap returns e.Cause.
+func (e *Error) Unwrap() error { return e.Cause }
 
 // Error returns file:line:col and the message.
 func (e *Error) Error() string {

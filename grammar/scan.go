@@ -1,0 +1,186 @@
+package grammar
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/pacstl/pacstl/ast"
+	"github.com/pacstl/pacstl/internal/spelling"
+	"github.com/pacstl/pacstl/internal/text"
+)
+
+const unclosedComment = "this comment is never closed with */"
+
+// scan cuts src into comments and tokens, the last of which is kindEnd.
+func scan(src string) (tokens []token, comments []ast.Comment) {
+	tokens = make([]token, 0, len(src)/3+1)
+	pos := ast.Pos{Line: 1, Column: 1}
+	last := ast.Pos{} // where the previous token ends
+	for {
+		rest := strings.TrimLeftFunc(src[pos.Offset:], isSpace)
+		pos = advance(pos, src[pos.Offset:len(src)-len(rest)])
+		if rest == "" {
+			end := token{Span: ast.Span{From: pos, To: pos}, lineStart: true}
+			return append(tokens, end), comments
+		}
+		from := pos
+		if comment := commentAt(rest); comment != "" {
+			pos = advance(pos, comment)
+			comments = append(comments, ast.Comment{Span: ast.Span{From: from, To: pos}, Text: comment})
+			continue
+		}
+		t := tokenAt(rest)
+		pos = advance(pos, t.text)
+		t.Span, t.lineStart = ast.Span{From: from, To: pos}, from.Line > last.Line
+		tokens, last = append(tokens, t), pos
+	}
+}
+
+func advance(pos ast.Pos, over string) ast.Pos {
+	pos.Offset += len(over)
+	for _, c := range over {
+		pos.Column++
+		if c == '\n' {
+			pos.Line, pos.Column = pos.Line+1, 1
+		}
+	}
+	return pos
+}
+
+// isSpace includes the byte-order marks of joined files and the zero-width
+// spaces of web pages.
+func isSpace(c rune) bool { return unicode.IsSpace(c) || c == '\ufeff' || c == '\u200b' }
+
+func isLetter(c rune) bool { return c == '_' || unicode.IsLetter(c) }
+
+func isNamePart(c rune) bool {
+	return isLetter(c) || unicode.IsDigit(c) || unicode.IsMark(c) || c >= '₀' && c <= '₉'
+}
+
+// commentAt returns the whole comment that s starts with, or "".
+func commentAt(s string) string {
+	if s[0] == '#' || strings.HasPrefix(s, "//") {
+		line, _, _ := strings.Cut(s, "\n")
+		return strings.TrimRightFunc(line, isSpace)
+	}
+	if body, ok := strings.CutPrefix(s, "/*"); ok {
+		if n := strings.Index(body, "*/"); n >= 0 {
+			return s[:n+len("/**/")]
+		}
+	}
+	return ""
+}
+
+// tokenAt returns the token that s starts with.
+func tokenAt(s string) token {
+	c, size := utf8.DecodeRuneInString(s)
+	switch {
+	case isLetter(c):
+		return wordToken(s[:nameLength(s)])
+	case digits(s) > 0 || c == '.' && digits(s[1:]) > 0:
+		return numberAt(s)
+	case c == '`':
+		return quotedAt(s)
+	case strings.HasPrefix(s, "/*"):
+		return invalid(s, unclosedComment)
+	case strings.HasPrefix(s, ":="):
+		return token{kind: kindPunctuation, text: ":=", value: "="}
+	}
+	const longestSymbol = 3 // bytes
+	for n := min(longestSymbol, len(s)); n > 0; n-- {
+		if advice, ok := foreign[s[:n]]; ok {
+			return invalid(s[:n], fmt.Sprintf("found %q; %s", s[:n], advice))
+		}
+		if op, ok := spelling.Operators[s[:n]]; ok {
+			return operator(s[:n], op)
+		}
+	}
+	if strings.ContainsRune("()[],:;=", c) {
+		return token{kind: kindPunctuation, text: s[:1], value: s[:1]}
+	}
+	if c > unicode.MaxASCII {
+		return invalid(s[:size], fmt.Sprintf("found %q (%U), which has no meaning here", s[:size], c))
+	}
+	return invalid(s[:1], fmt.Sprintf("found %q, which has no meaning here", s[:1]))
+}
+
+func invalid(s, message string) token { return token{kind: kindInvalid, text: s, value: message} }
+
+func operator(s, op string) token {
+	if spelling.Level(op) == spelling.Prefix {
+		return token{kind: kindPrefix, text: s, value: op}
+	}
+	return token{kind: kindInfix, text: s, value: op}
+}
+
+func wordToken(word string) token {
+	if op, ok := spelling.Operators[word]; ok {
+		return operator(word, op)
+	}
+	if word == "true" || word == "false" {
+		return token{kind: kindBool, text: word, value: word}
+	}
+	return token{kind: kindName, text: word, value: word}
+}
+
+// nameLength measures the name that s starts with; a dot inside it is part of it.
+func nameLength(s string) int {
+	for i, c := range s {
+		if c == '.' {
+			c, _ = utf8.DecodeRuneInString(s[i+1:])
+		}
+		if !isNamePart(c) {
+			return i
+		}
+	}
+	return len(s)
+}
+
+func quotedAt(s string) token {
+	n := strings.IndexAny(s[1:], "`\n")
+	switch {
+	case n < 0 || s[1+n] == '\n':
+		line, _, _ := strings.Cut(s, "\n")
+		return invalid(line, "this backquote is not closed on its line")
+	case n == 0:
+		return invalid("``", "there is no name between these backquotes")
+	}
+	name := s[1 : 1+n]
+	if text.Printable(name) != name {
+		return invalid(s[:n+2], fmt.Sprintf("the name %s holds a control character", text.Quote(name)))
+	}
+	return token{kind: kindName, text: s[:n+2], value: name}
+}
+
+// foreign holds what people bring from word processors and other languages,
+// with what to write instead.
+var foreign = func() map[string]string {
+	advice := map[string]string{}
+	for symbols, instead := range map[string]string{
+		"− – — ‐ ‑ －":     `write the minus sign as a plain "-"`,
+		"× · ⋅ ∗ .*":      `write a product with "*"`,
+		"÷ ./":            `write a quotient with "/"`,
+		"² ³ .^":          `write a power with "^", as in x^2`,
+		"√":               "write sqrt(x)",
+		"‖":               "write norm(v)",
+		"∞":               "write inf",
+		"=< ⩽ ≦":          `write "<="`,
+		"⩾ ≧":             `write ">="`,
+		"===":             `write "=="`,
+		"~= <> /=":        `write "!=" for "not equal"`,
+		"~":               `write "not"`,
+		"⇒ ⟹ ⟶ ==> -->":   `write "->"`,
+		"⇔ ⟺ <=>":         `write "<->"`,
+		"{ }":             "use ( ) to group, and [ ] for windows and vectors",
+		"%":               `a comment starts with "#"`,
+		`\ ...`:           "a statement goes on to the next line without any mark",
+		`" ' “ ” ‘ ’ „ ´`: "quote a name with backquotes, as in `speed (m/s)`",
+	} {
+		for symbol := range strings.FieldsSeq(symbols) {
+			advice[symbol] = instead
+		}
+	}
+	return advice
+}()
