@@ -87,7 +87,8 @@ func declarationWords(d *Declare) string {
 }
 
 func (p *printer) names(names []*Name) {
-	defer p.group(true)()
+	defer p.group()()
+	defer p.hang(true)()
 	for i, n := range names {
 		if i == 0 {
 			p.name(n)
@@ -104,7 +105,8 @@ func (p *printer) params(s *Params) {
 	} else {
 		p.write("param ")
 	}
-	defer p.group(len(s.Bindings) > 1)()
+	defer p.group()()
+	defer p.hang(len(s.Bindings) > 1)()
 	for i, binding := range s.Bindings {
 		if i > 0 {
 			p.write(",")
@@ -125,7 +127,8 @@ func (p *printer) value(e Expr) {
 		p.expr(e, true)
 		return
 	}
-	defer p.group(true)()
+	defer p.group()()
+	defer p.hang(true)()
 	p.gap(" ", start)
 	p.expr(e, true)
 }
@@ -165,12 +168,19 @@ func wouldMerge(s, next Statement) bool {
 }
 
 // rightmost returns the innermost expression that e ends with, indices aside.
+// It does not look into parentheses, written or about to be.
 func rightmost(e Expr) Expr {
 	for {
 		switch x := e.(type) {
 		case *Unary:
+			if misleads(x.Op, x.Window, x.X) {
+				return e
+			}
 			e = x.X
 		case *Binary:
+			if misleads(x.Op, x.Window, x.Y) {
+				return e
+			}
 			e = x.Y
 		case *Compare:
 			e = x.Operands[len(x.Operands)-1]

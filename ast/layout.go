@@ -52,17 +52,20 @@ func (p *printer) write(s string) {
 
 func (p *printer) indent(steps int) { p.add(piece{kind: shift, n: steps}) }
 
-// group begins a group and returns the function that ends it.
-func (p *printer) group(indented bool) (end func()) {
-	steps := 0
-	if indented {
-		steps = 1
+// hang indents the lines that follow, if wanted, until end is called.
+func (p *printer) hang(wanted bool) (end func()) {
+	if !wanted {
+		return func() {}
 	}
+	p.indent(+1)
+	return func() { p.indent(-1) }
+}
+
+// group begins a group and returns the function that ends it.
+func (p *printer) group() (end func()) {
 	at, before := len(p.pieces), p.width
 	p.add(piece{kind: beginGroup})
-	p.indent(steps)
 	return func() {
-		p.indent(-steps)
 		p.add(piece{kind: endGroup})
 		p.pieces[at].n = p.width - before
 	}
@@ -78,7 +81,7 @@ func (p *printer) gap(unbroken string, next Pos) {
 
 // filled prints an item after a space, or on a new line if it does not fit.
 func (p *printer) filled(start Pos, print func()) {
-	defer p.group(false)()
+	defer p.group()()
 	p.gap(" ", start)
 	print()
 }

@@ -98,18 +98,24 @@ func (p *printer) operand(e Expr, loosest int) {
 	}
 }
 
-// operandOf prints the operand that follows op, in parentheses if its start
-// could pass for a window or make a name of op.
+// operandOf prints the operand that follows op.
 func (p *printer) operandOf(op Op, w *Window, e Expr, loosest int) {
-	if w == nil && spelling.TakesWindow(string(op)) {
-		start := leftmost(e)
-		_, list := start.(*List)
-		letter := spelling.Level(string(op)) == spelling.Prefix
-		if list || letter && (level(start) == spelling.Sign || isShortInfix(start)) {
-			loosest = spelling.Operand + 1
-		}
+	if misleads(op, w, e) {
+		loosest = spelling.Operand + 1
 	}
 	p.operand(e, loosest)
+}
+
+// misleads reports whether the start of op's operand e could pass for a window
+// or make a name of op, so that it needs parentheses.
+func misleads(op Op, w *Window, e Expr) bool {
+	if w != nil || !spelling.TakesWindow(string(op)) {
+		return false
+	}
+	start := leftmost(e)
+	_, list := start.(*List)
+	letter := spelling.Level(string(op)) == spelling.Prefix
+	return list || letter && (level(start) == spelling.Sign || isShortInfix(start))
 }
 
 // leftmost returns the innermost expression that e starts with.
@@ -158,8 +164,9 @@ func (p *printer) chain(e *Binary, alone bool) {
 	}
 	slices.Reverse(links)
 
-	defer p.group(!alone && own < spelling.Product)()
+	defer p.group()()
 	p.operand(links[0].X, left)
+	defer p.hang(!alone && own < spelling.Product)()
 	for _, link := range links {
 		switch start := link.Y.Extent().From; {
 		case own > spelling.Sum:
@@ -178,8 +185,9 @@ func (p *printer) chain(e *Binary, alone bool) {
 }
 
 func (p *printer) comparison(e *Compare, alone bool) {
-	defer p.group(!alone)()
+	defer p.group()()
 	p.operand(e.Operands[0], spelling.Sum)
+	defer p.hang(!alone)()
 	for i, y := range e.Operands[1:] {
 		p.write(" " + string(e.Ops[i]))
 		p.filled(y.Extent().From, func() { p.operand(y, spelling.Sum) })
@@ -202,7 +210,7 @@ func (p *printer) tight(items ...Expr) {
 // fit, and otherwise on lines of their own, which plain values share.
 func (p *printer) bracketed(opening string, items []Expr, closing string, end Pos) {
 	plain := !slices.ContainsFunc(items, func(e Expr) bool { return !isPlain(e) })
-	defer p.group(false)()
+	defer p.group()()
 	p.write(opening)
 	p.indent(+1)
 	for i, item := range items {

@@ -153,12 +153,11 @@ func (s *splitter) keywordAt(n int, due bool) bool {
 	if !slices.Contains(spelling.Declarations, word) {
 		return false
 	}
-	if after := s.peek(n + 2); next.reserved() && (after.is("=") || after.is(",") || after.kind == kindEnd) {
-		return due && !next.lineStart // a reserved word is being declared, which is worth saying
-	}
 	if due {
-		return next.kind == kindName || next.kind == kindNumber ||
-			next.kind == kindPrefix && !next.lineStart || next.kind == kindEnd && word == "let"
+		// Declaring a number or a reserved word is a mistake, best explained as such.
+		after := s.peek(n + 2)
+		misnamed := next.kind == kindNumber || next.kind == kindPrefix || next.reserved() && (after.is("=") || after.is(","))
+		return word == "let" || next.kind == kindName || misnamed && !next.lineStart
 	}
 	return next.kind == kindName && !next.lineStart && (!isShortInfix(next) || s.targetAt(n+1))
 }

@@ -26,7 +26,9 @@ func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 
 // commands lists the commands in the order that --help shows them.
 func commands() []*cobra.Command {
-	return []*cobra.Command{}
+	return []*cobra.Command{
+		fmtCommand(),
+	}
 }
 
 // Main runs pacstl with args and returns its exit code.
