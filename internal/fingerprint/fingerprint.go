@@ -1,27 +1,28 @@
 // Package fingerprint recognizes trajectories that have been seen before, also
-// after they were stored as float32.
-//
-// A fingerprint's high 40 bits hash the values rounded to float32, and its low
-// 24 bits hash them as they are. Tubes store fingerprints, so they must not change.
+// after they were rounded to float32. Tubes store what Store returns, so the
+// hashes must not change.
 package fingerprint
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
 )
 
-const exactBits = 24
+// Print is a trajectory's fingerprint: hashes of its values as they are, and as
+// float32.
+type Print struct{ exact, rounded uint64 }
 
 // Of returns a trajectory's fingerprint.
-func Of(trajectory []float64) uint64 {
-	var rounded, exact uint64
+func Of(trajectory []float64) Print {
+	var p Print
 	for _, x := range trajectory {
 		// Adding 0 turns −0 into 0.
-		rounded = mix(rounded, uint64(math.Float32bits(float32(x)+0)))
-		exact = mix(exact, math.Float64bits(x+0))
+		p.rounded = mix(p.rounded, uint64(math.Float32bits(float32(x)+0)))
+		p.exact = mix(p.exact, math.Float64bits(x+0))
 	}
-	return mix(rounded, 0)<<exactBits | mix(exact, 0)>>(64-exactBits)
+	return Print{mix(p.exact, 0), mix(p.rounded, 0)}
 }
 
 func mix(hash, word uint64) uint64 {
@@ -29,46 +30,72 @@ func mix(hash, word uint64) uint64 {
 	return high ^ low
 }
 
-// Shared counts the trajectories of fresh that are also in known. Both are
-// sorted fingerprints of trajectories with the given number of values.
-//
-// Trajectories that agree only as float32 count too, unless chance explains it:
-// map coordinates, say, of which float32 keeps too little to tell them apart.
-func Shared(fresh, known []uint64, values int) int {
-	exact, rounded := 0, 0
-	for _, f := range fresh {
-		i, found := slices.BinarySearch(known, f)
-		switch {
-		case found:
-			exact++
-		case i > 0 && alike(known[i-1], f), i < len(known) && alike(known[i], f):
-			rounded++
+// Sort puts prints in the order that the functions below need.
+func Sort(prints []Print) {
+	slices.SortFunc(prints, func(a, b Print) int {
+		if a.rounded != b.rounded {
+			return cmp.Compare(a.rounded, b.rounded)
 		}
-	}
-	const leastEvidence = 8 // values; one or two do agree by chance among thousands
-	if float64(rounded)*float64(values) < leastEvidence || confusable(fresh) || confusable(known) {
-		return exact
-	}
-	return exact + rounded
+		return cmp.Compare(a.exact, b.exact)
+	})
 }
 
-func alike(a, b uint64) bool { return a>>exactBits == b>>exactBits }
+const exactBits = 24
 
-// confusable reports whether float32 merges some different trajectories.
-func confusable(sorted []uint64) bool {
-	for i := 1; i < len(sorted); i++ {
-		if sorted[i] != sorted[i-1] && alike(sorted[i], sorted[i-1]) {
+// packed has the rounded hash in its high bits and the exact one in its low bits.
+func (p Print) packed() uint64 { return p.rounded>>exactBits<<exactBits | p.exact>>(64-exactBits) }
+
+// Store returns a sorted word for each different print: the packed one, or else
+// the exact hash if float32 cannot tell the trajectories apart.
+func Store(prints []Print) []uint64 {
+	words, exactOnly := make([]uint64, len(prints)), confusable(prints)
+	for i, p := range prints {
+		if words[i] = p.packed(); exactOnly {
+			words[i] = p.exact
+		}
+	}
+	slices.Sort(words)
+	return slices.Compact(words)
+}
+
+// confusable reports whether float32 merges some different trajectories, as it
+// does with map coordinates.
+func confusable(prints []Print) bool {
+	for i := 1; i < len(prints); i++ {
+		if prints[i].rounded == prints[i-1].rounded && prints[i].exact != prints[i-1].exact {
 			return true
 		}
 	}
 	return false
 }
 
-// Repeats counts the sorted fingerprints that equal an earlier one.
-func Repeats(sorted []uint64) int {
+// Shared counts the prints whose trajectories, of the given number of values,
+// are among the stored ones. Those that agree only as float32 count too, unless
+// chance explains it.
+func Shared(prints []Print, stored []uint64, values int) int {
+	exact, rounded := 0, 0
+	for _, p := range prints {
+		word := p.packed()
+		alike := func(i int) bool { return i >= 0 && i < len(stored) && stored[i]>>exactBits == word>>exactBits }
+		i, found := slices.BinarySearch(stored, word)
+		if _, foundExact := slices.BinarySearch(stored, p.exact); found || foundExact {
+			exact++
+		} else if alike(i-1) || alike(i) {
+			rounded++
+		}
+	}
+	const leastEvidence = 8 // values; one or two do agree by chance among thousands
+	if float64(rounded)*float64(values) < leastEvidence || confusable(prints) {
+		return exact
+	}
+	return exact + rounded
+}
+
+// Repeats counts the prints that equal an earlier one.
+func Repeats(prints []Print) int {
 	repeats := 0
-	for i := 1; i < len(sorted); i++ {
-		if sorted[i] == sorted[i-1] {
+	for i := 1; i < len(prints); i++ {
+		if prints[i] == prints[i-1] {
 			repeats++
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pacstl/pacstl/internal/binomial"
 	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/fingerprint"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 )
@@ -116,7 +117,7 @@ func certify(ctx context.Context, data *tube.Data, holdout *source, options Cert
 		if data.Sets, c.Scale, tally, err = rescale(ctx, sets, holdout, tally, misses, progress); err != nil {
 			return Certificate{}, err
 		}
-		data.Columns, data.Provenance.Calibration = nil, slices.Compact(tally.fingerprints)
+		data.Columns, data.Provenance.Calibration = nil, fingerprint.Store(tally.fingerprints)
 		// The holdout chose the scale, so a step's bound must hold at whichever
 		// of its M scores the scale falls on: a union bound over them.
 		stepBeta /= float64(samples)

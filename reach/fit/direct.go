@@ -72,7 +72,7 @@ func Direct(ctx context.Context, training, holdout reach.Samples, robustness Rob
 		return DirectResult{}, err
 	}
 	r.Guarantee = guarantee(misses, len(held), beta)
-	r.Warnings = dependence(held, tube.Provenance{Training: trained}, first.length)
+	r.Warnings = dependence(held, tube.Provenance{Training: fingerprint.Store(trained)}, first.length)
 	return r, nil
 }
 
@@ -99,8 +99,8 @@ func openPair(training, holdout reach.Samples) (first, second *source, err error
 
 // evaluate records each trajectory's robustness, and returns their sorted
 // fingerprints.
-func evaluate(ctx context.Context, s *source, robustness Robustness, progress *progress, record func(lower, upper float64)) ([]uint64, error) {
-	var fingerprints []uint64
+func evaluate(ctx context.Context, s *source, robustness Robustness, progress *progress, record func(lower, upper float64)) ([]fingerprint.Print, error) {
+	var fingerprints []fingerprint.Print
 	err := s.each(ctx, func(i int, trajectory []float64) error {
 		t, err := asTube(s.layout, trajectory)
 		if err != nil {
@@ -118,7 +118,7 @@ func evaluate(ctx context.Context, s *source, robustness Robustness, progress *p
 		progress.add(1)
 		return nil
 	})
-	slices.Sort(fingerprints)
+	fingerprint.Sort(fingerprints)
 	return fingerprints, err
 }
 

@@ -13,8 +13,8 @@ import (
 
 // tally is what one reading of a holdout says about a tube's sets.
 type tally struct {
-	scores       []float64 // by trajectory: the greatest gauge of its points
-	fingerprints []uint64  // sorted
+	scores       []float64           // by trajectory: the greatest gauge of its points
+	fingerprints []fingerprint.Print // sorted
 	stepMisses   []int
 	firstFlat    int // the earliest step at which a gauge was infinite, else the number of steps
 }
@@ -39,7 +39,7 @@ func (t *tally) largest(k int) float64 {
 type batch struct {
 	values       []float64
 	scores       []float64
-	fingerprints []uint64
+	fingerprints []fingerprint.Print
 }
 
 // score measures every holdout trajectory against sets. One goroutine reads, and
@@ -80,7 +80,7 @@ func score(ctx context.Context, sets []convex.Set, holdout *source, progress *pr
 		}
 		values = append(values, trajectory...)
 		if count := i%size + 1; count == size || i+1 == holdout.layout.Count {
-			b := batch{scores: make([]float64, count), fingerprints: make([]uint64, count)}
+			b := batch{scores: make([]float64, count), fingerprints: make([]fingerprint.Print, count)}
 			batches = append(batches, b)
 			b.values = values
 			full <- b
@@ -96,7 +96,7 @@ func score(ctx context.Context, sets []convex.Set, holdout *source, progress *pr
 		total.scores = append(total.scores, b.scores...)
 		total.fingerprints = append(total.fingerprints, b.fingerprints...)
 	}
-	slices.Sort(total.fingerprints)
+	fingerprint.Sort(total.fingerprints)
 	return total, nil
 }
 

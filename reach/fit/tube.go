@@ -90,10 +90,10 @@ func fitTube(ctx context.Context, training reach.Samples, options Options, held 
 		}
 	}
 
-	slices.Sort(f.fingerprints)
+	fingerprint.Sort(f.fingerprints)
 	sealed, err := tube.Seal(tube.Data{
 		Names: slices.Clone(layout.Names), Times: slices.Clone(layout.Times), Sets: f.sets,
-		Provenance: tube.Provenance{Training: slices.Compact(f.fingerprints)},
+		Provenance: tube.Provenance{Training: fingerprint.Store(f.fingerprints)},
 	})
 	if err != nil {
 		return nil, Report{}, err
@@ -110,7 +110,7 @@ type fitting struct {
 	cloud  int       // values a step, over all trajectories
 	points []float64 // the clouds of a group of steps
 
-	fingerprints []uint64
+	fingerprints []fingerprint.Print
 	sets         []convex.Set
 	steps        []Step
 }

@@ -41,7 +41,7 @@ func warning(kind WarningKind, format string, args ...any) Warning {
 
 // dependence warns of holdout trajectories that are not fresh. It takes their
 // sorted fingerprints, and the number of values in each trajectory.
-func dependence(holdout []uint64, seen tube.Provenance, values int) []Warning {
+func dependence(holdout []fingerprint.Print, seen tube.Provenance, values int) []Warning {
 	var warnings []Warning
 	note := func(count int, problem string) {
 		if count > 0 {
