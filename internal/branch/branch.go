@@ -76,6 +76,10 @@ type Solver struct {
 	fixed, timed *program // with t known, and with t unknown
 	function
 	whole []span // each node's range over the whole problem
+
+	frame  frame
+	framed bool // whether frame is this problem's
+	search search
 }
 
 // New returns a Solver for instruction root of tape.
@@ -107,21 +111,50 @@ func (s *Solver) Bound(ctx context.Context, p *Problem, goal convex.Goal, limits
 		return b, true
 	}
 	s.findLeaves()
-	s.whole = resize(s.whole, len(s.nodes))
-	for i, in := range s.nodes {
-		switch in.op {
-		case opKnown:
-			s.whole[i] = interval.Point(s.knownValue(in.arg))
-		case opLeaf:
-			s.whole[i] = s.leafRange(int(in.arg))
-		default:
-			x, y := operands(in, s.whole)
-			if !total(in.op, x, y) {
-				return convex.Bracket{Outer: interval.Entire(), Inner: b.Inner}, false
-			}
-			s.whole[i] = enclose(in.op, x, y)
+	s.framed = false
+	if !s.encloseAll(ctx, limits) {
+		return convex.Bracket{Outer: interval.Entire(), Inner: b.Inner}, false
+	}
+	t := task{node: expr.Ref(len(s.nodes) - 1), plain: expr.Ref(len(s.plain) - 1), limits: limits}
+	if s.upper != nil {
+		s.whole[t.node] = interval.Intersect(s.whole[t.node], s.cornerRange(t.plain, false))
+	}
+	b.Outer = s.whole[t.node]
+	if t.sign = 1; goal.Min {
+		b.Outer.Lo = max(b.Outer.Lo, s.solve(ctx, t, goal.Witness))
+		b.Inner = span{Lo: s.search.best.value, Hi: s.search.greatest}
+	}
+	if t.sign = -1; goal.Max {
+		b.Outer.Hi = min(b.Outer.Hi, -s.solve(ctx, t, goal.Witness))
+		b.Inner.Hi = -s.search.best.value
+		if !goal.Min {
+			b.Inner.Lo = -s.search.greatest
 		}
 	}
-	b.Outer = interval.Hull(b.Inner, s.whole[len(s.whole)-1])
+	// A value at a point is rounded to nearest, so it may fall just outside the
+	// range of the exact ones.
+	r := s.whole[t.node]
+	b.Inner = span{Lo: max(r.Clamp(b.Inner.Lo), b.Outer.Lo), Hi: min(r.Clamp(b.Inner.Hi), b.Outer.Hi)}
 	return b, true
+}
+
+// solve runs t, and fills in witness with the best point.
+func (s *Solver) solve(ctx context.Context, t task, witness []float64) float64 {
+	s.findFrame()
+	bound := s.search.run(ctx, t, s.whole)
+	if witness != nil {
+		for dim, delta := range s.search.best.delta {
+			witness[dim] = s.coordinate(dim, delta)
+		}
+	}
+	return bound
+}
+
+// findFrame prepares for searches, which a cheap bracket seldom needs.
+func (s *Solver) findFrame() {
+	if !s.framed {
+		s.frame.find(&s.function)
+		s.search.shadow.init(&s.frame)
+		s.framed = true
+	}
 }

@@ -40,7 +40,10 @@ type function struct {
 	offsets []span    // what each leaf adds to slopes·(δ, τ)
 	reaches []span    // the range of each leaf's slopes·δ over the set
 
-	values []float64 // the plain instructions at the last point
+	lower, upper []float64 // the set's corners, if it is a box
+
+	values       []float64 // the plain instructions at the last point
+	spans, sides []span    // scratch for cornerRange
 }
 
 func (f *function) knownValue(ref int32) float64 { return f.known[int(ref)*f.stride] }
@@ -60,6 +63,10 @@ func (f *function) bind(prog *program, p *Problem) {
 		}
 		f.column = append(f.column, column)
 	}
+	f.lower, f.upper = nil, nil
+	if d := p.Set.Description(); d.Kind == convex.Box {
+		f.lower, f.upper = d.Vector, d.Matrix
+	}
 	f.times = span{}
 	if prog.timed {
 		f.times = p.Time
@@ -71,6 +78,15 @@ func (f *function) bind(prog *program, p *Problem) {
 }
 
 var unit = []float64{1}
+
+// coordinate returns the centre plus delta, in one of the set's dimensions.
+func (f *function) coordinate(dim int, delta float64) float64 {
+	x := f.set.Center()[dim] + delta
+	if f.upper != nil {
+		return span{Lo: f.lower[dim], Hi: f.upper[dim]}.Clamp(x)
+	}
+	return x
+}
 
 // single reports whether the unknowns have only one value.
 func (f *function) single() bool {

@@ -99,3 +99,11 @@ func prune(list []instr, root expr.Ref) []instr {
 	}
 	return kept
 }
+
+// linearLeaf returns the leaf that is added last to make the result, or -1.
+func (p *program) linearLeaf() int {
+	if last := p.nodes[len(p.nodes)-1]; last.op == expr.Add && p.nodes[last.b].op == opLeaf {
+		return int(p.nodes[last.b].arg)
+	}
+	return -1
+}

@@ -1,0 +1,195 @@
+package branch
+
+import (
+	"math"
+
+	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/internal/interval"
+)
+
+// stray is a node whose operands, at the anchor, are outside its chosen piece.
+type stray struct {
+	node   int
+	border line
+}
+
+// examine raises a lower bound over the model's box, by Kelley's cutting
+// planes. Each round takes the lowest point under the planes so far, and adds a
+// floor under the function there and a cut between it and the set. The linear
+// program's multipliers blend the pieces at a kink and price the set's boundary.
+//
+// If the box is still open, it may have been narrowed, and s.blame says how to split it.
+func (s *search) examine(bound float64) (_ float64, open bool) {
+	m, lp := &s.model, &s.simplex
+	s.boxes++
+	for j, r := range m.box {
+		s.y[j] = r.Mid()
+	}
+	outside := s.project()
+	if outside && s.cut.least(m.box) > 0 || !m.findRanges() {
+		return math.Inf(1), false
+	}
+	bound = max(bound, interval.Scale(s.sign, m.ranges[s.node]).Lo)
+	if bound >= s.cutoff {
+		return bound, false
+	}
+	s.blame.reset(m)
+	unresolved := 0.0
+	for round := 0; ; round++ {
+		moved := s.clampToBox()
+		value := s.sign * m.anchor(s.y)
+		if value < s.best.value {
+			s.offer(s.shadow.delta, s.y)
+		}
+		if !m.floor(s.sign) {
+			s.blame.add(m, m.gaps, 1)
+			return bound, true
+		}
+		height, slack, noise := m.plane.at(s.y), m.size*rounding, m.noise+math.Abs(value)*rounding
+		copy(s.floorGaps, m.gaps)
+		if round == 0 {
+			lp.start(m.box, &m.plane, (s.cutoff-bound)/16)
+		} else {
+			lp.add(&m.plane)
+		}
+		if outside {
+			lp.add(&s.cut)
+			s.addNormalCut(round)
+		}
+		fenced, astray := s.addFences(value)
+		lp.solve()
+		proven := lp.bound()
+		if bound = max(bound, proven); bound >= s.cutoff {
+			return bound, false
+		}
+		// The box cannot do better than a point in it; rounding may keep that
+		// point from being a witness.
+		if gap := value - bound; moved < negligible && !astray && !s.proving &&
+			(gap <= (s.best.value-s.cutoff)/8 || gap <= 4*noise && slack <= 16*noise && value-s.best.value <= 4*noise) {
+			return bound, false
+		}
+		// More planes cannot lift the bound above their height at a feasible point.
+		unresolved = height - bound
+		hopeless := round > 0 && moved <= tuneW && !fenced && unresolved <= tuneA*(s.cutoff-height)
+		if hopeless || lp.broken >= 0 || round >= tuneR*len(m.box)+4 {
+			s.blame.add(m, s.floorGaps, unresolved*tuneU)
+			return bound, s.narrow(proven)
+		}
+		lp.point(s.y)
+		outside = s.project()
+	}
+}
+
+var tuneA, tuneU, tuneR, tuneN, tuneW = 1.0, 0.25, 4, 3, 0.0625
+
+// project moves s.y into the set. If it was outside, it sets s.cut to a plane
+// between the two and returns true.
+func (s *search) project() bool {
+	if !s.shadow.project(s.y) {
+		return false
+	}
+	copy(s.cut.slopes, s.shadow.normal)
+	return s.placeCut()
+}
+
+// placeCut moves s.cut until it touches the set.
+func (s *search) placeCut() bool {
+	clear(s.cut.slopes[len(s.model.axes):])
+	s.cut.constant = -s.model.ceiling(s.cut.slopes)
+	return finite(s.cut.constant)
+}
+
+// addNormalCut adds the cut that would be the only one needed, if the
+// multipliers were right. Cuts at nearest points alone close in slowly on a
+// curved set in many dimensions.
+func (s *search) addNormalCut(round int) {
+	if round <= 1 && tuneN&1 != 0 {
+		for j, slope := range s.model.plane.slopes {
+			s.cut.slopes[j] = -slope
+		}
+	} else if tuneN&2 == 0 || s.simplex.setNormal(s.cut.slopes) < 2 {
+		return
+	}
+	if s.placeCut() {
+		s.simplex.add(&s.cut)
+	}
+}
+
+// clampToBox moves s.y into the box, and returns how far, in widths of the box.
+func (s *search) clampToBox() (moved float64) {
+	for j, r := range s.model.box {
+		y := r.Clamp(s.y[j])
+		if y != s.y[j] {
+			moved = max(moved, math.Abs(y-s.y[j])/r.Width())
+		}
+		s.y[j] = y
+	}
+	return moved
+}
+
+// addFences adds planes that keep the solution to the chosen pieces. It reports
+// whether one of them cuts the anchor off, and whether the anchor is outside a
+// piece in a way that makes its value too low.
+func (s *search) addFences(value float64) (fenced, astray bool) {
+	m := &s.model
+	s.strays = s.strays[:0]
+	for i, piece := range m.chosen {
+		if math.IsNaN(piece) {
+			continue
+		}
+		// A minimum of pieces is below each of them on either side of the border.
+		in, w := m.nodes[i], m.weights[i]
+		jump := in.op == expr.Wrap || in.op == expr.Atan2
+		if !jump && w != 0 && (w > 0) == (in.op == expr.Min) {
+			continue
+		}
+		a, b := operands(in, m.values)
+		l := border(in.op, a, piece)
+		if excess, size := l.at(a, b); excess > -size*rounding {
+			s.strays = append(s.strays, stray{i, l})
+		}
+	}
+	for _, stray := range s.strays {
+		if !m.fence(stray.node, stray.border) {
+			continue
+		}
+		s.simplex.add(&m.plane)
+		excess, _ := stray.border.at(operands(m.nodes[stray.node], m.values))
+		if cut := m.plane.at(s.y); cut > excess/2 && cut > m.size*rounding {
+			fenced = true
+		} else if excess > 0 {
+			// The fence is too loose, and so the whole shortfall may be its fault.
+			for i := range m.gaps {
+				m.gaps[i] *= (s.best.value - value) / excess
+			}
+			s.blame.add(m, m.gaps, 0)
+		}
+	}
+	if len(s.strays) > 0 && !fenced && value < s.cutoff {
+		s.approachJump()
+	}
+	return fenced, len(s.strays) > 0
+}
+
+// narrow drops the sides of the box where the floor that proved a bound is
+// above the best value, and reports whether anything is left to search.
+func (s *search) narrow(proven float64) bool {
+	room := interval.AddUp(s.best.value, -proven)
+	if !finite(room) {
+		return true
+	}
+	for j, slope := range s.simplex.blend.slopes {
+		r := &s.model.box[j]
+		width, reach := r.Width(), interval.Up(room/math.Abs(slope))
+		switch {
+		case !(reach < width):
+			continue
+		case slope > 0:
+			r.Hi = min(r.Hi, interval.AddUp(r.Lo, reach))
+		default:
+			r.Lo = max(r.Lo, interval.AddDown(r.Hi, -reach))
+		}
+		s.blame.axes[j] *= reach / width
+	}
+	return room > 0
+}

@@ -1,0 +1,113 @@
+package branch
+
+import (
+	"math"
+
+	"github.com/pacstl/pacstl/internal/interval"
+)
+
+// incumbent is the best point found so far.
+type incumbent struct {
+	value float64
+	delta []float64 // its offset from the centre, in all the set's dimensions
+	y     []float64
+
+	x, trial, bad []float64 // scratch
+}
+
+// offer evaluates the function as it was written at a point of the set, and
+// keeps the point if it is the best. Of y it reads only τ.
+func (s *search) offer(delta, y []float64) (value float64) {
+	f, b := s.model.frame, &s.best
+	for j, dim := range f.dims {
+		b.x[j] = f.coordinate(dim, delta[dim])
+	}
+	if t := len(f.dims); f.timed {
+		b.x[t] = f.times.Clamp(f.center[t] + y[len(f.axes)])
+	}
+	value = s.sign * f.at(b.x, s.plain)
+	if value < b.value {
+		b.value = value
+		copy(b.delta, delta)
+		copy(b.y, y)
+		f.locate(b.y, delta)
+		s.findCutoff()
+	}
+	return value
+}
+
+// probe starts the incumbent off with the centre and the ends of each axis.
+// Both extremes see the same points, and so agree on how much the function varies.
+func (s *search) probe() {
+	f, b, delta := s.model.frame, &s.best, s.shadow.delta
+	b.delta, b.trial, b.bad = resize(b.delta, len(delta)), resize(b.trial, len(delta)), resize(b.bad, len(delta))
+	b.x, b.y = resize(b.x, len(f.center)), resize(b.y, len(f.root))
+	b.value, s.greatest = math.Inf(1), math.Inf(-1)
+	try := func() {
+		if value := s.offer(delta, s.y); value > s.greatest {
+			s.greatest = value
+		}
+	}
+	clear(delta)
+	try()
+	if f.timed {
+		for _, s.y[len(f.axes)] = range [...]float64{f.root[len(f.axes)].Lo, f.root[len(f.axes)].Hi} {
+			try()
+		}
+	}
+	for _, axis := range f.axes {
+		for _, sign := range [...]float64{-1, 1} {
+			for j := range f.direction {
+				f.direction[j] = sign * f.leafSlopes(axis)[j]
+			}
+			f.support(f.direction, delta)
+			try()
+		}
+	}
+	s.findCutoff()
+}
+
+// polish is a local search. It examines boxes about the best point, as trust
+// regions, only for the points that this turns up.
+func (s *search) polish(budget int) {
+	m := &s.model
+	m.release()
+	stop := min(budget, s.boxes+s.boxes/2)
+	// Within 2^-14 of a smooth minimum the value is off by a few billionths.
+	for radius := 0.125; radius > 0x1p-14 && s.boxes < stop; {
+		for j, r := range m.root {
+			y, reach := r.Clamp(s.best.y[j]), radius*r.Width()
+			m.box[j] = interval.Intersect(r, span{Lo: y - reach, Hi: y + reach})
+		}
+		cutoff := s.cutoff
+		if _, open := s.examine(math.Inf(-1)); s.best.value < cutoff {
+			continue
+		} else if !open {
+			return
+		}
+		radius /= 2
+	}
+}
+
+// approachJump bisects between the best point and the one in hand, which would
+// be better but for lying across a jump.
+func (s *search) approachJump() {
+	b := &s.best
+	copy(b.bad, s.shadow.delta)
+	y := s.cut.slopes // free until the next projection
+	copy(y, s.y)
+	for step, gains := 0, 0; step < 30 && step < 4+4*gains; step++ {
+		for i := range b.trial {
+			b.trial[i] = (b.delta[i] + b.bad[i]) / 2
+		}
+		last := len(y) - 1
+		far, before := y[last], b.value
+		y[last] = (far + b.y[last]) / 2
+		if s.offer(b.trial, y) < before {
+			y[last] = far
+			gains++
+		} else {
+			copy(b.bad, b.trial)
+		}
+	}
+}

@@ -1,0 +1,155 @@
+package branch
+
+import (
+	"math"
+
+	"github.com/pacstl/pacstl/internal/convex"
+)
+
+// shape is how a shadow finds its nearest points.
+type shape uint8
+
+const (
+	hull    shape = iota // any set, through its support points
+	round                // the unit ball, in white coordinates
+	aligned              // a box whose own axes are the frame's
+)
+
+// maxSkew is how far an ellipsoid's poles may be from conjugate for it to count
+// as round. They are that far only if it is hardly wider than rounding.
+const maxSkew = 0x1p-20
+
+// shadow is the set as seen in a frame's coordinates. It finds points of the
+// set and the directions of planes that touch it. No outer bound rests on it.
+type shadow struct {
+	*frame
+	shape  shape
+	radius float64 // of a round shadow: 1, less what its poles are skewed by
+
+	delta  []float64 // the last point found, as an offset from the centre
+	normal []float64 // the outward direction there, in y
+	u      []float64
+	corral corral
+}
+
+func (s *shadow) init(f *frame) {
+	s.frame = f
+	s.delta = resize(s.delta, len(f.set.Center()))
+	s.normal = resize(s.normal, len(f.root))
+	s.u = resize(s.u, len(f.axes))
+	s.shape = hull
+	switch f.set.Description().Kind {
+	case convex.Ellipsoid, convex.Preimage, convex.Ball:
+		if skew := s.skew(); skew < maxSkew {
+			s.shape, s.radius = round, 1-skew
+		}
+	case convex.Box:
+		if s.isAligned() {
+			s.shape = aligned
+		}
+	}
+	s.reset()
+}
+
+// reset forgets earlier searches.
+func (s *shadow) reset() {
+	if s.shape == hull {
+		s.corral.init(len(s.axes), len(s.delta))
+	}
+}
+
+func (s *shadow) skew() (sum float64) {
+	for k := range s.axes {
+		s.locate(s.u, s.pole(k))
+		s.toWhite(s.u, s.u)
+		for _, x := range s.u[:k] {
+			sum += math.Abs(x)
+		}
+	}
+	return sum
+}
+
+// isAligned reports whether each axis is a multiple of one state variable.
+func (s *shadow) isAligned() bool {
+	for _, axis := range s.axes {
+		count := 0
+		for _, slope := range s.leafSlopes(axis)[:len(s.dims)] {
+			if slope != 0 {
+				count++
+			}
+		}
+		if count != 1 {
+			return false
+		}
+	}
+	return true
+}
+
+// project moves y to a point of the set nearby, and sets s.delta to it. If y
+// was outside it sets s.normal and returns true.
+func (s *shadow) project(y []float64) (outside bool) {
+	clear(s.delta)
+	if s.shape == aligned {
+		for k, axis := range s.axes {
+			for j, slope := range s.leafSlopes(axis)[:len(s.dims)] {
+				if slope != 0 {
+					s.delta[s.dims[j]] = s.extent[j].Clamp(y[k] / slope)
+				}
+			}
+		}
+		return false
+	}
+	s.toWhite(s.u, y)
+	if s.shape == round {
+		length := math.Sqrt(dot(s.u, s.u))
+		outside = length > s.radius
+		scale := min(1, s.radius/length)
+		for k, u := range s.u {
+			addScaled(s.delta, scale*u, s.pole(k))
+		}
+	} else {
+		outside = s.approach()
+	}
+	if outside {
+		s.fromWhite(s.normal, s.u)
+		s.locate(y, s.delta)
+	}
+	return outside
+}
+
+// touching is the distance, in white coordinates, that counts as none.
+const touching = 0x1p-40
+
+// approach is Wolfe's method for the point of a convex set nearest to s.u. It
+// sets s.delta to that point and s.u to the way from there to the target.
+func (s *shadow) approach() (outside bool) {
+	c := &s.corral
+	copy(c.target, s.u)
+	// The method is finite on polytopes, and takes a few steps a dimension.
+	for steps := 8*len(s.u) + 8; ; steps-- {
+		c.settle(s.u)
+		distance := dot(s.u, s.u)
+		outside = distance > touching*touching && c.size <= len(s.u)
+		if !outside || steps == 0 {
+			break
+		}
+		s.fromWhite(s.normal, s.u)
+		if !finite(s.slopesOf(s.normal)) {
+			break
+		}
+		point, delta := c.point(c.size), c.delta(c.size)
+		s.support(s.direction, delta)
+		s.locate(point, delta)
+		s.toWhite(point, point)
+		gain := distance + dot(s.u, point) - dot(s.u, c.target)
+		if !(gain > distance/1024+touching*math.Sqrt(distance)) {
+			break
+		}
+		c.weights[c.size] = 0
+		c.size++
+	}
+	for i, w := range c.weights[:c.size] {
+		addScaled(s.delta, w, c.delta(i))
+	}
+	return outside
+}
