@@ -27,6 +27,7 @@ func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 // commands lists the commands in the order that --help shows them.
 func commands() []*cobra.Command {
 	return []*cobra.Command{
+		convertCommand(),
 		fmtCommand(),
 	}
 }

@@ -1,0 +1,69 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pacstl/pacstl/internal/datafile"
+	"github.com/pacstl/pacstl/internal/table"
+	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/internal/tube"
+)
+
+func convertCommand() *cobra.Command {
+	var data dataFlags
+	var output string
+	cmd := &cobra.Command{
+		Use:   "convert IN -o OUT",
+		Short: "Write a tube, a trace or samples in another format",
+		Long: `Write a tube, a trace or samples in another format.
+
+The input's format is told from its content, and the output's from its name.
+A tube or trace becomes .json, .csv (points and boxes with no guarantee), or
+tube.bin under any other name. Samples become .npy, .npz or .csv; the last two
+keep names and times. "-" is standard input, or JSON or CSV on standard output.`,
+		Example: `  pacstl convert tube.json -o tube.bin
+  pacstl convert tube.pkl --dt 0.5 --names px,py,psi,vx,vy -o tube.json
+  pacstl convert runs/ -o runs.npz`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			content, err := datafile.Read(args[0], datafile.Options(data.options(cmd)), !strings.HasSuffix(output, ".npy"))
+			if err != nil {
+				return err
+			}
+			if content.Tube != nil {
+				return convertTube(cmd, output, tube.Open(content.Tube))
+			}
+			return convertSamples(cmd, output, content)
+		},
+	}
+	data.registerSamples(cmd)
+	cmd.Flags().StringVarP(&output, "output", "o", "", "the `FILE` to write")
+	_ = cmd.MarkFlagRequired("output") // fails only for a flag that does not exist
+	return cmd
+}
+
+func convertTube(cmd *cobra.Command, output string, d *tube.Data) error {
+	if err := datafile.WriteTube(output, d); err != nil {
+		return err
+	}
+	for _, skipped := range d.Skipped {
+		warn(cmd, fmt.Sprintf("%s is left out: %v", text.Quote(skipped.Name), skipped.Reason))
+	}
+	return nil
+}
+
+func convertSamples(cmd *cobra.Command, output string, content *datafile.Content) error {
+	if err := datafile.WriteSamples(cmd.Context(), output, content.Samples); err != nil {
+		return err
+	}
+	l := content.Samples.Layout
+	if !datafile.KeepsLabels(output) && l.Names != nil {
+		warn(cmd, fmt.Sprintf("a .npy file keeps no names (%s) or times; .npz and .csv do", table.List(l.Names)))
+	} else if !datafile.KeepsLabels(output) && !content.Untimed {
+		warn(cmd, "a .npy file keeps no times; .npz and .csv do")
+	}
+	return nil
+}

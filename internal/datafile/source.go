@@ -1,0 +1,162 @@
+package datafile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/pacstl/pacstl/internal/text"
+)
+
+// maxWhole is the most bytes that are held to read a file in one piece, as JSON
+// and pickles are, and all but CSV from a pipe. It ends an endless pipe.
+const maxWhole = 1 << 30
+
+var errWhole = fmt.Errorf("it is larger than the limit of %d MB for a pipe, JSON or a pickle", maxWhole>>20)
+
+// source is a file, a pipe or bytes in memory.
+type source struct {
+	name   string
+	format Format
+	size   int64
+
+	// One of these holds the content.
+	file *os.File
+	data []byte
+	pipe io.Reader
+
+	info   fs.FileInfo // of file
+	closer io.Closer
+}
+
+// openSource opens path, or standard input for "-".
+func openSource(path string) (*source, error) {
+	if path == "-" {
+		s := &source{name: "standard input"}
+		return s, s.usePipe(os.Stdin)
+	}
+	s := &source{name: path}
+	f, err := os.Open(path)
+	if err != nil {
+		return s, err
+	}
+	s.closer = f
+	switch s.info, err = f.Stat(); {
+	case err != nil:
+		return s, err
+	case s.info.IsDir():
+		s.format = Folder
+		return s, nil
+	case !s.info.Mode().IsRegular() || s.info.Size() == 0:
+		return s, s.usePipe(f)
+	}
+	s.file, s.size = f, s.info.Size()
+	head := make([]byte, min(s.size, headSize))
+	if _, err := io.ReadFull(s.reader(), head); err != nil {
+		return s, err
+	}
+	s.format, err = formatOf(head)
+	return s, err
+}
+
+func memorySource(name string, data []byte) (s *source, err error) {
+	s = &source{name: name, data: data, size: int64(len(data))}
+	s.format, err = formatOf(data[:min(len(data), headSize)])
+	return s, err
+}
+
+// usePipe leaves a table to be streamed, and loads anything else.
+func (s *source) usePipe(r io.Reader) error {
+	buffered := bufio.NewReaderSize(r, headSize)
+	head, err := buffered.Peek(headSize)
+	if err != nil && err != io.EOF {
+		return err
+	}
+	s.pipe = buffered
+	if s.format, err = formatOf(head); err != nil || s.format == Table {
+		return err
+	}
+	return s.load()
+}
+
+// load takes a pipe's content into memory, where it can be read again.
+func (s *source) load() (err error) {
+	if s.pipe != nil {
+		s.data, err = readWhole(s.pipe, 0)
+		s.pipe, s.size = nil, int64(len(s.data))
+	}
+	return err
+}
+
+func readWhole(r io.Reader, size int64) (data []byte, err error) {
+	if size > maxWhole {
+		return nil, errWhole
+	}
+	if r = io.LimitReader(r, maxWhole+1); size == 0 {
+		data, err = io.ReadAll(r)
+	} else {
+		whole := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+		_, err = whole.ReadFrom(r)
+		data = whole.Bytes()
+	}
+	if len(data) > maxWhole {
+		return nil, errWhole
+	}
+	return data, err
+}
+
+func (s *source) close() {
+	if s.closer != nil {
+		s.closer.Close()
+	}
+}
+
+func (s *source) at() io.ReaderAt {
+	if s.file != nil {
+		return s.file
+	}
+	return bytes.NewReader(s.data)
+}
+
+// reader reads from the start. A pipe allows that once.
+func (s *source) reader() io.Reader {
+	if s.pipe != nil {
+		return s.pipe
+	}
+	return io.NewSectionReader(s.at(), 0, s.size)
+}
+
+var errChanged = errors.New("the file changed while it was in use")
+
+// reopen opens a closed source again, so that samples hold no file open between passes.
+func (s *source) reopen() (*source, error) {
+	again := *s
+	if again.closer = nil; s.file == nil {
+		return &again, nil
+	}
+	f, err := os.Open(s.name)
+	if err != nil {
+		return nil, err
+	}
+	if info, err := f.Stat(); err != nil || info.Size() != s.size || !info.ModTime().Equal(s.info.ModTime()) {
+		f.Close()
+		return nil, errChanged
+	}
+	again.file, again.closer = f, f
+	return &again, nil
+}
+
+// fault names the file in err.
+func (s *source) fault(err error) error {
+	if err == nil {
+		return nil
+	}
+	if path, ok := err.(*fs.PathError); ok {
+		err = path.Err
+	}
+	return fmt.Errorf("%s: %w", text.Printable(s.name), err)
+}

@@ -1,0 +1,153 @@
+package datafile
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/pacstl/pacstl/internal/table"
+	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/internal/tube"
+)
+
+// traceReader collects a table's rows as the steps of one trace.
+type traceReader struct {
+	*sheet
+	clock   table.Clock
+	times   []float64
+	columns []column
+	from    []int // each column's index in the table
+	steps   int
+	jumps   []jump
+}
+
+// jump is a step that is not on the line after the previous step's.
+type jump struct{ step, line int }
+
+func (s *source) tableTube(o Options) (d tube.Data, err error) {
+	t, err := openSheet(s.reader(), o)
+	if err != nil {
+		return d, err
+	}
+	r := traceReader{sheet: t, clock: o.Clock()}
+	if err := r.chooseColumns(o); err != nil {
+		return d, err
+	}
+	if err := r.readRows(s.size); err != nil {
+		return d, err
+	}
+	if t.time < 0 && t.Hollow > 0 {
+		o.noticef("line %d is empty and does not count as a step; if it is a gap, the times after it are early", t.Hollow)
+	}
+	if d, err = s.trace(r.columns, o, r.place); err != nil {
+		return d, err
+	}
+	if t.Names == nil || slices.Equal(o.Names, t.Names) {
+		o.Names = nil // they have been put to use
+	}
+	d.Times, d.Origin = r.times, r.clock.Origin
+	err = o.complete(&d, r.steps)
+	return d, err
+}
+
+func (r *traceReader) chooseColumns(o Options) error {
+	for j := range r.Width {
+		switch {
+		case j == r.time || r.isIndex(j):
+		case r.Names != nil && r.Names[j] == "":
+			if len(r.Cell(j)) > 0 {
+				o.noticef("column %d has no name, and is not read", j+1)
+			}
+		default:
+			r.from = append(r.from, j)
+		}
+	}
+	if r.time < 0 && o.Dt == 0 {
+		return r.noTimes()
+	}
+	if err := r.nameColumns(r.from, o); err != nil {
+		return err
+	}
+	r.columns = make([]column, len(r.from))
+	for i, j := range r.from {
+		if r.names != nil {
+			r.columns[i].name = r.names[j]
+		}
+	}
+	return nil
+}
+
+func (r *traceReader) readRows(fileSize int64) error {
+	const enough = 1024 // rows to tell their usual length from
+	for line, length := -1, int64(0); ; r.steps++ {
+		if err := r.next(); err == io.EOF {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if r.Line != line+1 {
+			r.jumps = append(r.jumps, jump{r.steps, r.Line})
+		}
+		line = r.Line
+		if err := r.addRow(); err != nil {
+			return table.AtLine(line, err)
+		}
+		// Growing by steps would copy the columns many times, and leave the copies in memory.
+		if length += int64(r.Length + 1); r.steps+1 == cap(r.times) && r.steps >= enough || r.steps+1 == enough {
+			r.reserve(float64(r.steps+1) * float64(fileSize-length) / float64(length))
+		}
+	}
+}
+
+func (r *traceReader) reserve(rows float64) {
+	n := int(min(max(rows*1.02, float64(r.steps)/4), math.MaxInt32/16))
+	if r.times != nil {
+		r.times = slices.Grow(r.times, n)
+	}
+	for i := range r.columns {
+		if c := &r.columns[i]; c.fault == nil {
+			c.values = slices.Grow(c.values, n)
+		}
+	}
+}
+
+func (r *traceReader) addRow() error {
+	if r.Count < r.Width && r.Separator == ' ' {
+		return r.Short() // there is no telling which cell is missing
+	}
+	if r.time >= 0 {
+		if err := r.addTime(); err != nil {
+			return err
+		}
+	}
+	for i, j := range r.from {
+		switch c := &r.columns[i]; {
+		case c.fault != nil:
+		case !math.IsNaN(r.Values[j]):
+			c.values = append(c.values, r.Values[j])
+		case j >= r.Count && r.steps > 0: // cut short, or shifted
+			return r.Short()
+		default:
+			c.skip(table.AtLine(r.Line, r.Fault(j, r.name(j))))
+		}
+	}
+	return nil
+}
+
+func (r *traceReader) addTime() error {
+	t, err := r.Time(r.time, &r.clock)
+	if err == nil && r.steps > 0 {
+		if err = rises(r.times[r.steps-1], t); err != nil && r.run >= 0 {
+			err = fmt.Errorf("%w; column %s suggests several runs, and %w", err, text.Quote(r.name(r.run)), errSamples)
+		}
+	}
+	r.times = append(r.times, t)
+	return err
+}
+
+func (r *traceReader) place(step int) string {
+	last := r.jumps[sort.Search(len(r.jumps), func(i int) bool { return r.jumps[i].step > step })-1]
+	return fmt.Sprintf("line %d", last.line+step-last.step)
+}

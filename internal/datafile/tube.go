@@ -1,0 +1,96 @@
+package datafile
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/pacstl/pacstl/internal/table"
+	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/internal/tubebin"
+	"github.com/pacstl/pacstl/internal/tubejson"
+)
+
+// ReadTube reads the tube or trace at path, or on standard input for "-".
+func ReadTube(path string, o Options) (*tube.Sealed, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	s, err := openSource(path)
+	defer s.close()
+	if err != nil {
+		return nil, s.fault(err)
+	}
+	return s.tube(o)
+}
+
+// DecodeTube reads a tube or trace from memory.
+func DecodeTube(name string, data []byte, o Options) (*tube.Sealed, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	s, err := memorySource(name, data)
+	if err != nil {
+		return nil, s.fault(err)
+	}
+	return s.tube(o)
+}
+
+// errSamples is wrapped by the errors for samples where a tube was expected.
+var errSamples = errors.New("pacstl fit makes a tube of samples")
+
+func (s *source) tube(o Options) (*tube.Sealed, error) {
+	o = o.about(s.name)
+	var d tube.Data
+	var err error
+	switch s.format {
+	case Binary:
+		if d, err = tubebin.Read(s.reader(), s.size); err == nil {
+			err = o.complete(&d, len(d.Times))
+		}
+	case JSON:
+		d, err = s.jsonTube(o)
+	case Table:
+		d, err = s.tableTube(o)
+	case Folder:
+		err = fmt.Errorf("it is a folder, not a tube; %w", errSamples)
+	default:
+		d, err = s.arrayTube(o)
+	}
+	if err != nil {
+		return nil, s.fault(err)
+	}
+	sealed, err := tube.Seal(d)
+	return sealed, s.fault(err)
+}
+
+// complete fills in the names and times that d lacks.
+func (o *Options) complete(d *tube.Data, steps int) (err error) {
+	if steps == 0 {
+		return errors.New("the tube has no steps")
+	}
+	if d.Names, err = o.names(d.Names, d.Dim()); err != nil {
+		return err
+	}
+	d.Times, err = o.times(d.Times, steps)
+	return err
+}
+
+func (s *source) jsonTube(o Options) (tube.Data, error) {
+	data, err := readWhole(text.NewReader(s.reader()), s.size)
+	if err != nil {
+		return tube.Data{}, err
+	}
+	file, err := tubejson.Read(data, o.Clock())
+	if errors.Is(err, tubejson.ErrRecords) {
+		return s.recordTube(data, o)
+	}
+	if err != nil {
+		return tube.Data{}, err
+	}
+	if file.Ignored != nil {
+		o.noticef("ignoring unknown keys: %s", table.List(file.Ignored))
+	}
+	err = o.complete(&file.Data, file.Length)
+	return file.Data, err
+}
