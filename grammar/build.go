@@ -131,8 +131,8 @@ func (b *builder) window(r *windowRule) (*ast.Window, int) {
 		return nil, 0
 	}
 	lo, hi := b.expr(r.Lo), b.expr(r.Hi)
-	if r.Separator == ":" && (borrowsUnit(lo.Expr, hi.Expr) || borrowsUnit(hi.Expr, lo.Expr)) {
-		b.fail(mistakef(b.token(r.Pos).From, "only one of these bounds has a unit, which RTAMT would apply to both; give each its own"))
+	if r.Separator == ":" && borrowsUnit(lo.Expr, hi.Expr) {
+		b.fail(mistakef(b.token(r.Pos).From, "only the upper bound has a unit, which RTAMT would apply to both; give each its own"))
 	}
 	return &ast.Window{Span: b.span(r.extent), Lo: lo.Expr, Hi: hi.Expr}, max(lo.height, hi.height)
 }

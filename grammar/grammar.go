@@ -60,7 +60,9 @@ func Parse(name string, src []byte) (*ast.File, error) {
 		if m.incomplete && len(errs) == 0 {
 			e.Cause = ErrIncomplete
 		}
-		errs = append(errs, e)
+		if errs = append(errs, e); m.fatal {
+			break
+		}
 	}
 	if errs != nil {
 		return nil, errs
@@ -81,9 +83,6 @@ func decode(src []byte) (string, error) {
 // parseStatement takes the next statement through the passes after scanning.
 func parseStatement(statements *splitter) (ast.Statement, *mistake) {
 	tokens, m := statements.next()
-	if m == nil {
-		m = checkLimits(tokens)
-	}
 	if m != nil {
 		return nil, m
 	}

@@ -250,6 +250,8 @@ func TestLimits(t *testing.T) {
 		{"(" + sum(10_001) + ")+" + sum(10_000), "limit of 20000"},
 		{strings.Repeat("not ", 30_000) + "x", "limit of 20000"},
 		{strings.Repeat("x^-", 30_000) + "x", "limit of 20000"},
+		{"x" + strings.Repeat("[0]", 30_000), "limit of 20000"},
+		{strings.Repeat("$", 100_000), "no meaning"},
 		{strings.Repeat(" ", 1<<20+1), "limit of 1 MB"},
 		{strings.Repeat("x y\n", 1000), "too many errors"},
 		{"x\x00\x01\x02\x03\x00\x00y\x00", "binary"},

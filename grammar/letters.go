@@ -61,7 +61,7 @@ func (s *splitter) letterIsOperator() bool {
 	first, numeric := letter, false
 	if len(s.out) > 0 {
 		if s.last().kind == kindKeyword {
-			if next.is("(") {
+			if next.is("(") && s.last().value == "let" {
 				s.fail(mistakef(letter.From, "%s is an operator before a parenthesis; "+
 					"give the function another name, or write `%s`", letter, letter.text))
 			}

@@ -1,40 +1,41 @@
 package grammar
 
 import (
+	"fmt"
+
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/internal/spelling"
 )
 
-// checkLimits refuses a statement that is too deep before any time or stack is
-// spent on it. A run of operators of one level is at least as tall as it is
-// long; the builder measures the height exactly.
-func checkLimits(tokens []token) *mistake {
-	type runs [spelling.Operand]int
-	open := make([]runs, 1, 8)
-	for i := range tokens[:len(tokens)-1] {
-		t, run := &tokens[i], &open[len(open)-1]
-		switch level := t.level(); {
-		case t.opens():
-			if len(open) > maxNesting {
-				return mistakef(t.From, "brackets are nested deeper than the limit of %d", maxNesting)
-			}
-			open = append(open, runs{})
-		case t.closes() && len(open) > 1:
-			open = open[:len(open)-1]
-		case t.is(","):
-			*run = runs{}
-		case level != 0:
-			if t.kind == kindInfix {
-				clear(run[level+1:])
-			}
-			if run[level]++; run[level] >= maxHeight {
-				return tooTall(t.From)
-			}
-		}
+// runs counts, for each level of precedence, the operators since the last
+// looser one. Indices count at the level of operands.
+type runs [spelling.Operand + 1]int
+
+// checkLimits refuses a statement that t makes too deep, before any time or
+// stack is spent on it. The builder measures the height exactly.
+func (s *splitter) checkLimits(t *token) {
+	run := &s.runs
+	if n := len(s.open); n > 0 {
+		run = &s.open[n-1].runs
 	}
-	return nil
+	level := t.level()
+	switch {
+	case t.opens() && len(s.open) == maxNesting:
+		message := fmt.Sprintf("brackets are nested deeper than the limit of %d", maxNesting)
+		s.fail(&mistake{pos: t.From, message: message, fatal: true})
+	case t.is("[") && s.afterOperand:
+		level = spelling.Operand
+	case t.is(","):
+		*run = runs{}
+	case t.kind == kindInfix:
+		clear(run[level+1:])
+	}
+	if run[level]++; level != 0 && run[level] >= maxHeight {
+		s.fail(tooTall(t.From))
+	}
 }
 
 func tooTall(pos ast.Pos) *mistake {
-	return mistakef(pos, "operators are chained deeper than the limit of %d; group them in parentheses", maxHeight)
+	message := fmt.Sprintf("operators are chained deeper than the limit of %d; group them in parentheses", maxHeight)
+	return &mistake{pos: pos, message: message, fatal: true}
 }

@@ -13,29 +13,46 @@ import (
 
 const unclosedComment = "this comment is never closed with */"
 
+// maxInvalid is how many unreadable tokens show that a text is no spec at all.
+const maxInvalid = 1000
+
 // scan cuts src into comments and tokens, the last of which is kindEnd.
 func scan(src string) (tokens []token, comments []ast.Comment) {
-	tokens = make([]token, 0, len(src)/3+1)
+	// Counting first is cheaper than growing a slice that may reach 100 MB.
+	n := 1
+	walk(src, func(token) { n++ }, func(ast.Comment) {})
+	tokens = make([]token, 0, n)
+	end := walk(src,
+		func(t token) { tokens = append(tokens, t) },
+		func(c ast.Comment) { comments = append(comments, c) })
+	return append(tokens, token{Span: ast.Span{From: end, To: end}, lineStart: true}), comments
+}
+
+// walk reports each token and comment of src, and returns where it stopped.
+func walk(src string, onToken func(token), onComment func(ast.Comment)) ast.Pos {
 	pos := ast.Pos{Line: 1, Column: 1}
-	last := ast.Pos{} // where the previous token ends
-	for {
+	for lastLine, invalid := 0, 0; invalid < maxInvalid; {
 		rest := strings.TrimLeftFunc(src[pos.Offset:], isSpace)
 		pos = advance(pos, src[pos.Offset:len(src)-len(rest)])
 		if rest == "" {
-			end := token{Span: ast.Span{From: pos, To: pos}, lineStart: true}
-			return append(tokens, end), comments
+			break
 		}
 		from := pos
 		if comment := commentAt(rest); comment != "" {
 			pos = advance(pos, comment)
-			comments = append(comments, ast.Comment{Span: ast.Span{From: from, To: pos}, Text: comment})
+			onComment(ast.Comment{Span: ast.Span{From: from, To: pos}, Text: comment})
 			continue
 		}
 		t := tokenAt(rest)
 		pos = advance(pos, t.text)
-		t.Span, t.lineStart = ast.Span{From: from, To: pos}, from.Line > last.Line
-		tokens, last = append(tokens, t), pos
+		t.Span, t.lineStart = ast.Span{From: from, To: pos}, from.Line > lastLine
+		lastLine = pos.Line
+		if t.kind == kindInvalid {
+			invalid++
+		}
+		onToken(t)
 	}
+	return pos
 }
 
 func advance(pos ast.Pos, over string) ast.Pos {
@@ -85,6 +102,8 @@ func tokenAt(s string) token {
 		return quotedAt(s)
 	case strings.HasPrefix(s, "/*"):
 		return invalid(s, unclosedComment)
+	case strings.ContainsRune("()[],;", c):
+		return token{kind: kindPunctuation, text: s[:1], value: s[:1]}
 	case strings.HasPrefix(s, ":="):
 		return token{kind: kindPunctuation, text: ":=", value: "="}
 	}
@@ -97,7 +116,7 @@ func tokenAt(s string) token {
 			return operator(s[:n], op)
 		}
 	}
-	if strings.ContainsRune("()[],:;=", c) {
+	if c == ':' || c == '=' {
 		return token{kind: kindPunctuation, text: s[:1], value: s[:1]}
 	}
 	if c > unicode.MaxASCII {

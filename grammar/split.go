@@ -13,11 +13,19 @@ type splitter struct {
 	at     int
 
 	// The statement so far.
-	out          []token
-	open         []token // its unclosed brackets
-	afterOperand bool    // an operator could come next
-	namesOnly    bool    // it is a declaration that holds no expression
+	out          []token // overwrites the tokens that it was made from
+	open         []bracket
+	afterOperand bool // an operator could come next
+	namesOnly    bool // it is a declaration that holds no expression
+	runs         runs // outside all brackets
 	mistake      *mistake
+}
+
+// bracket is a bracket that is open.
+type bracket struct {
+	window bool
+	closed bool // somewhere further on
+	runs   runs
 }
 
 func newSplitter(tokens []token) *splitter {
@@ -39,7 +47,7 @@ func (s *splitter) peek(n int) *token { return &s.tokens[min(s.at+n, len(s.token
 func (s *splitter) last() *token { return &s.out[len(s.out)-1] }
 
 func (s *splitter) fail(m *mistake) {
-	if s.mistake == nil {
+	if s.mistake == nil || m.fatal {
 		s.mistake = m
 	}
 }
@@ -53,9 +61,9 @@ func (s *splitter) more() bool {
 }
 
 // next returns the tokens of the next statement, and then the token that
-// follows it. They are valid until the next call.
+// follows it.
 func (s *splitter) next() ([]token, *mistake) {
-	*s = splitter{tokens: s.tokens, at: s.at, out: s.out[:0], open: s.open[:0]}
+	*s = splitter{tokens: s.tokens, at: s.at, out: s.tokens[s.at:s.at], open: s.open[:0]}
 	if s.keywordAt(0, true) {
 		s.keyword()
 	} else if s.targetAt(0) {
@@ -63,7 +71,7 @@ func (s *splitter) next() ([]token, *mistake) {
 	} else {
 		s.step()
 	}
-	for !s.ended() {
+	for (s.mistake == nil || !s.mistake.fatal) && !s.ended() {
 		s.step()
 	}
 	return append(s.out, *s.peek(0)), s.mistake
@@ -77,11 +85,12 @@ func (s *splitter) emit(k kind, value string, n int) {
 		t.text += " " + s.peek(i).text
 	}
 	s.out, s.at = append(s.out, t), s.at+n
+	s.checkLimits(&t)
 	s.afterOperand = t.endsOperand()
 	if depth := len(s.open) - 1; t.opens() {
-		s.open = append(s.open, t)
+		s.open = append(s.open, bracket{window: k == kindWindow, closed: t.closer > 0})
 	} else if t.closes() && depth >= 0 {
-		s.afterOperand = s.open[depth].kind != kindWindow
+		s.afterOperand = !s.open[depth].window
 		s.open = s.open[:depth]
 	}
 }
@@ -89,7 +98,7 @@ func (s *splitter) emit(k kind, value string, n int) {
 // ended reports whether the statement stops before the next token.
 func (s *splitter) ended() bool {
 	t := s.peek(0)
-	enclosed := len(s.open) > 0 && s.open[len(s.open)-1].closer > 0
+	enclosed := len(s.open) > 0 && s.open[len(s.open)-1].closed
 	switch {
 	case t.kind == kindEnd:
 		return true
@@ -123,7 +132,7 @@ func (s *splitter) step() {
 	short := spelling.Short(t.word())
 	switch {
 	case t.kind == kindInvalid:
-		s.fail(&mistake{t.From, t.value, t.value == unclosedComment})
+		s.fail(&mistake{pos: t.From, message: t.value, incomplete: t.value == unclosedComment})
 		s.emit(kindName, t.text, 1) // the likeliest part, to find the statement's end
 	case s.namesOnly:
 		s.emit(t.kind, t.value, 1)
@@ -190,5 +199,5 @@ func (s *splitter) unitFollows() bool {
 		return false
 	}
 	_, known := units[unit.text]
-	return known && (unit.text != "s" || len(s.open) > 0 && s.open[len(s.open)-1].kind == kindWindow)
+	return known && (unit.text != "s" || len(s.open) > 0 && s.open[len(s.open)-1].window)
 }

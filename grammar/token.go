@@ -94,6 +94,7 @@ type mistake struct {
 	pos        ast.Pos
 	message    string
 	incomplete bool // more text could mend it
+	fatal      bool // a limit is passed, and parsing stops
 }
 
 func mistakef(pos ast.Pos, format string, args ...any) *mistake {

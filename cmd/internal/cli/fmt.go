@@ -75,6 +75,13 @@ func formatSpec(cmd *cobra.Command, path string, write bool) error {
 		return err
 	}
 	formatted := []byte(ast.Format(file))
+	// Of the 8-bit code pages, which hold no zero bytes, none can be told from another.
+	guessed := !utf8.Valid(src) && !bytes.Contains(src, []byte{0})
+	if guessed && write {
+		return fmt.Errorf("%s is not UTF-8, and rewriting could garble its letters; save it as UTF-8 first", name)
+	} else if guessed {
+		warn(cmd, text.Printable(name)+" is not UTF-8, and was read as Windows-1252")
+	}
 	if !write {
 		_, err := cmd.OutOrStdout().Write(formatted)
 		return err
@@ -86,12 +93,8 @@ func formatSpec(cmd *cobra.Command, path string, write bool) error {
 	if _, err := grammar.Parse(name, formatted); err != nil {
 		return fmt.Errorf("%s is left as it is, since it could not be read once formatted (%v)", name, err)
 	}
-	err = atomicfile.Write(path, func(w io.Writer) error {
+	return atomicfile.Write(path, func(w io.Writer) error {
 		_, err := w.Write(formatted)
 		return err
 	})
-	if err == nil && !utf8.Valid(src) {
-		warn(cmd, text.Printable(name)+" was not UTF-8 and now is; check any accented letters in it")
-	}
-	return err
 }
