@@ -45,6 +45,59 @@ func (b *ball) Support(vars []int, a, x []float64) {
 	}
 }
 
+func (b *ball) project(vars []int, w *Workspace) image {
+	im := newImage(sphere, len(vars), len(vars), w)
+	for i := range vars {
+		im.row(i)[i], im.reach[i] = b.radius, b.radius
+	}
+	return im
+}
+
+func (b *ball) lift(vars []int, u, x []float64) {
+	copy(x, b.c)
+	for i, v := range vars {
+		x[v] += b.radius * u[i]
+	}
+}
+
+// ellipsoid returns the ball in k dimensions as far as direct code looks at
+// it, in the memory given, and whether direct code can take it.
+func (b *ball) ellipsoid(k int, q *[9]float64, axes *[3]axis) (ellipsoid, bool) {
+	if k > len(axes) || !moderate(b.radius) {
+		return ellipsoid{}, false
+	}
+	for i := range k {
+		q[i*k+i], axes[i].reach = b.radius*b.radius, b.radius
+	}
+	return ellipsoid{n: k, q: q[:], axes: axes[:], qErr: eps}, true
+}
+
+func (b *ball) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {
+	var p smallQuadratic
+	e, ok := b.ellipsoid(len(q.Vars), new([9]float64), new([3]axis))
+	if ok && p.project(&e, &Quadratic{w.firstVars(e.n), q.G, q.P}) {
+		return p.bound(b, q, goal, w)
+	}
+	return solveQuadratic(b, q, goal, w)
+}
+
+// Norm is ‖D‖ ± radius·stretch where M keeps the ball round, and so exact wherever the arithmetic is.
+func (b *ball) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
+	if len(n.D) > 1 && len(n.Vars) > 0 {
+		if stretch, ok := similarity(n.M, len(n.Vars)); ok {
+			if goal.Witness != nil {
+				solveNorm(b, n, goal, w)
+			}
+			total := plus(length(n.D), around(interval.MulUp(b.radius, stretch.Hi)))
+			if total.Lo = max(total.Lo, 0); notFinite(total.Hi) {
+				return unknownNorm()
+			}
+			return Bracket{total, total}
+		}
+	}
+	return solveNorm(b, n, goal, w)
+}
+
 func (b *ball) Gauge() Gauge {
 	delta := make([]float64, len(b.c))
 	return func(x []float64) float64 {

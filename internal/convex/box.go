@@ -51,6 +51,40 @@ func (b *box) Support(vars []int, a, x []float64) {
 	}
 }
 
+// project returns a cube about the centre, which is off the middle by its rounding.
+func (b *box) project(vars []int, w *Workspace) image {
+	im := newImage(cube, len(vars), len(vars), w)
+	for i, v := range vars {
+		span := b.span(v)
+		im.reach[i], im.blur[i] = magnitude(span), math.Abs(span.Lo+span.Hi)
+		im.row(i)[i] = im.reach[i]
+	}
+	return im
+}
+
+func (b *box) lift(vars []int, u, x []float64) {
+	copy(x, b.c)
+	for i, v := range vars {
+		x[v] = min(max((1-u[i])/2*b.lower[v]+(1+u[i])/2*b.upper[v], b.lower[v]), b.upper[v])
+	}
+}
+
+func (b *box) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {
+	if diagonalAbove(q.P, len(q.Vars), 0) {
+		return separableQuadratic(b, q, goal, w)
+	}
+	return solveQuadratic(b, q, goal, w)
+}
+
+func (b *box) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
+	for j := range n.Vars {
+		if entries(n.M, j, len(n.Vars)) > 1 {
+			return solveNorm(b, n, goal, w)
+		}
+	}
+	return separableNorm(b, n, goal, w)
+}
+
 func (b *box) Gauge() Gauge {
 	return func(x []float64) (g float64) {
 		for i, c := range b.c {
@@ -119,17 +153,20 @@ func (b *box) Map(m, shift []float64) (Set, error) {
 
 // staysAligned reports whether m takes each edge of the box along one axis.
 func (b *box) staysAligned(m []float64) bool {
-	n := len(b.c)
-	for j := range n {
-		axes := 0
-		for i := j; i < len(m); i += n {
-			if m[i] != 0 {
-				axes++
-			}
-		}
-		if axes > 1 && b.lower[j] < b.upper[j] {
+	for j := range b.c {
+		if b.lower[j] < b.upper[j] && entries(m, j, len(b.c)) > 1 {
 			return false
 		}
 	}
 	return true
+}
+
+// entries counts those that are not 0 in column j of a matrix with n columns.
+func entries(m []float64, j, n int) (count int) {
+	for i := j; i < len(m); i += n {
+		if m[i] != 0 {
+			count++
+		}
+	}
+	return count
 }

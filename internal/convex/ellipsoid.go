@@ -159,6 +159,12 @@ func (e *ellipsoid) project(vars []int, w *Workspace) image {
 	return im
 }
 
+func (e *ellipsoid) lift(_ []int, u, x []float64) {
+	for i, c := range e.c {
+		x[i] = c + dot(row(e.l, i, e.rank), u)
+	}
+}
+
 func (e *ellipsoid) Gauge() Gauge {
 	if e.d.Kind == Preimage {
 		return e.preimageGauge()

@@ -58,6 +58,28 @@ func (d domain) extent(v []float64) (least, greatest float64) {
 	return -greatest, greatest
 }
 
+// addExtreme adds to u weight times a point of the domain where v·u is greatest.
+func (d domain) addExtreme(u []float64, weight float64, v []float64) {
+	switch d {
+	case sphere:
+		if size := norm(v); size > underflow {
+			addScaled(u, weight/size, v)
+		}
+	case cube:
+		for j, x := range v {
+			u[j] += math.Copysign(weight, x)
+		}
+	default:
+		best := 0
+		for j, x := range v {
+			if x > v[best] {
+				best = j
+			}
+		}
+		u[best] += weight
+	}
+}
+
 // whitened is a factorisation A = TU in which U has orthonormal rows. In the
 // coordinates z = Uu a set is round, whatever its units and however thin it is.
 type whitened struct {

@@ -2,6 +2,7 @@ package convex
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/interval"
 )
@@ -98,6 +99,24 @@ func (p *polytope) project(vars []int, w *Workspace) image {
 	im.measure()
 	return im
 }
+
+// lift mixes the vertices about the heaviest, so that a vertex comes out exactly.
+func (p *polytope) lift(_ []int, u, x []float64) {
+	base := p.vertex(slices.Index(u, slices.Max(u)))
+	clear(x)
+	for j, weight := range u {
+		for i, v := range p.vertex(j) {
+			x[i] += weight * (v - base[i])
+		}
+	}
+	addScaled(x, 1, base)
+}
+
+func (p *polytope) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {
+	return solveQuadratic(p, q, goal, w)
+}
+
+func (p *polytope) Norm(n *Norm, goal Goal, w *Workspace) Bracket { return solveNorm(p, n, goal, w) }
 
 func (p *polytope) Gauge() Gauge {
 	var w Workspace

@@ -3,9 +3,10 @@ package convex
 // Workspace is scratch memory for bounds. The zero value is ready to use, by
 // one goroutine at a time.
 type Workspace struct {
-	floats  arena[float64]
-	ints    arena[int]
-	counted []int // 0, 1, 2, …
+	floats   arena[float64]
+	ints     arena[int]
+	counted  []int // 0, 1, 2, …
+	frontier frontier
 }
 
 // reset frees everything that was taken from w.

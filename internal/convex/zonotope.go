@@ -70,6 +70,20 @@ func (z *zonotope) project(vars []int, w *Workspace) image {
 	return im
 }
 
+func (z *zonotope) lift(_ []int, u, x []float64) {
+	clear(x)
+	for j, weight := range u {
+		addScaled(x, weight, z.generator(j))
+	}
+	addScaled(x, 1, z.d.Vector)
+}
+
+func (z *zonotope) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {
+	return solveQuadratic(z, q, goal, w)
+}
+
+func (z *zonotope) Norm(n *Norm, goal Goal, w *Workspace) Bracket { return solveNorm(z, n, goal, w) }
+
 func (z *zonotope) Gauge() Gauge {
 	var w Workspace
 	im := z.project(w.firstVars(len(z.d.Vector)), &w)

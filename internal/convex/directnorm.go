@@ -1,0 +1,164 @@
+package convex
+
+import (
+	"math"
+
+	"github.com/pacstl/pacstl/internal/interval"
+)
+
+// Norm takes direct code for two or three rows, unless the set is too thin or
+// the numbers too extreme for it.
+func (e *ellipsoid) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
+	var p smallNorm
+	if p.project(e, n) {
+		if !goal.Min && !goal.Max {
+			return p.cheap()
+		}
+		if b, ok := p.solve(goal); ok {
+			if goal.Witness != nil {
+				solveNorm(e, n, goal, w)
+			}
+			return b
+		}
+	}
+	return solveNorm(e, n, goal, w)
+}
+
+// smallNorm is the distance from 0 of the ellipsoid with centre d and shape s = MQMᵀ.
+type smallNorm struct {
+	rows       int
+	s          sym3
+	d          [3]float64
+	size       float64 // bounds s and, times err, its error
+	err, drift float64
+}
+
+// project fills p in, and reports whether direct code can go on.
+func (p *smallNorm) project(e *ellipsoid, n *Norm) bool {
+	q, m, dim := e.q, n.M, e.n
+	p.rows = len(n.D)
+	switch vars := n.Vars; {
+	case p.rows == 2 && len(vars) == 2 && m[1] == 0 && m[2] == 0:
+		i, j := vars[0], vars[1]
+		x, y, u, v := m[0], m[3], &e.axes[i], &e.axes[j]
+		p.s.xx, p.s.xy, p.s.yy = x*q[i*dim+i]*x, x*q[i*dim+j]*y, y*q[j*dim+j]*y
+		p.size, p.drift = sq(x*u.reach)+sq(y*v.reach), math.Abs(x)*u.drift+math.Abs(y)*v.drift
+		p.d[0], p.d[1] = n.D[0], n.D[1]
+	case p.rows == 3 && len(vars) == 3 && m[7] == 0 && m[6] == 0 && m[5] == 0 && m[3] == 0 && m[2] == 0 && m[1] == 0:
+		i, j, k := vars[0], vars[1], vars[2]
+		x, y, z, u, v, w := m[0], m[4], m[8], &e.axes[i], &e.axes[j], &e.axes[k]
+		p.s.xx, p.s.xy, p.s.xz = x*q[i*dim+i]*x, x*q[i*dim+j]*y, x*q[i*dim+k]*z
+		p.s.yy, p.s.yz, p.s.zz = y*q[j*dim+j]*y, y*q[j*dim+k]*z, z*q[k*dim+k]*z
+		p.size = sq(x*u.reach) + sq(y*v.reach) + sq(z*w.reach)
+		p.drift = math.Abs(x)*u.drift + math.Abs(y)*v.drift + math.Abs(z)*w.drift
+		p.d[0], p.d[1], p.d[2] = n.D[0], n.D[1], n.D[2]
+	case p.rows == 2 || p.rows == 3:
+		p.projectDense(e, n)
+	default:
+		return false
+	}
+	p.err = e.qErr + float64(len(n.Vars)+1)*eps
+	return moderate(p.size) && p.err < 0x1p-46 && p.square() < 0x1p100
+}
+
+func (p *smallNorm) projectDense(e *ellipsoid, n *Norm) {
+	k := len(n.Vars)
+	m0, m1, m2, third := row(n.M, 0, k), row(n.M, 1, k), row(n.M, p.rows-1, k), float64(p.rows-2)
+	var r0, r1, r2 float64
+	for i, v := range n.Vars {
+		var a, b, c float64
+		q := row(e.q, v, e.n)
+		for j, u := range n.Vars {
+			a += q[u] * m0[j]
+			b += q[u] * m1[j]
+			c += q[u] * m2[j]
+		}
+		x, y, z, s := m0[i], m1[i], m2[i]*third, &p.s
+		s.xx, s.xy, s.xz, s.yy, s.yz, s.zz = s.xx+x*a, s.xy+y*a, s.xz+z*a, s.yy+y*b, s.yz+z*b, s.zz+z*c
+		x, y, z, ax := math.Abs(x), math.Abs(y), math.Abs(z), &e.axes[v]
+		r0, r1, r2 = r0+x*ax.reach, r1+y*ax.reach, r2+z*ax.reach
+		p.drift += (x + y + z) * ax.drift
+	}
+	p.size = r0*r0 + r1*r1 + r2*r2
+	copy(p.d[:], n.D)
+}
+
+func sq(x float64) float64 { return x * x }
+
+func (p *smallNorm) square() float64 { return p.d[0]*p.d[0] + p.d[1]*p.d[1] + p.d[2]*p.d[2] }
+
+// margin is by how much of the problem's size a cheap bracket is widened. It
+// covers square roots of cancelled sums, and every solved bracket's rounding,
+// so that a solved bound always lies within the cheap one.
+const margin = 0x1p-21
+
+// cushion keeps a square that may have cancelled above its error, and its root below margin.
+const cushion = 0x1p-44
+
+// cheap looks along d, where the set reaches its support point v, and along the longest axis.
+func (p *smallNorm) cheap() Bracket {
+	s, x, y, z := &p.s, p.d[0], p.d[1], p.d[2]
+	square := x*x + y*y + z*z
+	vx, vy, vz := s.xx*x+s.xy*y+s.xz*z, s.xy*x+s.yy*y+s.yz*z, s.xz*x+s.yz*y+s.zz*z
+	alongSquare := x*vx + y*vy + z*vz + cushion*p.size*square + tiny
+	along := math.Sqrt(alongSquare)             // d·v
+	vv := (vx*vx + vy*vy + vz*vz) / alongSquare // v·v
+	traceOfSquare := s.xx*s.xx + s.yy*s.yy + s.zz*s.zz + 2*(s.xy*s.xy+s.xz*s.xz+s.yz*s.yz)
+	mean, near, far := spread(p.rows, s.xx+s.yy+s.zz, traceOfSquare, 16*eps*p.size*p.size)
+
+	low := square - 2*along + vv
+	if along < vv { // the segment from the centre to −v passes nearest before its end
+		low = square - alongSquare/vv
+	}
+	high := 2*along + vv
+	if high < mean+near {
+		high = mean + near
+	}
+	distance := math.Sqrt(square)
+	pad := margin*math.Sqrt(square+p.size) + 4*p.drift
+	outer := interval.Interval{Lo: distance - along/distance - pad, Hi: math.Sqrt(square+2*along+mean+far) + pad}
+	if !(outer.Lo > 0) {
+		outer.Lo = 0
+	}
+	return Bracket{outer, interval.Interval{Lo: math.Sqrt(math.Abs(low)) + pad, Hi: math.Sqrt(square+high) - pad}}
+}
+
+// thin is the least squared semi-axis, over the problem's size, that direct
+// code takes. An error in the shape moves the surface by that error over the semi-axis.
+const thin = 0x1p-20
+
+func (p *smallNorm) solve(goal Goal) (b Bracket, ok bool) {
+	var s, g, e [3]float64
+	d := p.d
+	if p.rows == 2 {
+		s[0], s[1], d[0], d[1] = eigen2(p.s.xx, p.s.xy, p.s.yy, d[0], d[1])
+		s[2] = s[1]
+	} else {
+		eigen3(&p.s, &s, &d)
+	}
+	least := s[1]
+	if s[2] < least {
+		least = s[2]
+	}
+	if !(least > thin*p.size) {
+		return b, false
+	}
+	if !goal.Min || !goal.Max {
+		b = p.cheap()
+	}
+	g[0], g[1], g[2] = math.Sqrt(s[0])*d[0], math.Sqrt(s[1])*d[1], math.Sqrt(s[2])*d[2]
+	k, square := p.rows, p.square()
+	err := (p.err+eigenError)*p.size/math.Sqrt(least) + 16*eps*math.Sqrt(square) + p.drift
+	if goal.Min {
+		outer, inner := nearest(s[:k], g[:k], d[:k], nil)
+		b.Outer.Lo, b.Inner.Lo = 0, inner+err
+		if outer > err {
+			b.Outer.Lo = outer - err
+		}
+	}
+	if goal.Max {
+		outer, inner := trustRegion(s[:k], g[:k], -1, e[:], nil)
+		b.Outer.Hi, b.Inner.Hi = math.Sqrt(square-outer)+err, math.Sqrt(math.Abs(square-inner))-err
+	}
+	return b, true
+}
