@@ -1,0 +1,131 @@
+package reach
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/interval"
+	"github.com/pacstl/pacstl/internal/tube"
+)
+
+// derive returns t as edit leaves it. The edit may replace slices, but not write to them.
+func (t *Tube) derive(edit func(d *tube.Data) error) (*Tube, error) {
+	if t.Len() == 0 {
+		return nil, errZeroTube
+	}
+	d := *t.data()
+	if err := edit(&d); err != nil {
+		return nil, err
+	}
+	return seal(d)
+}
+
+// WithNames returns the tube with its dimensions named, or with no names if none are given.
+func (t *Tube) WithNames(names ...string) (*Tube, error) {
+	return t.derive(func(d *tube.Data) error {
+		d.Names = copyNames(names)
+		return nil
+	})
+}
+
+// WithGuarantee returns the tube with g, on the caller's word, in place of what
+// it claimed. The steps' own ε stay if β is the same, and the holdout scores
+// unless g counts a different number of samples.
+func (t *Tube) WithGuarantee(g Guarantee) (*Tube, error) {
+	return t.derive(func(d *tube.Data) error {
+		if d.Guarantee == nil || d.Guarantee.Beta != g.Beta {
+			d.Steps = nil
+		}
+		if g.Samples != 0 && g.Samples != len(d.Scores) {
+			d.Scores = nil
+		}
+		d.Guarantee, d.Deterministic = (*tube.Guarantee)(&g), false
+		return nil
+	})
+}
+
+// AsDeterministic returns the tube declared, on the caller's word, to enclose
+// every trajectory, as the result of model-based reachability does. That
+// replaces any guarantee from samples.
+func (t *Tube) AsDeterministic() (*Tube, error) {
+	return t.derive(func(d *tube.Data) error {
+		d.Deterministic, d.Guarantee, d.Steps, d.Scores = true, nil, nil, nil
+		return nil
+	})
+}
+
+// AsContinuous returns the tube declared to hold between its steps: each set
+// until the next step, and the last until end. Samples say nothing of the times
+// between steps, so their guarantee and scores are dropped; call
+// [Tube.WithGuarantee] afterwards for one that covers those times.
+func (t *Tube) AsContinuous(end float64) (*Tube, error) {
+	return t.derive(func(d *tube.Data) error {
+		if !d.Continuous || end > d.End {
+			d.Guarantee, d.Steps, d.Scores = nil, nil, nil
+		}
+		d.Continuous, d.End = true, end
+		return nil
+	})
+}
+
+// Scale returns the tube with each set scaled about its centre by s ≥ 0. From
+// s = 1 up the tube only grows, and keeps its guarantee or stays deterministic;
+// below 1 it claims nothing. The holdout scores are divided by s.
+func (t *Tube) Scale(s float64) (*Tube, error) {
+	return t.derive(func(d *tube.Data) (err error) {
+		if !finite(s) || s < 0 {
+			return fmt.Errorf("the scale is %v; it must be a finite number, 0 or more", s)
+		}
+		if s < 1 {
+			d.Deterministic, d.Guarantee, d.Steps = false, nil, nil
+		}
+		d.Scores = append([]float64(nil), d.Scores...)
+		for i, score := range d.Scores {
+			if score > 0 {
+				// Rounding up keeps each trajectory inside at its score.
+				if d.Scores[i] = math.Abs(score / s); interval.MulDown(d.Scores[i], s) < score {
+					d.Scores[i] = interval.Up(d.Scores[i])
+				}
+			}
+		}
+		d.Sets, err = eachSet(d.Sets, func(set convex.Set) (convex.Set, error) { return set.Scale(s) })
+		return err
+	})
+}
+
+// eachSet applies f to every set. A trace, which has none, still has none.
+func eachSet(sets []convex.Set, f func(convex.Set) (convex.Set, error)) (out []convex.Set, err error) {
+	out = append(out, sets...)
+	for i, set := range sets {
+		if out[i], err = f(set); err != nil {
+			return nil, fmt.Errorf("step %d: %w", i, err)
+		}
+	}
+	return out, nil
+}
+
+// Delay returns the tube with by, which may be negative, added to every time.
+// It keeps its guarantee, which assumes that the dynamics do not depend on time.
+func (t *Tube) Delay(by float64) (*Tube, error) {
+	return t.derive(func(d *tube.Data) error {
+		if !finite(by) {
+			return fmt.Errorf("the delay is %v, not a finite number", by)
+		}
+		first, last := d.Times[0], d.Times[len(d.Times)-1]
+		before, after := max(-first, last), max(-(first+by), last+by)
+		times := make([]float64, len(d.Times))
+		for i, time := range d.Times {
+			times[i] = time + by
+			// Times brought from far off, as epoch seconds are, keep a rounding
+			// that would now look like uneven steps.
+			if even := times[0] + float64(i)*d.Dt; d.Dt > 0 && before > 16*after && math.Abs(even-times[i]) <= 0x1p-51*before {
+				times[i] = even
+			}
+		}
+		if d.Times = times; d.Continuous {
+			d.End = times[len(times)-1] + (d.End - last)
+		}
+		return nil
+	})
+}
