@@ -62,11 +62,12 @@ func keyIndex(key []byte) int {
 }
 
 // IsStep reports whether o holds a set, and not values by name. A signal may
-// well be called b or radius, so it takes an array to tell.
+// well be called b or radius, so it takes an array to tell, under a key that
+// is a set's or is one misspelt.
 func (o *Object) IsStep() bool {
 	for i := range o.Members {
 		if m := &o.Members[i]; m.Form != String && len(m.Raw) > 0 && m.Raw[0] == '[' {
-			if k := keyIndex(m.Key); k != noKey && k < keyTime {
+			if k := keyIndex(m.Key); k != noKey && k < keyTime || len(m.Key) > 2 && Misspelt(string(m.Key), keys[:keyTime]) != nil {
 				return true
 			}
 		}

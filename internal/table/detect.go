@@ -131,7 +131,7 @@ func newRow(line []byte, d Dialect, clock *Clock) row {
 		first = first && len(cell) == 0
 	}
 	if d.Separator == ' ' && r.values == 0 {
-		r.cells = joinUnits(cells)
+		r.cells = JoinUnits(cells)
 		r.filled = Filled(r.cells)
 	}
 	return r
@@ -157,8 +157,8 @@ func isValue(cell []byte, clock *Clock) bool {
 	return ok || len(cell) > 0 && cell[0]-'0' <= 9 && bytes.Count(cell, []byte("/")) == 2 && !bytes.Contains(cell, []byte(","))
 }
 
-// joinUnits mends a header that spaces have split inside "Time (s)".
-func joinUnits(cells [][]byte) (joined [][]byte) {
+// JoinUnits mends a header that spaces have split inside "Time (s)".
+func JoinUnits(cells [][]byte) (joined [][]byte) {
 	for i, cell := range cells {
 		if i > 0 && isBracketed(cell) && !isBracketed(cells[i-1]) {
 			joined[len(joined)-1] = slices.Concat(cells[i-1], []byte(" "), cell)
