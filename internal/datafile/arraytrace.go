@@ -12,11 +12,7 @@ import (
 
 // arrayTube reads a file of arrays as sets, as one matrix of states, or as one list for each signal.
 func (s *source) arrayTube(o Options) (d tube.Data, err error) {
-	arrays, err := listArrays(s)
-	if err != nil {
-		return d, err
-	}
-	b, err := newBundle(s, arrays, &o)
+	b, err := newBundle(s, &o)
 	if err != nil {
 		return d, err
 	}

@@ -11,6 +11,9 @@ import (
 	"time"
 
 	"github.com/pacstl/pacstl/internal/array"
+	"github.com/pacstl/pacstl/internal/matfile"
+	"github.com/pacstl/pacstl/internal/npy"
+	"github.com/pacstl/pacstl/internal/pickle"
 	"github.com/pacstl/pacstl/internal/table"
 	"github.com/pacstl/pacstl/internal/text"
 )
@@ -26,9 +29,12 @@ type bundle struct {
 }
 
 // newBundle may change o, whose step and time column the file can settle.
-func newBundle(s *source, arrays []*array.Array, o *Options) (*bundle, error) {
-	b := &bundle{file: s.at(), matlab: s.format == MAT, arrays: arrays}
-	for _, a := range arrays {
+func newBundle(s *source, o *Options) (*bundle, error) {
+	b := &bundle{file: s.at(), matlab: s.format == MAT}
+	if err := b.list(s, o); err != nil {
+		return nil, err
+	}
+	for _, a := range b.arrays {
 		if a.Numeric() && a.Len() == 0 {
 			a.Fault = fmt.Errorf("it is empty (%s)", a.Size())
 		}
@@ -53,6 +59,40 @@ func newBundle(s *source, arrays []*array.Array, o *Options) (*bundle, error) {
 		o.Dt = dt
 	}
 	return b, err
+}
+
+func (b *bundle) list(s *source, o *Options) (err error) {
+	switch s.format {
+	case NPY:
+		b.arrays = make([]*array.Array, 1)
+		b.arrays[0], err = npy.Read(b.file, s.size)
+	case NPZ:
+		b.arrays, err = npy.ReadArchive(b.file, s.size)
+	case MAT:
+		b.arrays, err = matfile.Read(b.file, s.size)
+	default:
+		err = b.unpickle(s, o)
+	}
+	return err
+}
+
+func (b *bundle) unpickle(s *source, o *Options) error {
+	data, err := readWhole(s.reader(), s.size)
+	if err != nil {
+		return err
+	}
+	if b.arrays, b.times, err = pickle.Read(data); err != nil || b.times == nil {
+		return err
+	}
+	if o.Dt == 0 {
+		return fmt.Errorf("the pickled tube only numbers its steps, so %w", ErrNoTimes)
+	}
+	grid := table.NewGrid(o.Dt)
+	for i, step := range b.times {
+		b.times[i] = grid.At(step)
+	}
+	o.Dt, o.Axes = 0, []string{"step", "state"}
+	return nil
 }
 
 var nameKeys = []string{"names", "state_names", "columns", "labels"}

@@ -119,9 +119,9 @@ func (t *sheet) nameColumns(state []int, o Options) error {
 // noTimes explains ErrNoTimes for a table.
 func (t *sheet) noTimes() error {
 	if t.names == nil {
-		return fmt.Errorf("the table has no header, so %w", ErrNoTimes)
+		return fmt.Errorf("the table has no header, so %w, or the column with --time-column", ErrNoTimes)
 	}
-	return fmt.Errorf("none of the columns (%s) is named like a time, so %w", table.List(t.names), ErrNoTimes)
+	return fmt.Errorf("none of the columns (%s) is named like a time, so %w, or the column with --time-column", table.List(t.names), ErrNoTimes)
 }
 
 // runStems are the names that a run column goes by, surest first, with or without "id" and the like.

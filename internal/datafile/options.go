@@ -33,7 +33,7 @@ type Options struct {
 }
 
 // ErrNoTimes reports data that does not say when its steps are.
-var ErrNoTimes = errors.New("there are no times; give the step with --dt, or say where they are with --time-column")
+var ErrNoTimes = errors.New("there are no times; give the step with --dt")
 
 var perSecond = map[string]int64{"": 0, "s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 

@@ -54,11 +54,7 @@ func (s *source) samples(o Options) (*Samples, error) {
 }
 
 func (s *source) arraySamples(o Options) (*Samples, error) {
-	arrays, err := listArrays(s)
-	if err != nil {
-		return nil, err
-	}
-	b, err := newBundle(s, arrays, &o)
+	b, err := newBundle(s, &o)
 	if err != nil {
 		return nil, err
 	}
