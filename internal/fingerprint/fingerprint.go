@@ -16,17 +16,23 @@ type Print struct{ exact, rounded uint64 }
 
 // Of returns a trajectory's fingerprint.
 func Of(trajectory []float64) Print {
-	var p Print
-	for _, x := range trajectory {
+	var exact, rounded uint64
+	// Two values at once halve the chain of multiplications.
+	for i := 0; i < len(trajectory); i += 2 {
+		x, y := trajectory[i], 0.0
+		if i+1 < len(trajectory) {
+			y = trajectory[i+1]
+		}
 		// Adding 0 turns −0 into 0.
-		p.rounded = mix(p.rounded, uint64(math.Float32bits(float32(x)+0)))
-		p.exact = mix(p.exact, math.Float64bits(x+0))
+		exact = mix(exact^math.Float64bits(x+0), math.Float64bits(y+0))
+		rounded = mix(rounded^uint64(math.Float32bits(float32(x)+0))<<32^uint64(math.Float32bits(float32(y)+0)), 0)
 	}
-	return Print{mix(p.exact, 0), mix(p.rounded, 0)}
+	return Print{mix(exact, 0), mix(rounded, 0)}
 }
 
-func mix(hash, word uint64) uint64 {
-	high, low := bits.Mul64(hash^word^0xa0761d6478bd642f, 0x9e3779b97f4a7c15)
+// mix folds a 128-bit product. The constants keep plain numbers from being 0.
+func mix(a, b uint64) uint64 {
+	high, low := bits.Mul64(a^0xa0761d6478bd642f, b^0x9e3779b97f4a7c15)
 	return high ^ low
 }
 

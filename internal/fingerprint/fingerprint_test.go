@@ -54,7 +54,7 @@ func TestFreshTrajectoriesAreNotAccused(t *testing.T) {
 
 // Tubes on disk hold fingerprints, on every kind of machine.
 func TestFingerprintsAreFrozen(t *testing.T) {
-	const want uint64 = 0x5ed5931e0e21d84a
+	const want uint64 = 0xea266805fed3f270
 	if got := Of([]float64{0.1, math.Copysign(0, -1), 1e300, -1e-300}); got.packed() != want || got != Of([]float64{0.1, 0, 1e300, -1e-300}) {
 		t.Errorf("got %#x, want %#x", got.packed(), want)
 	}

@@ -144,12 +144,22 @@ func (s *source) matchSteps(model *tube.Data, owner string) ([]int, error) {
 	for i, t := range model.Times {
 		step, ok := own.StepAt(t)
 		if !ok || i > 0 && step == steps[i-1] {
-			return nil, fmt.Errorf("%s has a step at time %v, but the %s trajectories have none: their %d steps run from %v to %v",
-				owner, t, s.role, len(own.Times), own.Times[0], own.Times[len(own.Times)-1])
+			return nil, fmt.Errorf("%s has a step at time %v, but the %s trajectories have none: their times are %s", owner, t, s.role, listTimes(own.Times))
 		}
 		steps[i] = step
 	}
 	return steps, nil
+}
+
+func listTimes(times []float64) string {
+	switch last := len(times) - 1; last {
+	case 0:
+		return fmt.Sprint(times[0])
+	case 1:
+		return fmt.Sprintf("%v, %v", times[0], times[1])
+	default:
+		return fmt.Sprintf("%v, %v, …, %v", times[0], times[1], times[last])
+	}
 }
 
 func (s *source) matchVariables(model *tube.Data, owner string) ([]int, error) {

@@ -28,6 +28,9 @@ func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		convertCommand(),
+		fitCommand(),
+		certifyCommand(),
+		sampleCommand(),
 		fmtCommand(),
 	}
 }

@@ -1,0 +1,195 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pacstl/pacstl/internal/binomial"
+	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/files"
+	"github.com/pacstl/pacstl/reach/fit"
+)
+
+// holdoutFlags are those of every command that counts misses.
+type holdoutFlags struct {
+	data    dataFlags
+	holdout string
+	beta    fractionFlag
+}
+
+func (f *holdoutFlags) register(cmd *cobra.Command) {
+	f.beta = fit.DefaultBeta
+	cmd.Flags().StringVar(&f.holdout, "holdout", "", "fresh `SAMPLES` on which to count misses")
+	cmd.Flags().Var(&f.beta, "beta", "the guarantee holds with confidence 1 − `B`")
+}
+
+// certifyFlags are those that fit and certify share.
+type certifyFlags struct {
+	holdoutFlags
+	epsilon fractionFlag
+	output  string
+	asJSON  bool
+}
+
+func (f *certifyFlags) register(cmd *cobra.Command) {
+	f.holdoutFlags.register(cmd)
+	f.data.registerSamples(cmd)
+	flags := cmd.Flags()
+	flags.Var(&f.epsilon, "epsilon", "scale the sets so that the risk of leaving them is at most `E`")
+	flags.StringVarP(&f.output, "output", "o", "", "write the tube to `FILE`, as JSON if it ends in .json")
+	flags.BoolVar(&f.asJSON, "json", false, "print the result as JSON")
+}
+
+func certifyCommand() *cobra.Command {
+	var f certifyFlags
+	cmd := &cobra.Command{
+		Use:   "certify TUBE --holdout SAMPLES [-o TUBE]",
+		Short: "Give a tube a guarantee from holdout trajectories",
+		Long: `Count the holdout trajectories that leave a tube, which may come from anywhere.
+That bounds the probability ε that a new trajectory leaves it, with confidence
+1 − β. The holdout must be independent of whatever shaped the tube.
+
+The holdout needs a step at each of the tube's times, and may have more. It is
+read as a stream. With --epsilon, the sets are scaled until ε is at most the risk
+that you name. Without -o, the result is only reported.`,
+		Example: `  pacstl certify tube.json --holdout fresh.npy --dt 0.25 -o certified.bin
+  pacstl certify tube.bin --holdout runs/ --epsilon 0.01 -o wide.bin`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := refuseOverwrite(f.output, f.holdout); err != nil {
+				return err
+			}
+			tube, err := files.ReadTube(args[0], f.tubeOptions(cmd))
+			if err != nil {
+				return err
+			}
+			holdout, err := files.OpenSamples(f.holdout, f.data.options(cmd))
+			if err != nil {
+				return err
+			}
+			if err := f.checkEnough(holdout.Layout().Count); err != nil {
+				return err
+			}
+			return f.certify(cmd, tube, holdout, f.holdout, fitReport{})
+		},
+	}
+	f.register(cmd)
+	requireFlags(cmd, "holdout")
+	return cmd
+}
+
+// tubeOptions passes --names and --dt on to a tube that lacks them. They are
+// mostly meant for the holdout, so a tube with its own is no cause for a notice.
+func (f *certifyFlags) tubeOptions(cmd *cobra.Command) files.Options {
+	o := f.data.options(cmd)
+	return files.Options{Names: o.Names, Dt: o.Dt, Notice: func(message string) {
+		if !strings.Contains(message, "--names") && !strings.Contains(message, "--dt") {
+			o.Notice(message)
+		}
+	}}
+}
+
+// checkEnough refuses a holdout that is too small for --epsilon, before any work.
+func (f *certifyFlags) checkEnough(count int) error {
+	if f.epsilon == 0 {
+		return nil
+	}
+	if needed := binomial.SamplesNeeded(float64(f.epsilon), float64(f.beta)); float64(count) < needed {
+		return fmt.Errorf("--epsilon %v at β = %v needs at least %.12g holdout trajectories, and there are %d, which support %s at best",
+			f.epsilon, f.beta, needed, count, riskText(binomial.Epsilon(0, count, float64(f.beta))))
+	}
+	return nil
+}
+
+// certify certifies the tube, writes it, and completes and prints the report.
+func (f *certifyFlags) certify(cmd *cobra.Command, tube *reach.Tube, holdout reach.Samples, holdoutPath string, report fitReport) error {
+	progress, wipe := showProgress(cmd, "certifying")
+	tube, certificate, err := fit.Certify(cmd.Context(), tube, holdout, fit.CertifyOptions{Beta: float64(f.beta), Epsilon: float64(f.epsilon), Progress: progress})
+	if wipe(); err != nil {
+		return nameFile(holdoutPath, err)
+	}
+	report.tube, report.certificate, report.target, report.output = tube, certificate, float64(f.epsilon), f.output
+	for _, message := range report.warnings() {
+		warn(cmd, message)
+	}
+	if f.output != "" {
+		if err := files.WriteTube(f.output, tube); err != nil {
+			return err
+		}
+	}
+	out := reportWriter(cmd, f.output)
+	if f.asJSON {
+		return printFitJSON(out, report.json())
+	}
+	_, err = io.WriteString(out, report.text())
+	return err
+}
+
+// nameFile adds the path to an error about samples, unless the reader has.
+func nameFile(path string, err error) error {
+	if strings.HasPrefix(err.Error(), strings.TrimRight(path, `/\`)) {
+		return err
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
+// refuseOverwrite keeps a slip of -o from replacing samples with a tube.
+func refuseOverwrite(output string, samples ...string) error {
+	target, err := os.Stat(output)
+	if err != nil || !target.Mode().IsRegular() {
+		return nil
+	}
+	for _, path := range samples {
+		if source, err := os.Stat(path); err == nil && os.SameFile(source, target) {
+			return fmt.Errorf("-o %s would overwrite the samples", output)
+		}
+	}
+	return nil
+}
+
+// reportWriter returns standard output, unless the file is written there.
+func reportWriter(cmd *cobra.Command, output string) io.Writer {
+	if output == "-" {
+		return cmd.ErrOrStderr()
+	}
+	return cmd.OutOrStdout()
+}
+
+// requireFlags refuses to run cmd without the flags, or with an empty one, as
+// an unset shell variable gives.
+func requireFlags(cmd *cobra.Command, names ...string) {
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
+		for _, name := range names {
+			flag := cmd.Flag(name)
+			if flag.Changed && flag.Value.String() != "" {
+				continue
+			}
+			if flag.Shorthand != "" {
+				return fmt.Errorf("-%s is missing; usage: pacstl %s", flag.Shorthand, cmd.Use)
+			}
+			return fmt.Errorf("--%s is missing; usage: pacstl %s", name, cmd.Use)
+		}
+		return nil
+	}
+}
+
+// fractionFlag is a number strictly between 0 and 1, or 0 if it is not given.
+type fractionFlag float64
+
+func (f *fractionFlag) Type() string   { return "number" }
+func (f *fractionFlag) String() string { return strconv.FormatFloat(float64(*f), 'g', -1, 64) }
+
+func (f *fractionFlag) Set(value string) error {
+	x, err := strconv.ParseFloat(value, 64)
+	if err != nil || !(x > 0 && x < 1) {
+		return errors.New("it must be a number above 0 and below 1, such as 0.05")
+	}
+	*f = fractionFlag(x)
+	return nil
+}
