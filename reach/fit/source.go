@@ -13,8 +13,8 @@ import (
 // a step, to 1 GB: what a 32-bit machine can still address.
 const maxValues = 1 << 27
 
-// maxDim bounds the state variables. A fit costs their cube at the least.
-const maxDim = 1024
+// maxDim is the most dimensions that a set may have.
+const maxDim = 1000
 
 // source reads samples and holds them to their layout, since anyone may
 // implement reach.Samples. It can narrow them to some steps and variables.
