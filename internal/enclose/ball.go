@@ -41,7 +41,8 @@ func (f *Fitter) Ball(ctx context.Context, points []float64, dim int) (Result, e
 			break
 		}
 		d.Gap = max(float64(dim)*math.Log(distance/core.variance), 0)
-		if d.Gap <= tolerance/100 || round == maxRounds {
+		// Most clouds go well below the tolerance in a few more rounds.
+		if d.Gap <= tolerance/100 || d.Gap <= tolerance && round > 4*dim+16 || round == maxRounds+4*dim {
 			break
 		}
 		if err := ctx.Err(); err != nil {
@@ -53,7 +54,7 @@ func (f *Fitter) Ball(ctx context.Context, points []float64, dim int) (Result, e
 		}
 		core.members, core.weights = append(core.members, member), append(core.weights, 0)
 		before := core.variance
-		if core.balance(tolerance / 1000 / float64(dim)); core.variance <= before {
+		if core.balance(min(d.Gap, 1) / 100 / float64(dim)); core.variance <= before {
 			break // the centre's rounding is all that is left
 		}
 	}
@@ -80,7 +81,7 @@ type core struct {
 // balance moves weight from the nearest member to the furthest, until their
 // squared distances from the mean differ by at most the given fraction.
 func (c *core) balance(fraction float64) {
-	const maxMoves = 10000 // the next round takes up what is left
+	const maxMoves = 1000 // the next round takes up what is left
 	for move := 0; ; move++ {
 		near, far, least, most := 0, 0, math.Inf(1), 0.0
 		c.variance = 0

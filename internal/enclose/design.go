@@ -20,6 +20,7 @@ import (
 // step works on those and on a few of the points that lie furthest out.
 type design struct {
 	*frame
+	budget
 	size int // of M
 
 	members []member // the working set; between rounds, the points with weight
@@ -35,6 +36,9 @@ type design struct {
 	picked, whitened, weighted, hessian, gradient []float64
 	column                                        []float64
 }
+
+// budget limits the Newton steps, and the members that move in one.
+type budget struct{ rounds, free int }
 
 type member struct {
 	point        int
@@ -66,9 +70,9 @@ func (d *design) gap() float64 {
 }
 
 // solve leaves weights whose gap is within the tolerance, or else the best
-// that it reached in the given number of rounds.
-func (d *design) solve(ctx context.Context, f *frame, rounds int) error {
-	d.frame, d.size = f, f.rank+1
+// that it reached within the limit.
+func (d *design) solve(ctx context.Context, f *frame, limit budget) error {
+	d.frame, d.budget, d.size = f, limit, f.rank+1
 	d.factor, d.inverse = resize(d.factor, d.size*d.size), resize(d.inverse, d.size*d.size)
 	d.column, d.leverage = resize(d.column, d.size), resize(d.leverage, f.stride)
 	d.start()
@@ -78,7 +82,7 @@ func (d *design) solve(ctx context.Context, f *frame, rounds int) error {
 	}
 	for round := 0; ; round++ {
 		d.measure()
-		if err := ctx.Err(); err != nil || d.gap() <= tolerance || round == rounds {
+		if err := ctx.Err(); err != nil || d.gap() <= tolerance || round == d.rounds {
 			return err
 		}
 		d.recruit()
@@ -134,16 +138,7 @@ func argMax(x []float64) int {
 // measure finds every point's leverage, ‖L⁻¹q‖².
 func (d *design) measure() {
 	n := d.size
-	clear(d.inverse)
-	for i := range n {
-		row := d.inverse[i*n:][:i+1]
-		kernel.AddCombination(row[:i], d.factor[i*n:][:i], d.inverse, n)
-		row[i] = -1
-		scale := -1 / d.factor[i*n+i]
-		for j := range row {
-			row[j] *= scale
-		}
-	}
+	invertLower(d.inverse, d.factor, n)
 	const batch = 256 // points whose rows stay in the cache
 	clear(d.leverage)
 	for start := 0; start < d.stride; start += batch {
@@ -153,6 +148,20 @@ func (d *design) measure() {
 		}
 	}
 	d.worst = d.leverage[argMax(d.leverage)]
+}
+
+// invertLower sets inverse to that of the n×n lower triangular matrix l.
+func invertLower(inverse, l []float64, n int) {
+	clear(inverse)
+	for i := range n {
+		row := inverse[i*n:][:i+1]
+		kernel.AddCombination(row[:i], l[i*n:][:i], inverse, n)
+		row[i] = -1
+		scale := -1 / l[i*n+i]
+		for j := range row {
+			row[j] *= scale
+		}
+	}
 }
 
 // recruit adds points outside the ellipsoid to the working set: the furthest
@@ -171,7 +180,7 @@ func (d *design) recruit() {
 			d.members = append(d.members, member{point: far, step: excess})
 		}
 	}
-	if len(d.members) > maxFree {
+	if len(d.members) > d.free {
 		slices.SortFunc(d.members, func(a, b member) int { return cmp.Compare(math.Abs(b.step), math.Abs(a.step)) })
 	}
 }
@@ -192,7 +201,7 @@ func (d *design) pick() {
 // objective's quadratic model. Coordinate ascent finds it: that respects u ≥ 0
 // exactly, and does not mind the singular Hessian of repeated points.
 func (d *design) newton() {
-	free := d.members[:min(len(d.members), maxFree)]
+	free := d.members[:min(len(d.members), d.free)]
 	width := kernel.Pad(len(free))
 	d.whitened = resize(d.whitened, d.size*width)
 	for k := range d.size {

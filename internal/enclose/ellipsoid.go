@@ -10,15 +10,15 @@ import (
 
 // Ellipsoid returns the ellipsoid of least volume around the points.
 func (f *Fitter) Ellipsoid(ctx context.Context, points []float64, dim int) (Result, error) {
-	return f.ellipsoid(ctx, points, dim, maxRounds)
+	return f.ellipsoid(ctx, points, dim, budget{maxRounds, maxFree})
 }
 
-func (f *Fitter) ellipsoid(ctx context.Context, points []float64, dim, rounds int) (Result, error) {
+func (f *Fitter) ellipsoid(ctx context.Context, points []float64, dim int, limit budget) (Result, error) {
 	frame, design := &f.frame, &f.design
 	if err := frame.load(points, dim); err != nil {
 		return Result{}, err
 	}
-	if err := design.solve(ctx, frame, rounds); err != nil {
+	if err := design.solve(ctx, frame, limit); err != nil {
 		return Result{}, err
 	}
 
@@ -40,8 +40,12 @@ func (f *Fitter) ellipsoid(ctx context.Context, points []float64, dim, rounds in
 	for k := 1; k <= n; k++ {
 		d.LogVolume += math.Log(radius / root * design.factor[k*(n+2)])
 	}
-	// Another program's arithmetic should find the points inside too.
-	d.grow = 1 + 1e-10 + 0x1p-52/(frame.thinnest*frame.thinnest)
+	// Rounding the shape's entries could cut into a thin, tilted direction. A
+	// diagonal that is larger by that much keeps the points inside, also in
+	// another program's arithmetic, and leaves the thick directions as they are.
+	guard := float64(dim) * 0x1p-52
+	d.grow = 1 + 1e-10
+	d.Gap += 2 * guard * sensitivity(factor, frame.pivots) // once for the rounding itself
 	d.describe = func(grow, blur float64) convex.Description {
 		shape := make([]float64, dim*dim)
 		for i := range dim {
@@ -49,7 +53,7 @@ func (f *Fitter) ellipsoid(ctx context.Context, points []float64, dim, rounds in
 				entry := kernel.Dot(factor[i*n:][:n], factor[j*n:])
 				if i == j {
 					width := frame.width[i] + blur*frame.extent[i]
-					entry += width * width
+					entry += guard*entry + width*width
 				}
 				shape[i*dim+j] = entry * grow * grow
 				shape[j*dim+i] = shape[i*dim+j]
@@ -58,4 +62,17 @@ func (f *Fitter) ellipsoid(ctx context.Context, points []float64, dim, rounds in
 		return convex.Description{Kind: convex.Ellipsoid, Vector: center, Matrix: shape}
 	}
 	return d.settle(points, dim)
+}
+
+// sensitivity returns tr(Q⁻¹·diag Q): how fast log det Q grows with a relative
+// change of its diagonal. Q is GGᵀ, for the pivots' rows G of the factor.
+func sensitivity(factor []float64, pivots []int) float64 {
+	n := len(pivots)
+	rows, inverse := make([]float64, n*n), make([]float64, n*n)
+	for k, j := range pivots {
+		row := factor[j*n:][:n]
+		kernel.AddScaled(rows[k*n:][:n], 1/math.Sqrt(kernel.Dot(row, row)), row)
+	}
+	invertLower(inverse, rows, n)
+	return kernel.Dot(inverse, inverse)
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -165,7 +166,11 @@ func TestThinClouds(t *testing.T) {
 		}
 		mustFit(t, "zonotope", thin, 3)
 		least, result := mustFit(t, "ellipsoid", round, 3), mustFit(t, "ellipsoid", thin, 3)
-		excess := 2 * (result.LogVolume - least.LogVolume - math.Log(thickness))
+		excess := logDet(result.Set) - logDet(least.Set) - 2*math.Log(thickness)
+		// However thin the slab, its other directions pay nothing for that.
+		if got, want := result.Set.Description().Matrix[0], least.Set.Description().Matrix[0]; got > want*1.005 {
+			t.Errorf("thickness %g: the first axis has grown by %g", thickness, got/want)
+		}
 		if result.Flat == 0 && excess > result.Gap || thickness > 1e-5 && result.Gap > 1e-3 || thickness > 1e-6 && result.Flat > 0 {
 			t.Errorf("thickness %g: excess %g, gap %g, flat %d", thickness, excess, result.Gap, result.Flat)
 		}
@@ -177,9 +182,13 @@ func TestFlatDirectionsTakeInRounding(t *testing.T) {
 	roundings := map[string]func(float64) float64{
 		"float64": func(x float64) float64 { return x },
 		"float32": func(x float64) float64 { return float64(float32(x)) },
+		"decimal": func(x float64) float64 {
+			y, _ := strconv.ParseFloat(fmt.Sprintf("%.7g", x), 64)
+			return y
+		},
 	}
 	for name, round := range roundings {
-		offset := map[string]float64{"float64": 7034000, "float32": 10}[name]
+		offset := map[string]float64{"float64": 7034000, "float32": 10, "decimal": 1}[name]
 		random := rand.New(rand.NewPCG(4, 4))
 		var plane, space []float64
 		for range 3000 {
@@ -211,13 +220,21 @@ func TestStoppingShortStillEncloses(t *testing.T) {
 	points := vector(8*500, rand.New(rand.NewPCG(5, 5)).NormFloat64)
 	least := logDet(mustFit(t, "ellipsoid", points, 8).Set)
 	for rounds := range 4 {
-		result, err := new(Fitter).ellipsoid(t.Context(), points, 8, rounds)
+		result, err := new(Fitter).ellipsoid(t.Context(), points, 8, budget{rounds, maxFree})
 		if err != nil {
 			t.Fatal(err)
 		}
 		if excess := logDet(result.Set) - least; outside(t, result.Set, points) > 0 || !(excess > 1e-3 && excess <= result.Gap) {
 			t.Errorf("%d rounds: excess %g, gap %g, or points outside", rounds, excess, result.Gap)
 		}
+	}
+}
+
+func TestMembersCanTakeTurns(t *testing.T) {
+	points := vector(8*500, rand.New(rand.NewPCG(5, 5)).NormFloat64)
+	result, err := new(Fitter).ellipsoid(t.Context(), points, 8, budget{maxRounds, 10})
+	if err != nil || result.Gap > 2e-4 || math.Abs(logDet(result.Set)-logDet(mustFit(t, "ellipsoid", points, 8).Set)) > 2e-4 {
+		t.Errorf("gap %v, error %v", result.Gap, err)
 	}
 }
 

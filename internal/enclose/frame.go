@@ -1,8 +1,10 @@
 package enclose
 
 import (
+	"bytes"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/pacstl/pacstl/internal/kernel"
 )
@@ -20,7 +22,7 @@ type frame struct {
 	loadings   []float64 // dim × (dim + 1)
 	width      []float64 // that the set gets along a flat coordinate; else 0
 	logDet     float64   // of the map from q₁… and the widths to the x that vary
-	thinnest   float64   // the least spread that counted, relative to its extent
+	pivots     []int     // the coordinate that gave each of q₁…
 }
 
 // These are fractions of a coordinate's extent.
@@ -61,7 +63,7 @@ func (f *frame) load(points []float64, dim int) error {
 	f.q = resize(f.q, (dim+1)*f.stride)
 	f.origin, f.extent, f.width = resize(f.origin, dim), resize(f.extent, dim), resize(f.width, dim)
 	f.loadings = resize(f.loadings, dim*(dim+1))
-	f.logDet, f.thinnest = 0, 1
+	f.logDet, f.pivots = 0, f.pivots[:0]
 
 	var waiting []axis // waiting[i] lies in row rank + 1 + i
 	for j := range dim {
@@ -73,7 +75,7 @@ func (f *frame) load(points []float64, dim int) error {
 			f.width[j] = f.extent[j]
 			continue
 		}
-		waiting = append(waiting, axis{index: j, noise: size * precision(points[j:], dim) / f.extent[j]})
+		waiting = append(waiting, axis{index: j, noise: rounding(points[j:], dim, size) / f.extent[j]})
 	}
 	f.transpose(points, waiting)
 	for i := range waiting {
@@ -88,14 +90,22 @@ func (f *frame) load(points []float64, dim int) error {
 	return nil
 }
 
-// precision returns the relative rounding error of every stride-th value.
-func precision(x []float64, stride int) float64 {
-	for i := 0; i < len(x); i += stride {
-		if float64(float32(x[i])) != x[i] {
-			return 0x1p-53
-		}
+// rounding estimates the error that storage has left in every stride-th value,
+// of which size is the largest: as float64, as float32, or as a short decimal.
+func rounding(x []float64, stride int, size float64) float64 {
+	const looks = 32 // enough not to take round numbers for rounded ones
+	single, digits := true, 0
+	var buffer [32]byte
+	for i := 0; i < min(len(x), looks*stride) && (single || digits < 15); i += stride {
+		single = single && float64(float32(x[i])) == x[i]
+		decimal := strconv.AppendFloat(buffer[:0], math.Abs(x[i]), 'e', -1, 64)
+		digits = max(digits, bytes.IndexByte(decimal, 'e')-1, 1)
 	}
-	return 0x1p-24
+	binary := size * 0x1p-53
+	if single {
+		binary = size * 0x1p-24
+	}
+	return max(binary, math.Pow10(int(math.Floor(math.Log10(size)))+1-digits)/2)
 }
 
 // transpose fills row 0 with ones and the next rows with the axes, in [−1, 1].
@@ -157,7 +167,7 @@ func (f *frame) pivot(waiting []axis) []axis {
 	waiting[best] = waiting[0]
 	f.loading(a.index)[f.rank] = spread * f.extent[a.index]
 	f.logDet += math.Log(spread * f.extent[a.index])
-	f.thinnest = min(f.thinnest, spread)
+	f.pivots = append(f.pivots, a.index)
 	f.eliminate(waiting[1:], a.noise*scale)
 	return waiting[1:]
 }
