@@ -75,9 +75,10 @@ func formatOf(head []byte) (Format, error) {
 			return s.format, s.err
 		}
 	}
-	decoded, _ := io.ReadAll(text.NewReader(bytes.NewReader(head))) // head may end inside a character
+	decoded, err := io.ReadAll(text.NewReader(bytes.NewReader(head)))
+	early := err != nil && len(decoded) < 8 // later, it is text that is damaged, or head ends inside a character
 	switch {
-	case text.IsBinary(decoded) || len(head) < len(tubebin.Magic) && strings.HasPrefix(tubebin.Magic, string(head)):
+	case early || text.IsBinary(decoded) || len(head) < len(tubebin.Magic) && strings.HasPrefix(tubebin.Magic, string(head)):
 		return "", errors.New("the file is damaged, or in no format that pacstl reads (JSON, tube.bin, CSV, .npy, .npz, .mat from v5 to v7, pickle)")
 	case jsonStart().Match(decoded):
 		return JSON, nil

@@ -40,6 +40,18 @@ func OpenSamples(path string, o Options) (*Samples, error) {
 	return s.samples(o)
 }
 
+// DecodeSamples opens trajectories in memory, which must stay as it is.
+func DecodeSamples(name string, data []byte, o Options) (*Samples, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	s, err := memorySource(name, data)
+	if err != nil {
+		return nil, s.fault(err)
+	}
+	return s.samples(o)
+}
+
 func (s *source) samples(o Options) (*Samples, error) {
 	switch err := s.load(); {
 	case err != nil:

@@ -133,12 +133,20 @@ func (p *parser) variable(file io.ReaderAt, e element) error {
 			p.fail(errDamaged)
 		}
 	}
-	if held := p.matrix("", end, 0); held && e.compressed && p.err == nil {
-		// The checksum follows the padding.
-		p.skipTo(end)
-		if _, err := io.CopyN(io.Discard, p.in, 8); err != io.EOF {
-			p.fail(errDamaged)
-		}
+	before := len(p.arrays)
+	p.matrix("", end, 0)
+	if !e.compressed || p.err != nil {
+		return p.err
+	}
+	// One variable that is too large to unpack need not spoil the others.
+	if len(p.arrays) == before+1 && end-p.at > p.budget {
+		p.arrays[before].Fault = array.TooLarge(p.fileSize)
+		return nil
+	}
+	// Even a name may be damaged, so every variable is read on to its checksum.
+	p.skipTo(end)
+	if _, err := io.CopyN(io.Discard, p.in, 8); err != io.EOF {
+		p.fail(errDamaged)
 	}
 	return p.err
 }

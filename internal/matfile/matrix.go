@@ -54,61 +54,57 @@ func (p *parser) heading(end int64) (a *array.Array, flags int64) {
 	return a, flags
 }
 
-// matrix reads an array that reaches up to end, and reports whether it took its
-// content into memory. A field brings its name along.
-func (p *parser) matrix(field string, end int64, depth int) (held bool) {
+// matrix reads an array that reaches up to end. A field brings its name along.
+func (p *parser) matrix(field string, end int64, depth int) {
 	a, flags := p.heading(end)
 	if depth > 0 {
 		a.Name = field
 	}
 	if p.err != nil || a.Name == "" { // MATLAB keeps its objects' insides in a nameless array
-		return false
+		return
 	}
 	switch class := flags & 0xff; {
 	case slices.Contains(a.Shape, 0):
 		a.Fault = errors.New("it is empty")
 	case class == classStruct && slices.Max(a.Shape) == 1 && depth < maxDepth:
 		p.fields(a.Name, end, depth)
-		return true
+		return
 	case class == classChar:
-		a.Strings, held = p.rows(a, end), true
+		a.Strings = p.rows(a, end)
 	case class == classCell:
 		p.cells(a, end)
-		held = a.Fault == nil
 	case flags&flagsComplex != 0:
 		a.Fault = errors.New("it holds complex numbers; save the real and imaginary parts as states of their own")
 	case class >= classDouble && class <= classUint64:
-		held = p.numbers(a, end, depth)
+		p.numbers(a, end, depth)
 	case class == classSparse:
 		a.Fault = errors.New("it is sparse; save full() of it")
 	default:
 		a.Fault = errors.New("it is a table, a string, an object or an array of structs; save numbers as a plain array, and names as cellstr()")
 	}
 	p.arrays = append(p.arrays, a)
-	return held
 }
 
-func (p *parser) numbers(a *array.Array, end int64, depth int) (held bool) {
+func (p *parser) numbers(a *array.Array, end int64, depth int) {
 	kind, length, _ := p.tag(end)
 	a.Type = p.typeOf(kind)
 	n, ok := array.Elements(a.Shape, a.Type.Size, length)
 	if !ok || int64(n)*int64(a.Type.Size) != length {
 		p.fail(errDamaged)
-		return false
+		return
 	}
 	e, at := p.element, p.at
 	switch {
-	case !p.spend(8 * int64(n)):
+	case 8*int64(n) > p.budget:
 		a.Fault = array.TooLarge(p.fileSize)
 	case depth > 0 && e.compressed: // or each field would unpack all before it again
+		p.spend(8 * int64(n))
 		data := p.bytes(length)
 		a.Open = func(io.ReaderAt) (io.Reader, error) { return bytes.NewReader(data), nil }
-		return true
 	default:
-		const padding = 8 // so that reading goes on to the checksum
-		a.Open = func(file io.ReaderAt) (io.Reader, error) { return e.open(file, at, length+padding) }
+		p.spend(8*int64(n) - length) // unpacking spends the rest
+		a.Open = func(file io.ReaderAt) (io.Reader, error) { return e.open(file, at, length) }
 	}
-	return false
 }
 
 // child reads the tag of a field or cell, and returns its end.

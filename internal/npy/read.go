@@ -155,7 +155,7 @@ func readHeader(r io.Reader, size int64) (*array.Array, int64, error) {
 		return nil, 0, fmt.Errorf("%d bytes follow the array; if several arrays were saved to one file, stack them and save once", extra)
 	}
 	if IsText(a.Type) {
-		data, err := io.ReadAll(io.LimitReader(r, min(length, maxText)))
+		data, err := io.ReadAll(io.LimitReader(r, maxText+1))
 		if err != nil {
 			return nil, 0, array.ErrShort
 		}
