@@ -96,9 +96,9 @@ func guessWidth(head []byte) (width int, big bool) {
 	}
 	even, odd, units := zeros[0]+zeros[2], zeros[1]+zeros[3], len(head)/4
 	switch {
-	case units > 0 && zeros[2] >= units && zeros[3] >= units && zeros[0] == 0:
+	case units > 0 && zeros[2] > units/2 && zeros[3] >= units && zeros[0] == 0:
 		return 4, false
-	case units > 0 && zeros[0] >= units && zeros[1] >= units && zeros[3] == 0:
+	case units > 0 && zeros[0] >= units && zeros[1] > units/2 && zeros[3] == 0:
 		return 4, true
 	case odd > 4*even && odd >= units/2:
 		return 2, false
