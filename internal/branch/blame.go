@@ -12,12 +12,31 @@ type blame struct {
 	axes   []float64 // for each coordinate, the gap owed to its width
 	pieces []float64 // for each node, the gap owed to not knowing its piece
 	widths []float64 // for each node, the gap owed to its range's width
+	coarse []float64 // for each node, the most that is left of a coordinate it depends on
 }
 
 func (b *blame) reset(m *model) {
 	b.axes = resize(b.axes, len(m.box))
 	b.pieces = resize(b.pieces, len(m.nodes))
 	b.widths = resize(b.widths, len(m.nodes))
+	b.coarse = resize(b.coarse, len(m.nodes))
+	for i, in := range m.nodes {
+		switch in.op {
+		case opKnown:
+		case opLeaf:
+			for j, k := range m.leafMix(int(in.arg)) {
+				if math.Abs(k)*m.root[j].Width() > flat*m.whole[i].Width() {
+					b.coarse[i] = max(b.coarse[i], remaining(m.box[j], m.root[j]))
+				}
+			}
+		default:
+			first, second := operands(in, b.coarse)
+			b.coarse[i] = max(first, second)
+			if (in.op == expr.Min || in.op == expr.Max) && m.inOnePiece(i) {
+				b.coarse[i] = applyPiece(in.op, first, second, m.pieces[i].Lo)
+			}
+		}
+	}
 }
 
 // add traces the nodes' gaps, and an extra gap that the last node's width is to
@@ -47,7 +66,7 @@ func (b *blame) add(m *model, gaps []float64, extra float64) {
 			b.widths[in.a] += own + passed
 			continue
 		}
-		first := own*m.shareOfGap(i) + passed*m.shareOfWidth(i)
+		first := own*b.shareOfGap(m, i) + passed*m.shareOfWidth(i)
 		b.widths[in.a] += first
 		b.widths[in.b] += max(0, own+passed-first)
 	}
@@ -88,30 +107,22 @@ func (m *model) shareOfWidth(i int) float64 {
 }
 
 // shareOfGap returns how much of the gap below node i its first operand causes.
-func (m *model) shareOfGap(i int) float64 {
+func (b *blame) shareOfGap(m *model, i int) float64 {
 	in := m.nodes[i]
-	a, b := operands(in, m.ranges)
+	first, second := operands(in, m.ranges)
 	switch in.op {
 	case expr.Mul, expr.Div, expr.Pow:
 		// The gap is the product of the widths, so halve the one less halved so far.
-		return share(remaining(a, m.whole[in.a]), remaining(b, m.whole[in.b]))
+		return share(operands(in, b.coarse))
 	case opHypot:
 		// A norm bends only across its radius.
-		return share(a.Width()*b.Magnitude(), b.Width()*a.Magnitude())
+		return share(first.Width()*second.Magnitude(), second.Width()*first.Magnitude())
 	}
-	return share(a.Width(), b.Width())
+	return share(first.Width(), second.Width())
 }
 
 // remaining returns how much of whole is left in part.
-func remaining(part, whole span) float64 {
-	switch {
-	case !finite(whole.Width()):
-		return 1
-	case whole.Width() <= rounding*whole.Magnitude():
-		return 0
-	}
-	return part.Width() / whole.Width()
-}
+func remaining(part, whole span) float64 { return ratio(part.Width(), whole.Width()) }
 
 // share returns a/(a + b), or a half if that means nothing.
 func share(a, b float64) float64 {

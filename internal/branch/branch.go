@@ -57,6 +57,9 @@ func (l Limits) Met(b convex.Bracket) (minimum, maximum bool) {
 		b.Outer.Hi == b.Inner.Hi || -b.Outer.Hi >= l.goodEnough(-b.Inner.Hi, -b.Inner.Lo)
 }
 
+// constantScale keeps the default tolerance above rounding for a constant function.
+const constantScale = 1e-7
+
 // goodEnough returns the lowest bound that meets the tolerance, for the minimum
 // of a function which takes the values least and greatest.
 func (l Limits) goodEnough(least, greatest float64) float64 {
@@ -67,7 +70,11 @@ func (l Limits) goodEnough(least, greatest float64) float64 {
 	if !(tolerance > 0) {
 		tolerance = DefaultTolerance
 	}
-	return least - float64(tolerance*max(math.Abs(least), min(1, greatest-least)))
+	variation := min(1, greatest-least)
+	if variation == 0 {
+		variation = constantScale
+	}
+	return least - float64(tolerance*max(math.Abs(least), variation))
 }
 
 // Solver bounds one function. It owns its scratch memory, so it serves one

@@ -7,6 +7,10 @@ import (
 	"github.com/pacstl/pacstl/internal/interval"
 )
 
+// roundsPerAxis limits the planes spent on a box. Most need two or three; more
+// than this settle a curved optimum no faster than splitting does.
+const roundsPerAxis = 8
+
 // stray is a node whose operands, at the anchor, are outside its chosen piece.
 type stray struct {
 	node   int
@@ -34,7 +38,6 @@ func (s *search) examine(bound float64) (_ float64, open bool) {
 		return bound, false
 	}
 	s.blame.reset(m)
-	unresolved := 0.0
 	for round := 0; ; round++ {
 		moved := s.clampToBox()
 		value := s.sign * m.anchor(s.y)
@@ -56,31 +59,29 @@ func (s *search) examine(bound float64) (_ float64, open bool) {
 			lp.add(&s.cut)
 			s.addNormalCut(round)
 		}
-		fenced, astray := s.addFences(value)
-		lp.solve()
+		fenced := s.addFences(value)
+		pivoted := lp.solve()
 		proven := lp.bound()
 		if bound = max(bound, proven); bound >= s.cutoff {
 			return bound, false
 		}
-		// The box cannot do better than a point in it; rounding may keep that
-		// point from being a witness.
-		if gap := value - bound; moved < negligible && !astray && !s.proving &&
-			(gap <= (s.best.value-s.cutoff)/8 || gap <= 4*noise && slack <= 16*noise && value-s.best.value <= 4*noise) {
+		// No split would close a gap that is all rounding.
+		if !s.proving && max(value, s.best.value)-bound <= 4*noise && slack <= 16*noise {
 			return bound, false
 		}
-		// More planes cannot lift the bound above their height at a feasible point.
-		unresolved = height - bound
-		hopeless := round > 0 && moved <= tuneW && !fenced && unresolved <= tuneA*(s.cutoff-height)
-		if hopeless || lp.broken >= 0 || round >= tuneR*len(m.box)+4 {
-			s.blame.add(m, s.floorGaps, unresolved*tuneU)
+		// More planes cannot lift the bound above their height at a point of the set.
+		// An anchor that beats the best value is not quite such a point.
+		unresolved := height - bound
+		ceiling := height + 2*max(0, s.best.value-value)
+		hopeless := moved <= 1.0/16 && !fenced && unresolved <= 4*(s.cutoff-ceiling)
+		if round > 0 && (hopeless || !pivoted) || lp.broken >= 0 || round >= roundsPerAxis*len(m.box)+4 {
+			s.blame.add(m, s.floorGaps, unresolved/4)
 			return bound, s.narrow(proven)
 		}
 		lp.point(s.y)
 		outside = s.project()
 	}
 }
-
-var tuneA, tuneU, tuneR, tuneN, tuneW = 1.0, 0.25, 4, 3, 0.0625
 
 // project moves s.y into the set. If it was outside, it sets s.cut to a plane
 // between the two and returns true.
@@ -103,11 +104,11 @@ func (s *search) placeCut() bool {
 // multipliers were right. Cuts at nearest points alone close in slowly on a
 // curved set in many dimensions.
 func (s *search) addNormalCut(round int) {
-	if round <= 1 && tuneN&1 != 0 {
+	if round <= 1 {
 		for j, slope := range s.model.plane.slopes {
 			s.cut.slopes[j] = -slope
 		}
-	} else if tuneN&2 == 0 || s.simplex.setNormal(s.cut.slopes) < 2 {
+	} else if s.simplex.setNormal(s.cut.slopes) < 2 {
 		return
 	}
 	if s.placeCut() {
@@ -128,9 +129,8 @@ func (s *search) clampToBox() (moved float64) {
 }
 
 // addFences adds planes that keep the solution to the chosen pieces. It reports
-// whether one of them cuts the anchor off, and whether the anchor is outside a
-// piece in a way that makes its value too low.
-func (s *search) addFences(value float64) (fenced, astray bool) {
+// whether one of them cuts the anchor off.
+func (s *search) addFences(value float64) (fenced bool) {
 	m := &s.model
 	s.strays = s.strays[:0]
 	for i, piece := range m.chosen {
@@ -157,7 +157,12 @@ func (s *search) addFences(value float64) (fenced, astray bool) {
 		excess, _ := stray.border.at(operands(m.nodes[stray.node], m.values))
 		if cut := m.plane.at(s.y); cut > excess/2 && cut > m.size*rounding {
 			fenced = true
-		} else if excess > 0 {
+			continue
+		}
+		if value < s.cutoff {
+			s.crossBack(excess)
+		}
+		if excess > 0 {
 			// The fence is too loose, and so the whole shortfall may be its fault.
 			for i := range m.gaps {
 				m.gaps[i] *= (s.best.value - value) / excess
@@ -165,10 +170,7 @@ func (s *search) addFences(value float64) (fenced, astray bool) {
 			s.blame.add(m, m.gaps, 0)
 		}
 	}
-	if len(s.strays) > 0 && !fenced && value < s.cutoff {
-		s.approachJump()
-	}
-	return fenced, len(s.strays) > 0
+	return fenced
 }
 
 // narrow drops the sides of the box where the floor that proved a bound is

@@ -33,6 +33,8 @@ type frame struct {
 	mix  []float64
 	rest []span
 
+	grains []float64 // how much each leaf changes when a state is rounded
+
 	// In the coordinates u = whiten·y the set is about as wide one way as
 	// another. Its farthest point along u[k] is the centre plus poles[k].
 	whiten []float64
@@ -101,9 +103,12 @@ func (f *frame) find(fn *function) {
 	if f.timed {
 		f.root = append(f.root, f.extent[n])
 	}
-	f.rest = f.rest[:0]
+	f.rest, f.grains = f.rest[:0], resize(f.grains, leaves)
 	for i := range leaves {
 		f.rest = append(f.rest, interval.Add(f.offsets[i], f.settleMix(i)))
+		for j, slope := range f.leafSlopes(i) {
+			f.grains[i] += math.Abs(slope*f.center[j]) * 0x1p-53
+		}
 	}
 }
 

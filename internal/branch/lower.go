@@ -14,6 +14,9 @@ type list struct {
 }
 
 func (l *list) add(in instr) expr.Ref {
+	if (in.op == opHypot || in.op == expr.Min || in.op == expr.Max) && in.a > in.b {
+		in.a, in.b = in.b, in.a
+	}
 	key := in
 	if in.a != none {
 		key.arg = 0

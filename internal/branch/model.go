@@ -213,7 +213,7 @@ func (m *model) use(in instr, l line) {
 func (m *model) useLeaf(leaf int, w float64) {
 	rest := m.rest[leaf]
 	m.addConstant(min(w*rest.Lo, w*rest.Hi))
-	m.noise += math.Abs(w) * rest.Width()
+	m.noise += math.Abs(w) * (rest.Width() + m.grains[leaf])
 	for j, k := range m.leafMix(leaf) {
 		if k != 0 {
 			m.plane.slopes[j] += w * k

@@ -12,7 +12,7 @@ type incumbent struct {
 	delta []float64 // its offset from the centre, in all the set's dimensions
 	y     []float64
 
-	x, trial, bad []float64 // scratch
+	x, trial []float64 // scratch
 }
 
 // offer evaluates the function as it was written at a point of the set, and
@@ -40,7 +40,7 @@ func (s *search) offer(delta, y []float64) (value float64) {
 // Both extremes see the same points, and so agree on how much the function varies.
 func (s *search) probe() {
 	f, b, delta := s.model.frame, &s.best, s.shadow.delta
-	b.delta, b.trial, b.bad = resize(b.delta, len(delta)), resize(b.trial, len(delta)), resize(b.bad, len(delta))
+	b.delta, b.trial = resize(b.delta, len(delta)), resize(b.trial, len(f.root))
 	b.x, b.y = resize(b.x, len(f.center)), resize(b.y, len(f.root))
 	b.value, s.greatest = math.Inf(1), math.Inf(-1)
 	try := func() {
@@ -89,25 +89,26 @@ func (s *search) polish(budget int) {
 	}
 }
 
-// approachJump bisects between the best point and the one in hand, which would
-// be better but for lying across a jump.
-func (s *search) approachJump() {
-	b := &s.best
-	copy(b.bad, s.shadow.delta)
-	y := s.cut.slopes // free until the next projection
-	copy(y, s.y)
-	for step, gains := 0, 0; step < 30 && step < 4+4*gains; step++ {
-		for i := range b.trial {
-			b.trial[i] = (b.delta[i] + b.bad[i]) / 2
+// crossBack tries points just inside the fence that the model holds, starting
+// from an anchor that is excess outside it. Beside a jump the least value is a
+// limit, which the anchors, on the border or beyond it, never come near.
+func (s *search) crossBack(excess float64) {
+	m, y := &s.model, s.best.trial
+	steepness := 0.0
+	for j, slope := range m.plane.slopes {
+		y[j] = slope * m.root[j].Width()
+		steepness += y[j] * y[j]
+	}
+	step := (max(excess, 0)*1.0625 + m.noise + m.size*rounding) / steepness
+	// Projecting onto the set undoes part of each step.
+	for try := 0; try < 6 && finite(step); try++ {
+		for j, r := range m.root {
+			y[j] = r.Clamp(s.y[j] - step*m.plane.slopes[j]*r.Width()*r.Width())
 		}
-		last := len(y) - 1
-		far, before := y[last], b.value
-		y[last] = (far + b.y[last]) / 2
-		if s.offer(b.trial, y) < before {
-			y[last] = far
-			gains++
-		} else {
-			copy(b.bad, b.trial)
+		s.shadow.project(y)
+		if before := s.best.value; s.offer(s.shadow.delta, y) < before {
+			return
 		}
+		step *= 4
 	}
 }

@@ -5,16 +5,20 @@ import "github.com/pacstl/pacstl/internal/expr"
 // cell is a part of the problem that waits to be examined.
 type cell struct {
 	bound  float64 // a lower bound over it
-	serial int
+	turn   int
 	slot   int // where its box is kept
 	choice int // its last choice of a piece, or -1
 }
 
-// before orders cells by their bounds. Among equals the newest goes first, so
-// that a search on a plateau goes deep, to a point that attains the bound.
+// before orders cells by their bounds, and then by their turns.
 func (c cell) before(d cell) bool {
-	return c.bound < d.bound || c.bound == d.bound && c.serial > d.serial
+	return c.bound < d.bound || c.bound == d.bound && c.turn < d.turn
 }
+
+// dive is how many cells go newest first among equals. On a plateau that leads
+// quickly to a point that attains the bound, unless it leads into a singularity;
+// so later cells go oldest first.
+const dive = 128
 
 // choice confines a node to a piece, as well as the choices before it do.
 type choice struct {
@@ -46,6 +50,9 @@ func (q *queue) choose(c choice) int {
 func (q *queue) push(box []span, bound float64, choice int) {
 	q.serial++
 	c := cell{bound, q.serial, len(q.boxes), choice}
+	if q.serial <= dive {
+		c.turn = -q.serial
+	}
 	if last := len(q.free) - 1; last >= 0 {
 		c.slot, q.free = q.free[last], q.free[:last]
 		copy(q.boxes[c.slot:], box)

@@ -107,10 +107,11 @@ func (s *search) findCutoff() {
 // split queues the parts of the cell just examined, and reports whether it has any.
 func (s *search) split(c cell) bool {
 	m := &s.model
-	axis, most := -1, 0.0
+	axis, score, most := -1, 0.0, 0.0
 	for j, gap := range s.blame.axes {
-		if gap > most && divisible(m.box[j]) {
-			axis, most = j, gap
+		// Blame is a guess: do not let it slice one coordinate ever thinner.
+		if weighted := gap * math.Sqrt(math.Sqrt(remaining(m.box[j], m.root[j]))); weighted > score && divisible(m.box[j]) {
+			axis, score, most = j, weighted, gap
 		}
 	}
 	// Choosing a piece closes a node's gap altogether, where halving leaves some.

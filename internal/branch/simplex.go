@@ -107,8 +107,8 @@ func (s *simplex) add(p *plane) {
 	s.rows, s.limits, s.lengths = append(s.rows, last/length), append(s.limits, limit/length), append(s.lengths, length)
 }
 
-// solve pivots until no plane is violated.
-func (s *simplex) solve() {
+// solve pivots until no plane is violated, and reports whether it had to.
+func (s *simplex) solve() (pivoted bool) {
 	// A new plane takes a pivot or two; the limit only ends a degenerate cycle.
 	for range 4*s.n + 8 {
 		worst, entering, side := negligible, -1, -1
@@ -123,7 +123,7 @@ func (s *simplex) solve() {
 			}
 		}
 		if entering < 0 && side < 0 {
-			return
+			break
 		}
 		for i := range s.rates {
 			if entering >= 0 {
@@ -137,9 +137,11 @@ func (s *simplex) solve() {
 			if entering >= 0 {
 				s.broken = entering
 			}
-			return
+			break
 		}
+		pivoted = true
 	}
+	return pivoted
 }
 
 // pivot moves along the edge that mends a violation at the least rise in z.
