@@ -1,0 +1,89 @@
+package compile
+
+import (
+	"fmt"
+
+	"github.com/pacstl/pacstl/ast"
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/expr"
+)
+
+// atomKey is what makes two atoms the same.
+type atomKey struct {
+	value  expr.Ref
+	strict bool
+}
+
+// An operand is one side of a comparison.
+type operand struct {
+	ref  expr.Ref
+	text string
+}
+
+// compare compiles a chain of comparisons, each between numbers or entry by entry.
+func (c *compiler) compare(e *ast.Compare, s scope) value {
+	values := make([]value, len(e.Operands))
+	for i, o := range e.Operands {
+		if values[i] = c.expr(o, s); values[i].kind == formula {
+			values[i] = c.fail(at(o), "cannot compare the formula %s; to say that two formulas agree, write iff", quote(o))
+		}
+	}
+	var links []value
+	for i, op := range e.Ops {
+		x, y := values[i], values[i+1]
+		switch pos := at(e.Operands[i]); {
+		case x.kind == invalid || y.kind == invalid:
+			links = append(links, value{})
+		case x.kind == matrix || y.kind == matrix || x.kind == y.kind && !x.sameShape(y):
+			links = append(links, c.fail(pos, "cannot compare %s with %s", x, y))
+		default:
+			left, right := s.label(e.Operands[i]), s.label(e.Operands[i+1])
+			entries := make([]value, max(len(x.refs), len(y.refs)))
+			for k := 0; k < len(entries) && c.spend(pos, 1); k++ {
+				entries[k] = c.atom(pos, entry(x, left, k), op, entry(y, right, k))
+			}
+			if op == ast.NotEqual {
+				links = append(links, c.join(code.Or, entries...))
+			} else {
+				links = append(links, c.join(code.And, entries...))
+			}
+		}
+	}
+	return c.join(code.And, links...)
+}
+
+func entry(v value, text string, k int) operand {
+	if v.kind == number {
+		return operand{v.refs[0], text}
+	}
+	return operand{v.refs[k], fmt.Sprintf("(%s)[%d]", text, k)}
+}
+
+// atom compiles one comparison of two numbers.
+func (c *compiler) atom(pos ast.Pos, x operand, op ast.Op, y operand) value {
+	a := code.Atom{Text: x.text + " " + string(op) + " " + y.text, Pos: pos}
+	more, less := x, y
+	if op == ast.Less || op == ast.LessEq {
+		more, less = y, x
+	}
+	a.Value = c.Binary(expr.Sub, more.ref, less.ref)
+	a.Subject, a.Threshold = "robustness of "+a.Text, c.Const(0)
+	switch {
+	case op == ast.Equal:
+		a.Value = c.Unary(expr.Neg, c.Unary(expr.Abs, a.Value))
+	case op == ast.NotEqual:
+		a.Value = c.Unary(expr.Abs, a.Value)
+	case c.Uses(less.ref)&expr.UsesState == 0:
+		a.Subject, a.Threshold = more.text, less.ref
+	case c.Uses(more.ref)&expr.UsesState == 0:
+		a.Subject, a.Threshold, a.Below = less.text, more.ref, true
+	}
+	strict := op == ast.Less || op == ast.Greater || op == ast.NotEqual
+	number, ok := c.atoms[atomKey{a.Value, strict}]
+	if !ok {
+		number = int32(len(c.out.Atoms))
+		a.Strict, a.Plan = [2]bool{strict, strict}, c.Plan(a.Value)
+		c.atoms[atomKey{a.Value, strict}], c.out.Atoms = number, append(c.out.Atoms, a)
+	}
+	return c.outline(a.Text, c.emit(code.Instr{Op: code.Bound, A: number}))
+}

@@ -1,0 +1,62 @@
+// Package compile turns a spec into a program for package runtime.
+//
+// It resolves names, checks types, finds each atom's class by algebra and emits
+// bytecode. Params, inputs and times stay symbolic, so one program serves every
+// tube and every tick of a control loop. All mistakes are reported together, as
+// an ast.Errors. The functions may be called from several goroutines at once.
+package compile
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/pacstl/pacstl/ast"
+	"github.com/pacstl/pacstl/grammar"
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/runtime"
+)
+
+// maxFile is well past the largest text and the largest .stlc file, and keeps
+// a data file given by mistake from being read whole.
+const maxFile = 64 << 20
+
+// File compiles the spec file at path, or loads it if it is compiled already.
+func File(path string) (*runtime.Program, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, maxFile))
+	if err != nil {
+		return nil, err
+	}
+	if !code.IsProgram(data) {
+		return Source(path, string(data))
+	}
+	program, err := runtime.Load(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return program, nil
+}
+
+// Source compiles the text of a spec. Messages call it by name.
+func Source(name, text string) (*runtime.Program, error) {
+	file, err := grammar.Parse(name, []byte(text))
+	if err != nil {
+		return nil, err
+	}
+	return Tree(file)
+}
+
+// Tree compiles a file that package grammar has parsed.
+func Tree(file *ast.File) (*runtime.Program, error) {
+	program, err := lower(file)
+	if err != nil {
+		return nil, err
+	}
+	// By way of the file format, so that every program has passed the verifier.
+	return runtime.Load(code.Encode(program))
+}

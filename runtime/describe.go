@@ -1,0 +1,83 @@
+package runtime
+
+import (
+	"math"
+
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/runtime/internal/atoms"
+)
+
+// Atom describes one comparison of a spec, and how it fared in the last evaluation.
+type Atom struct {
+	Text   string
+	Class  string // "linear", "quadratic", "norm" or "general"
+	Solver string // in a few words, for people to read
+
+	// Exact says that each bound that was solved for is within 1e-6 of the truth.
+	// Otherwise one may be too wide, by Gap at most.
+	Exact bool
+	Gap   float64
+
+	// Undefined says that the atom could not be shown to have a value all over a
+	// set, first at UndefinedAt. Its interval there is unbounded.
+	Undefined   bool
+	UndefinedAt float64
+}
+
+// Atoms returns the spec's atoms, followed with Options.Tight by its joint bounds.
+func (e *Evaluator) Atoms() []Atom { return describe(e.machine.Program, e.machine.Solver) }
+
+func describe(p *code.Program, s *atoms.Solver) []Atom {
+	var list, joint []Atom
+	for i := range p.Atoms {
+		a, r := &p.Atoms[i], s.Reports[i]
+		atom := Atom{Text: a.Text, Class: a.Class.String(), Solver: p.Solver(a), Exact: !r.Inexact && !r.Undefined, Gap: r.Gap}
+		if a.Joint {
+			joint = append(joint, atom)
+			continue
+		}
+		atom.Undefined, atom.UndefinedAt = r.Undefined, r.Time
+		list = append(list, atom)
+	}
+	return append(list, joint...)
+}
+
+func (e *Evaluator) exact(atom int) bool {
+	r := &e.machine.Solver.Reports[atom]
+	return !r.Inexact && !r.Undefined
+}
+
+// Horizon returns how far the spec looks behind and ahead of the time at which
+// it is evaluated, where steps are dt apart. +Inf means as far as the tube goes.
+func (e *Evaluator) Horizon(dt float64) (behind, ahead float64) {
+	s := atoms.NewSolver(e.spec)
+	s.Fix(e.frame.Params, dt, 1)
+	// By instruction: the earliest and the latest time that it reads, from its own.
+	reads := make([][2]float64, len(e.spec.Instrs))
+	for i, in := range e.spec.Instrs {
+		var a, b [2]float64
+		if in.Op.Arity() > 0 {
+			a, b = reads[in.A], reads[in.A]
+		}
+		if in.Op.Arity() > 1 {
+			b = reads[in.B]
+		}
+		var from, to float64
+		switch {
+		case in.Op == code.Next:
+			from, to = dt, dt
+		case in.Op == code.Prev:
+			from, to = -dt, -dt
+		case in.Op.Future():
+			from, to = s.Fixed(in.Lo), s.Fixed(in.Hi)
+		case in.Op.Past():
+			from, to = -s.Fixed(in.Hi), -s.Fixed(in.Lo)
+		}
+		reads[i] = [2]float64{b[0] + from, b[1] + to}
+		if in.Op.Arity() > 1 {
+			reads[i] = [2]float64{min(reads[i][0], a[0]+min(from, 0)), max(reads[i][1], a[1]+max(to, 0))}
+		}
+	}
+	root := reads[e.spec.Root(0)]
+	return math.Abs(min(root[0], 0)), max(root[1], 0)
+}

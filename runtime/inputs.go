@@ -1,0 +1,115 @@
+package runtime
+
+import (
+	"slices"
+
+	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/source"
+	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach"
+)
+
+// Input returns a handle on the input called name.
+func (e *Evaluator) Input(name string) (Input, error) { return e.input(name) }
+
+// UseInputs takes the inputs that have not been Set from a plain trace, whose
+// rows are matched to the tube's steps by time. An input that is in neither
+// comes from the tube's own column of that name.
+func (e *Evaluator) UseInputs(table *reach.Tube) {
+	e.table, e.data = nil, nil
+	if table != nil {
+		e.table = tube.Open((*tube.Sealed)(table))
+	}
+}
+
+// bindInputs gives every input its values at the steps of data.
+func (e *Evaluator) bindInputs(data *tube.Data) error {
+	for _, i := range e.inputs {
+		if len(e.given[i]) > 0 {
+			if err := e.checkGiven(i, len(data.Times)); err != nil {
+				return err
+			}
+			e.frame.Inputs[i] = e.given[i]
+			continue
+		}
+		if len(e.found[i]) == 0 {
+			values, err := e.findInput(i, data, e.found[i])
+			if err != nil {
+				return err
+			}
+			e.found[i] = values
+		}
+		e.frame.Inputs[i] = e.found[i]
+	}
+	return nil
+}
+
+// findInput appends input number i to values, from the table or from data itself.
+func (e *Evaluator) findInput(i int32, data *tube.Data, values []float64) ([]float64, error) {
+	v, from := e.spec.Inputs[i], data
+	if e.table != nil {
+		if err := e.unreadable(v, layoutOf(e.table)); err != nil {
+			return nil, err
+		}
+		if slices.Contains(e.table.Names, v.Name) {
+			from = e.table
+		}
+	}
+	dim := slices.Index(from.Names, v.Name)
+	if dim < 0 {
+		if err := e.unreadable(v, layoutOf(data)); err != nil {
+			return nil, err
+		}
+		if e.table == nil {
+			return nil, e.spec.Source.Errorf(v.Pos, "the input %q has no values: give them with --inputs, or as a column of a plain trace", v.Name)
+		}
+		if near := source.Suggest(v.Name, e.table.Names); near != "" {
+			return nil, e.spec.Source.Errorf(v.Pos, "the inputs have no column %q; did you mean %q?", v.Name, near)
+		}
+		return nil, e.spec.Source.Errorf(v.Pos, "the inputs have no column %q; they have %s", v.Name, list(e.table.Names))
+	}
+	shift := originShift(data, from)
+	for step, t := range data.Times {
+		row, ok := step, true
+		if from != data {
+			row, ok = rowAt(from, t+shift, data.Slack[min(max(step, 1), len(data.Slack)-1)])
+		}
+		if !ok {
+			return nil, e.spec.Source.Errorf(v.Pos, "the inputs have no row at time %v, for step %d of the tube", t, step)
+		}
+		if from.Sets == nil {
+			values = append(values, from.Columns[dim][row])
+			continue
+		}
+		if !e.exactIn(from.Sets[row], dim) {
+			return nil, e.spec.Source.Errorf(v.Pos, "the input %q must be known exactly, but at time %v it spans a range: declare it as state", v.Name, t)
+		}
+		values = append(values, from.Sets[row].Center()[dim])
+	}
+	return values, nil
+}
+
+// originShift returns what to add to a time of data to get one of table. Times
+// that were dates or epoch nanoseconds count from their own file's first row.
+func originShift(data, table *tube.Data) float64 {
+	if data.Origin.IsZero() || table.Origin.IsZero() {
+		return 0
+	}
+	return data.Origin.Sub(table.Origin).Seconds()
+}
+
+// rowAt returns the row of table at time t, within its own slack or the tube's.
+func rowAt(table *tube.Data, t, slack float64) (row int, ok bool) {
+	if row, ok = table.StepAt(t); ok {
+		return row, true
+	}
+	row, _ = slices.BinarySearch(table.Times, t-slack)
+	return row, row < len(table.Times) && table.Times[row] <= t+slack
+}
+
+// exactIn reports whether set has no extent along a dimension.
+func (b *binding) exactIn(set convex.Set, dim int) bool {
+	b.axis.dim[0], b.axis.unit[0] = dim, 1
+	extent := set.Linear(b.axis.dim[:], b.axis.unit[:])
+	return extent.Lo == 0 && extent.Hi == 0
+}

@@ -1,0 +1,292 @@
+package atoms
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/pacstl/pacstl/internal/branch"
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/internal/interval"
+)
+
+// Solver bounds the atoms of one program, for one goroutine. Every method that
+// takes a step needs it loaded in the Registers.
+type Solver struct {
+	Registers
+	Limits  branch.Limits
+	Reports []Report // by atom, since Begin
+
+	program *code.Program
+	forms   []form
+	shapes  []shape // by step of the block
+	work    convex.Workspace
+	problem branch.Problem
+	probe   probe
+	corner  []float64
+}
+
+// A form is a code.Form with room for its numbers.
+type form struct {
+	*code.Form
+	atoms   []int32
+	dims    []int
+	coefs   []float64
+	varying []int // the coefs that change from step to step
+	finite  bool  // all the others are
+
+	quadratic convex.Quadratic
+	norm      convex.Norm
+	search    *branch.Solver
+}
+
+// shape is what can be said about a set before looking at any function.
+type shape uint8
+
+const (
+	curved  shape = iota
+	cornery       // a box or a polytope, whose corners are stored exactly
+	point
+)
+
+// A Cell is what is known about a form's range at one step.
+type Cell struct {
+	convex.Bracket
+	solved    [2]bool // by code.Side
+	undefined bool
+}
+
+// NewSolver returns a solver for p.
+func NewSolver(p *code.Program) *Solver {
+	s := &Solver{Registers: newRegisters(p.Tape), program: p, Reports: make([]Report, len(p.Atoms)), forms: make([]form, len(p.Forms))}
+	for i := range p.Forms {
+		f := &s.forms[i]
+		f.Form = &p.Forms[i]
+		f.dims, f.coefs = make([]int, len(f.Vars)), make([]float64, len(f.Coefs))
+		for j, ref := range f.Coefs {
+			if s.uses[ref]&expr.PerStep != 0 {
+				f.varying = append(f.varying, j)
+			}
+		}
+		head, rest := f.coefs[:f.Rows()], f.coefs[f.Rows():]
+		f.quadratic, f.norm = convex.Quadratic{Vars: f.dims, G: head, P: rest}, convex.Norm{Vars: f.dims, D: head, M: rest}
+	}
+	for i, a := range p.Atoms {
+		if a.Form != code.None {
+			s.forms[a.Form].atoms = append(s.forms[a.Form].atoms, int32(i))
+		}
+	}
+	return s
+}
+
+// Atoms returns the atoms that share a form.
+func (s *Solver) Atoms(form int32) []int32 { return s.forms[form].atoms }
+
+// Begin starts an evaluation on f, after Fix.
+func (s *Solver) Begin(f *Frame) {
+	s.Use(f)
+	clear(s.Reports)
+	if f.Sets == nil {
+		return
+	}
+	for i := range s.forms {
+		form := &s.forms[i]
+		for j, v := range form.Vars {
+			form.dims[j] = f.Dims[v]
+		}
+		form.finite = true
+		for j, ref := range form.Coefs {
+			if s.uses[ref]&expr.PerStep == 0 {
+				form.coefs[j] = s.Fixed(ref)
+				form.finite = form.finite && finite(form.coefs[j])
+			}
+		}
+	}
+}
+
+// Load is Registers.Load that also looks at the block's sets.
+func (s *Solver) Load(step int) (end int) {
+	if step >= s.from && step < s.to {
+		return s.to
+	}
+	s.load(step)
+	if sets := s.frame.Sets; sets != nil {
+		s.shapes = s.shapes[:0]
+		for _, set := range sets[s.from:s.to] {
+			s.shapes = append(s.shapes, shapeOf(set.Description()))
+		}
+	}
+	return s.to
+}
+
+func shapeOf(d convex.Description) shape {
+	switch d.Kind {
+	case convex.Box, convex.Polytope:
+		if len(d.Matrix) > 0 && !slices.Equal(d.Vector, d.Matrix) {
+			return cornery
+		}
+	default:
+		for _, x := range d.Matrix {
+			if x != 0 {
+				return curved
+			}
+		}
+	}
+	return point
+}
+
+func finite(x float64) bool { return x-x == 0 }
+
+// plain reports whether plain evaluation gives f's atoms at a step.
+func (s *Solver) plain(f *form, step int) bool {
+	return s.shapes[step-s.from] == point && (f.Class != code.General || s.frame.Spans == nil)
+}
+
+// gather reads f's coefficients at a step, and reports whether all are finite.
+func (s *Solver) gather(f *form, step int) bool {
+	values, sum := s.values[step-s.from:], 0.0
+	for _, j := range f.varying {
+		x := values[int(f.Coefs[j])*s.stride]
+		f.coefs[j] = x
+		sum += x - x
+	}
+	return f.finite && sum == 0
+}
+
+// Estimate sets c to a cheap bracket of a form. For a linear form that is the answer.
+func (s *Solver) Estimate(ctx context.Context, number int32, step int, c *Cell) {
+	f := &s.forms[number]
+	c.solved, c.undefined = [2]bool{true, true}, false
+	switch {
+	case s.plain(f, step):
+	case f.Class != code.General && !s.gather(f, step):
+		c.undefined = true
+	case f.Class == code.Linear:
+		if s.shapes[step-s.from] == curved {
+			c.Outer = s.frame.Sets[step].Linear(f.dims, f.coefs)
+		}
+	default:
+		var defined bool
+		c.solved = [2]bool{}
+		if c.Bracket, defined = s.bracket(ctx, f, step, convex.Goal{}, s.Limits); !defined {
+			c.undefined, c.Outer, c.Inner = true, interval.Entire(), interval.Interval{Lo: math.Inf(1), Hi: math.Inf(-1)}
+		}
+	}
+}
+
+// bracket runs the solver of a form that is not linear, after gather.
+func (s *Solver) bracket(ctx context.Context, f *form, step int, goal convex.Goal, limits branch.Limits) (b convex.Bracket, defined bool) {
+	set := s.frame.Sets[step]
+	switch f.Class {
+	case code.Quadratic:
+		return set.Quadratic(&f.quadratic, goal, &s.work), true
+	case code.Norm:
+		return set.Norm(&f.norm, goal, &s.work), true
+	}
+	if f.search == nil {
+		f.search = branch.New(s.tape, f.Coefs[0])
+	}
+	s.problem = branch.Problem{Set: set, Dims: s.frame.Dims, Known: s.values[step-s.from:], Stride: s.stride}
+	if s.frame.Spans != nil {
+		s.problem.Time = s.frame.Spans[step]
+	}
+	return f.search.Bound(ctx, &s.problem, goal, limits)
+}
+
+// Solve settles the sides of c that want names, by code.Side. The answer stays
+// between the estimate's outer and inner bounds, so that a cell which is left
+// unsolved because its estimate cannot matter would not have mattered solved.
+func (s *Solver) Solve(ctx context.Context, number int32, step int, want [2]bool, c *Cell) {
+	if c.undefined {
+		want = [2]bool{true, true}
+	}
+	goal := convex.Goal{Min: want[code.Lower] && !c.solved[code.Lower], Max: want[code.Upper] && !c.solved[code.Upper]}
+	if !goal.Min && !goal.Max {
+		return
+	}
+	f := &s.forms[number]
+	var b convex.Bracket
+	if f.Class == code.General {
+		var defined bool
+		if b, defined = s.search(ctx, f, step, goal, c.Bracket); defined {
+			c.undefined = false
+		}
+	} else {
+		s.gather(f, step)
+		b, _ = s.bracket(ctx, f, step, goal, s.Limits)
+	}
+	if goal.Min {
+		c.Outer.Lo = min(max(b.Outer.Lo, c.Outer.Lo), c.Inner.Lo)
+		c.Inner.Lo, c.solved[code.Lower] = max(min(b.Inner.Lo, c.Inner.Lo), c.Outer.Lo), true
+	}
+	if goal.Max {
+		c.Outer.Hi = max(min(b.Outer.Hi, c.Outer.Hi), c.Inner.Hi)
+		c.Inner.Hi, c.solved[code.Upper] = min(max(b.Inner.Hi, c.Inner.Hi), c.Outer.Hi), true
+	}
+	s.reportGaps(f, step, c)
+}
+
+// search improves the estimate b of a general form, one side at a time.
+func (s *Solver) search(ctx context.Context, f *form, step int, goal convex.Goal, b convex.Bracket) (_ convex.Bracket, defined bool) {
+	if goal.Min {
+		found, ok := s.searchSide(ctx, f, step, code.Lower, nil)
+		if !ok {
+			return b, false
+		}
+		b.Outer.Lo, b.Inner.Lo = found.Outer.Lo, found.Inner.Lo
+	}
+	if goal.Max {
+		found, ok := s.searchSide(ctx, f, step, code.Upper, nil)
+		if !ok {
+			return b, false
+		}
+		b.Outer.Hi, b.Inner.Hi = found.Outer.Hi, found.Inner.Hi
+	}
+	return b, true
+}
+
+// searchSide searches until the tolerance is met in the atoms' own terms: an
+// offset can cancel a form's leading digits, and a scale can magnify its gap.
+func (s *Solver) searchSide(ctx context.Context, f *form, step int, side code.Side, witness []float64) (b convex.Bracket, defined bool) {
+	const rounds, finer = 3, 1e-3 // down to the last digits of a float64
+	limits, goal := s.Limits, convex.Goal{Min: side == code.Lower, Max: side == code.Upper, Witness: witness}
+	if limits.Tolerance == 0 {
+		limits.Tolerance = branch.DefaultTolerance
+	}
+	for range rounds {
+		b, defined = s.bracket(ctx, f, step, goal, limits)
+		if !defined || !met(limits, b)[side] || s.atomsMet(f, step, side, b) {
+			break
+		}
+		limits.Tolerance *= finer
+	}
+	return b, defined
+}
+
+func met(l branch.Limits, b convex.Bracket) [2]bool {
+	minimum, maximum := l.Met(b)
+	return [2]bool{minimum, maximum}
+}
+
+func (s *Solver) atomsMet(f *form, step int, side code.Side, b convex.Bracket) bool {
+	for _, number := range f.atoms {
+		a, k := &s.program.Atoms[number], step-s.from
+		own := side
+		if s.at(a.Inner.Scale, k) < 0 {
+			own ^= 1
+		}
+		if !a.Skip[own] && !met(s.Limits, convex.Bracket{Outer: s.through(a, k, b.Outer), Inner: s.through(a, k, b.Inner)})[own] {
+			return false
+		}
+	}
+	return true
+}
+
+// Adopt takes over what is solved in other, a cell of the same form and set.
+func (c *Cell) Adopt(other *Cell) {
+	if (other.solved[code.Lower] || !c.solved[code.Lower]) && (other.solved[code.Upper] || !c.solved[code.Upper]) {
+		*c = *other
+	}
+}

@@ -1,0 +1,112 @@
+package atoms
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/interval"
+)
+
+// Witness returns a state in a step's set where an atom is least or greatest,
+// as far as the solver can tell, and the atom's robustness there. It returns
+// nil where the atom is undefined.
+func (s *Solver) Witness(ctx context.Context, atom int32, step int, side code.Side) (x []float64, value float64) {
+	s.Load(step)
+	a, k := &s.program.Atoms[atom], step-s.from
+	if s.frame.Sets == nil {
+		for _, column := range s.frame.Columns {
+			x = append(x, column[step])
+		}
+	} else if x = slices.Clone(s.centers[k]); a.Form != code.None && !s.plain(&s.forms[a.Form], step) {
+		x = s.extreme(ctx, a, step, side)
+	}
+	if x == nil {
+		return nil, 0
+	}
+	if value = s.valueAt(&s.probe, a.Value, k, x); math.IsNaN(value) {
+		return nil, 0
+	}
+	return x, value
+}
+
+func (s *Solver) extreme(ctx context.Context, a *code.Atom, step int, side code.Side) []float64 {
+	f, k := &s.forms[a.Form], step-s.from
+	if a.Fold == code.NoFold {
+		if s.at(a.Inner.Scale, k) < 0 {
+			side ^= 1
+		}
+		return s.formWitness(ctx, f, step, side)
+	}
+	x, y := s.formWitness(ctx, f, step, code.Lower), s.formWitness(ctx, f, step, code.Upper)
+	if x == nil || y == nil {
+		return nil
+	}
+	inside := func(x []float64) float64 { return s.affine(a.Inner, k, interval.Point(s.formAt(f, k, x))).Lo }
+	wantsLeast := (side == code.Lower) == (s.at(a.Outer.Scale, k) >= 0)
+	if u, v := inside(x), inside(y); !wantsLeast || (u < 0) == (v < 0) {
+		if wantsLeast == (math.Abs(u) < math.Abs(v)) {
+			return x
+		}
+		return y
+	}
+	// The fold's minimum is a zero, on the segment between the two extremes.
+	mid := make([]float64, len(x))
+	for range 64 {
+		for i := range mid {
+			mid[i] = x[i] + (y[i]-x[i])/2
+		}
+		if (inside(mid) < 0) == (inside(x) < 0) {
+			copy(x, mid)
+		} else {
+			copy(y, mid)
+		}
+	}
+	return mid
+}
+
+func (s *Solver) formWitness(ctx context.Context, f *form, step int, side code.Side) []float64 {
+	x, defined := slices.Clone(s.centers[step-s.from]), true
+	switch {
+	case f.Class == code.General:
+		_, defined = s.searchSide(ctx, f, step, side, x)
+	case !s.gather(f, step):
+		defined = false
+	case f.Class == code.Linear:
+		s.support(f, step, side, x)
+	default:
+		s.bracket(ctx, f, step, convex.Goal{Min: side == code.Lower, Max: side == code.Upper, Witness: x}, s.Limits)
+	}
+	if !defined {
+		return nil
+	}
+	return x
+}
+
+// formAt returns f at the state x, after gather.
+func (s *Solver) formAt(f *form, k int, x []float64) (sum float64) {
+	if f.Class == code.General {
+		return s.valueAt(&s.probe, f.Coefs[0], k, x)
+	}
+	center := s.centers[k]
+	along := func(row []float64) (dot float64) {
+		for j, dim := range f.dims {
+			dot += row[j] * (x[dim] - center[dim])
+		}
+		return dot
+	}
+	if f.Class == code.Linear {
+		return along(f.coefs)
+	}
+	for i, d := range f.norm.D {
+		row := d + along(f.norm.M[i*len(f.dims):])
+		if f.Class == code.Norm {
+			sum = math.Hypot(sum, row)
+		} else {
+			sum += row * (x[f.dims[i]] - center[f.dims[i]])
+		}
+	}
+	return sum
+}

@@ -1,0 +1,59 @@
+// Package rho holds robustness values in the form that the operators want.
+package rho
+
+import "math"
+
+// Value is a float64 as an integer of the same order, so that min and max are
+// single instructions and ^v is the negative. It tells +0, which satisfies a
+// formula, from −0, which lies just below and does not.
+type Value int64
+
+// The values of true and false.
+const (
+	Top    Value = 0x7ff << 52
+	Bottom Value = ^Top
+)
+
+// Of returns x, which must not be NaN. With strict, a zero lies just below 0.
+func Of(x float64, strict bool) Value {
+	if x == 0 {
+		if strict {
+			return -1
+		}
+		return 0
+	}
+	bits := Value(math.Float64bits(x))
+	return bits ^ Value(uint64(bits>>63)>>1)
+}
+
+// Float returns v as a number. Both zeros give +0.
+func (v Value) Float() float64 {
+	if v == -1 {
+		return 0
+	}
+	return math.Float64frombits(uint64(v) ^ uint64(v>>63)>>1)
+}
+
+// Range is a lower and an upper bound, indexed by code.Side.
+type Range [2]Value
+
+// Unknown returns the range that holds every value.
+func Unknown() Range { return Range{Bottom, Top} }
+
+// Not returns the range of the negation.
+func (r Range) Not() Range { return Range{^r[1], ^r[0]} }
+
+// Min returns the range of the lesser of two values.
+func (r Range) Min(s Range) Range { return Range{min(r[0], s[0]), min(r[1], s[1])} }
+
+// Max returns the range of the greater of two values.
+func (r Range) Max(s Range) Range { return Range{max(r[0], s[0]), max(r[1], s[1])} }
+
+// Meet returns the intersection of two ranges of one value.
+func (r Range) Meet(s Range) Range { return Range{max(r[0], s[0]), min(r[1], s[1])} }
+
+// True reports whether every value in r satisfies the formula.
+func (r Range) True() bool { return r[0] >= 0 }
+
+// False reports whether none does.
+func (r Range) False() bool { return r[1] < 0 }

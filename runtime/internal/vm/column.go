@@ -1,0 +1,50 @@
+package vm
+
+import (
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/runtime/internal/rho"
+)
+
+// A column holds an instruction's bounds, by side and step. On a plain trace
+// the two sides agree until an unknown step comes into view, so the upper one
+// is kept, and computed, only from split on.
+type column struct {
+	side  [2][]rho.Value
+	split int
+}
+
+// reset makes room for the steps up to to.
+func (c *column) reset(to, split int) {
+	c.side[code.Lower], c.split = sized(c.side[code.Lower], to), split
+	if split < to {
+		c.side[code.Upper] = sized(c.side[code.Upper], to)
+	}
+}
+
+func (c *column) at(side code.Side, step int) rho.Value {
+	if step < c.split {
+		side = code.Lower
+	}
+	return c.side[side][step]
+}
+
+func (c *column) set(step int, r rho.Range) {
+	c.side[code.Lower][step], c.side[code.Upper][step] = r[code.Lower], r[code.Upper]
+}
+
+// read returns one side, valid from the step from on.
+func (c *column) read(side code.Side, from int) []rho.Value {
+	if side == code.Upper && from < c.split {
+		c.widen(from)
+	}
+	return c.side[side]
+}
+
+func (c *column) widen(from int) {
+	lower := c.side[code.Lower]
+	if from < len(lower) {
+		c.side[code.Upper] = sized(c.side[code.Upper], len(lower))
+		copy(c.side[code.Upper][from:], lower[from:min(c.split, len(lower))])
+		c.split = from
+	}
+}

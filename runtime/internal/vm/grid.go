@@ -1,0 +1,199 @@
+package vm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/internal/interval"
+	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/runtime/internal/atoms"
+)
+
+// maxInstants limits a grid, which can triple with each nested window whose
+// bounds fall between the steps. It then takes about 500 MB.
+const maxInstants = 1 << 22
+
+// A grid cuts continuous time so finely that every instruction is constant
+// between two of its instants. The machine's step 2k is then instant k, and
+// step 2k+1 the open interval after it.
+type grid struct {
+	instants []float64
+	slack    float64
+	origin   []int // by step: the tube's step whose set holds then
+	frame    atoms.Frame
+	inputs   [][]float64
+	timed    []bool // by form: it reads t
+
+	// What the grid was made for.
+	tube *tube.Data
+	key  []float64
+	next []float64
+}
+
+// refine puts the job on a grid.
+func (m *Machine) refine() error {
+	g, data := m.grid, m.job.Tube
+	g.next = append(g.next[:0], m.job.Time)
+	for i := range m.nodes {
+		g.next = append(g.next, m.nodes[i].window.lo, m.nodes[i].window.hi)
+	}
+	if g.tube != data || !slices.Equal(g.key, g.next) {
+		g.tube = nil
+		if err := m.buildGrid(); err != nil {
+			return err
+		}
+		g.tube, g.key, g.next = data, g.next, g.key
+	}
+	bound := m.job.Frame
+	g.frame.Dims, g.frame.Params, g.frame.Dt = bound.Dims, bound.Params, bound.Dt
+	g.frame.Inputs, g.inputs = append(g.frame.Inputs[:0], bound.Inputs...), sized(g.inputs, len(bound.Inputs))
+	for i, values := range bound.Inputs {
+		if len(values) > 1 {
+			g.inputs[i] = sized(g.inputs[i], len(g.origin))
+			for step, origin := range g.origin {
+				g.inputs[i][step] = values[origin]
+			}
+			g.frame.Inputs[i] = g.inputs[i]
+		}
+	}
+	m.frame, m.job.Step = &g.frame, g.locate(m.job.Time)
+	return nil
+}
+
+func (m *Machine) buildGrid() error {
+	g, data := m.grid, m.job.Tube
+	g.slack = data.Slack[len(data.Slack)-1]
+	if len(data.Times) == 1 {
+		g.slack = max(g.slack, 1e-6*(data.End-data.Times[0]))
+	}
+	base := g.union(data.Times, []float64{data.End}, 0)
+	breaks := make([][]float64, len(m.nodes)) // by node: where its value may change
+	total := 0
+	for i := range m.nodes {
+		n := &m.nodes[i]
+		breaks[i] = base
+		operands, count := n.Operands()
+		for _, operand := range operands[:count] {
+			breaks[i] = g.union(breaks[i], breaks[operand], 0)
+		}
+		if below := breaks[i]; n.Op.Future() {
+			breaks[i] = g.union(g.union(below, below, -n.window.lo), below, -n.window.hi)
+		} else if n.Op.Past() {
+			breaks[i] = g.union(g.union(below, below, n.window.lo), below, n.window.hi)
+		}
+		if total += len(breaks[i]); len(breaks[i]) > maxInstants || total > maxCells/16 {
+			return fmt.Errorf("in continuous time these windows cut the tube into too many pieces (over %d): use bounds that are multiples of the tube's step", len(breaks[i]))
+		}
+	}
+	g.instants = g.union(breaks[m.Root], []float64{m.job.Time}, 0)
+
+	uses := m.Program.Tape.Uses()
+	g.timed = g.timed[:0]
+	for _, f := range m.Program.Forms {
+		g.timed = append(g.timed, slices.ContainsFunc(f.Coefs, func(ref expr.Ref) bool { return uses[ref]&expr.UsesTime != 0 }))
+	}
+	return g.layOut(data)
+}
+
+// union returns the rising times of a, and those of b plus shift that lie
+// within the tube and are not the same as one of a's.
+func (g *grid) union(a, b []float64, shift float64) []float64 {
+	if math.IsInf(shift, 0) || shift == 0 && len(a) == len(b) && &a[0] == &b[0] {
+		return a
+	}
+	out, i := make([]float64, 0, len(a)+len(b)), 0
+	for _, t := range b {
+		for t += shift; i < len(a) && a[i] <= t+g.slack; i++ {
+			out = append(out, a[i])
+		}
+		if len(out) > 0 && t > out[len(out)-1]+g.slack && (i < len(a) || shift == 0) {
+			out = append(out, t)
+		}
+	}
+	if out = append(out, a[i:]...); len(out) == len(a) {
+		return a
+	}
+	return out
+}
+
+// layOut gives each step its time and its set.
+func (g *grid) layOut(data *tube.Data) error {
+	sets := data.Sets
+	for step := len(sets); step < len(data.Times); step++ {
+		x := make([]float64, len(data.Columns))
+		for dim, column := range data.Columns {
+			x[dim] = column[step]
+		}
+		set, err := convex.New(convex.Description{Kind: convex.Point, Vector: x})
+		if err != nil {
+			return err
+		}
+		sets = append(sets, set)
+	}
+	f, steps := &g.frame, 2*len(g.instants)-1
+	f.Times, f.Spans, f.Sets, g.origin = sized(f.Times, steps), sized(f.Spans, steps), sized(f.Sets, steps), sized(g.origin, steps)
+	origin := 0
+	for step := range steps {
+		span := interval.Interval{Lo: g.instants[step/2], Hi: g.instants[(step+1)/2]}
+		for origin+1 < len(data.Times) && data.Times[origin+1] <= span.Lo {
+			origin++
+		}
+		f.Times[step], f.Spans[step], f.Sets[step], g.origin[step] = span.Lo+(span.Hi-span.Lo)/2, span, sets[origin], origin
+	}
+	return nil
+}
+
+// locate returns the step that holds time t: −1 before the tube, and the number
+// of steps after it.
+func (g *grid) locate(t float64) int {
+	k, _ := slices.BinarySearch(g.instants, t-g.slack/2)
+	if k < len(g.instants) && g.instants[k] <= t+g.slack/2 {
+		return 2 * k
+	}
+	return 2*k - 1
+}
+
+// lay sets w to the steps that its interval of time meets.
+func (g *grid) lay(w *window, past bool, from, to int) {
+	near, far, steps := w.lo, max(w.lo, w.hi), len(g.origin)
+	if past {
+		near, far = -far, -near
+	}
+	w.open = to
+	for step := from; step < to; step++ {
+		now := g.frame.Times[step]
+		first, last := g.locate(now+near), g.locate(now+far)
+		if past {
+			first, last = min(first, step), min(last, step)
+		} else if first, last = max(first, step), max(last, step); g.locate(now+w.reach()) == steps {
+			w.open = min(w.open, step)
+		}
+		w.first[step-from], w.end[step-from] = int32(max(first, 0)), int32(min(last+1, steps))
+	}
+}
+
+// sameAsBefore reports whether a form has the same range at step as at the one
+// before, which must not lie before from.
+func (m *Machine) sameAsBefore(form int32, step, from int) bool {
+	return m.grid != nil && step > from && m.grid.origin[step] == m.grid.origin[step-1] && !m.grid.timed[form]
+}
+
+// Origin returns the tube's step whose set a step of the machine uses.
+func (m *Machine) Origin(step int) int {
+	if m.grid != nil {
+		return m.grid.origin[step]
+	}
+	return step
+}
+
+// StepOf returns the machine's step for a step of the tube.
+func (m *Machine) StepOf(origin int) int {
+	if m.grid != nil {
+		step, _ := slices.BinarySearch(m.grid.origin, origin)
+		return step
+	}
+	return origin
+}

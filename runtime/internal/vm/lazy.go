@@ -1,0 +1,89 @@
+package vm
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/runtime/internal/rho"
+)
+
+// settle computes the operators, and in a lazy run solves the atoms wherever
+// they can still change the root's bounds or its characteristic times.
+func (m *Machine) settle(ctx context.Context) error {
+	if err := m.forward(ctx, outerLayer, true); err != nil || !m.lazy() {
+		return err
+	}
+	// A search is dear and its estimate wide, so the first rounds solve only the
+	// cells at the ends of the root's band, which narrows it for the last.
+	rounds := 0
+	if m.searches {
+		rounds = 4
+	}
+	for stale := true; rounds >= 0; rounds-- {
+		if stale {
+			if err := m.forward(ctx, limitLayer, false); err != nil {
+				return err
+			}
+		}
+		m.findLive(rounds > 0)
+		if stale = len(m.live) > 0; !stale {
+			rounds = min(rounds, 1)
+			continue
+		}
+		if err := m.solveLive(ctx); err != nil {
+			return err
+		}
+		if err := m.forward(ctx, outerLayer, false); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// findLive lists the unsolved cells that can decide a bound of the root, or with
+// endsOnly those that set an end of its band.
+func (m *Machine) findLive(endsOnly bool) {
+	m.live = m.live[:0]
+	root := &m.nodes[m.Root]
+	for goal := range code.Side(2) {
+		x, y := root.outer.at(goal, m.job.Step), root.limit.at(goal, m.job.Step)
+		m.mark(m.Root, m.job.Step, goal, band{min(x, y), max(x, y)}, true)
+		for _, instr := range m.bounds {
+			n := &m.nodes[instr]
+			for step := n.marks.from; step < n.marks.to; step++ {
+				for side := range code.Side(2) {
+					var turn rho.Value
+					if side != goal {
+						turn = -1
+					}
+					outer, limit := n.outer.at(side, step)^turn, n.limit.at(side, step)^turn
+					if n.marks.has(side, step) && outer != limit && (!endsOnly || outer == x || limit == y) {
+						m.live = append(m.live, Link{instr, step, side})
+					}
+				}
+			}
+		}
+	}
+}
+
+func (m *Machine) solveLive(ctx context.Context) error {
+	slices.SortFunc(m.live, func(a, b Link) int { return cmp.Compare(a.Step, b.Step) })
+	for _, live := range m.live {
+		atom := m.nodes[live.Instr].A
+		form := m.Program.Atoms[atom].Form
+		f := &m.forms[form]
+		c := &f.cells[live.Step-f.from]
+		m.Solver.Load(live.Step)
+		if m.sameAsBefore(form, live.Step, f.from) {
+			c.Adopt(&f.cells[live.Step-1-f.from])
+		}
+		m.Solver.Solve(ctx, form, live.Step, m.Solver.Needs(atom, live.Step, c, live.Side), c)
+		m.spread(form, live.Step, c, true)
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,144 @@
+package runtime
+
+import (
+	"context"
+
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime/internal/rho"
+	"github.com/pacstl/pacstl/runtime/internal/vm"
+)
+
+// Verdict is what an interval says about the trajectories in a tube.
+type Verdict uint8
+
+// The verdicts. The zero Verdict claims nothing.
+const (
+	Undefined Verdict = iota // the interval holds both signs
+	True                     // every trajectory in the tube satisfies the spec
+	False                    // every one violates it
+)
+
+// String returns "undefined", "true" or "false".
+func (v Verdict) String() string {
+	switch v {
+	case True:
+		return "true"
+	case False:
+		return "false"
+	}
+	return "undefined"
+}
+
+func verdictOf(r rho.Range) Verdict {
+	switch {
+	case r.True():
+		return True
+	case r.False():
+		return False
+	}
+	return Undefined
+}
+
+// Point is a formula's robustness interval at one time. Lower and Upper may be
+// infinite, and are never NaN. Where one is 0, only Verdict tells on which side.
+type Point struct {
+	Time         float64
+	Lower, Upper float64
+	Verdict      Verdict
+}
+
+func (p *Point) set(time float64, r rho.Range) {
+	p.Time, p.Lower, p.Upper, p.Verdict = time, r[code.Lower].Float(), r[code.Upper].Float(), verdictOf(r)
+}
+
+// Cause is where a bound arises.
+type Cause struct {
+	Atom string  // empty if a constant, an empty window or the tube's end gives the bound
+	Step int     // whose set gives it: the earliest, on a tie
+	Time float64 // of that step: the characteristic time
+}
+
+// Result is a spec's robustness on a tube.
+type Result struct {
+	Point
+	LowerCause, UpperCause Cause
+
+	// Guarantee is the tube's: with confidence 1 − Beta, a new trajectory's
+	// robustness is in the interval with probability at least 1 − Epsilon. It is
+	// zero unless Guaranteed.
+	Guarantee  reach.Guarantee
+	Guaranteed bool
+
+	// Characteristic is the paper's estimate of the same, from the ε of the two
+	// characteristic steps. It assumes that the true extremes arise there, so it
+	// is no guarantee. It is zero unless Estimated.
+	Characteristic reach.Guarantee
+	Estimated      bool
+
+	// Deterministic says that the tube encloses every trajectory.
+	Deterministic bool
+
+	// Exact says that no solver stopped short where it could matter. Otherwise the
+	// interval may be too wide, and Evaluator.Atoms says why.
+	Exact bool
+
+	// Short says that the spec looked past the tube's end, and Missing how much
+	// more tube it wants; that is 0 for next on uneven steps.
+	Short   bool
+	Missing float64
+
+	// Vacuous says that the verdict rests on a window that holds no step.
+	Vacuous bool
+}
+
+func (e *Evaluator) result(ctx context.Context, data *tube.Data, step int) (r Result, err error) {
+	m := e.machine
+	r.set(m.Time(step), m.At(m.Root, step))
+	if data.Continuous && e.hasAt {
+		r.Time = e.at
+	}
+	r.LowerCause, r.UpperCause = e.causes(m.Root, step)
+	r.Short, r.Missing, r.Deterministic, r.Exact = m.Short, m.Missing, data.Deterministic, true
+	for i := range m.Solver.Reports {
+		r.Exact = r.Exact && e.exact(i)
+	}
+	if g := data.Guarantee; g != nil {
+		r.Guarantee, r.Guaranteed = reach.Guarantee(*g), true
+		r.Characteristic, r.Estimated = estimate(data, r.LowerCause, r.UpperCause)
+	}
+	if r.Vacuous, err = m.Vacuous(ctx); err != nil {
+		return Result{}, err
+	}
+	return r, nil
+}
+
+func (e *Evaluator) causes(instr int32, step int) (lower, upper Cause) {
+	if lower = e.cause(vm.Link{Instr: instr, Step: step, Side: code.Lower}); e.machine.OneSided(instr, step) {
+		return lower, lower
+	}
+	return lower, e.cause(vm.Link{Instr: instr, Step: step, Side: code.Upper})
+}
+
+func (e *Evaluator) cause(at vm.Link) Cause {
+	m := e.machine
+	link, ok := m.Cause(at)
+	if !ok {
+		return Cause{}
+	}
+	step := m.Origin(link.Step)
+	return Cause{Atom: m.Program.Atoms[m.Program.Instrs[link.Instr].A].Text, Step: step, Time: e.data.Times[step]}
+}
+
+// estimate adds up the characteristic steps' own risks.
+func estimate(data *tube.Data, lower, upper Cause) (g reach.Guarantee, ok bool) {
+	if data.Steps == nil || lower.Atom == "" || upper.Atom == "" || !data.Steps[lower.Step].Known || !data.Steps[upper.Step].Known {
+		return g, false
+	}
+	g.Epsilon, g.Beta = data.Steps[lower.Step].Epsilon, data.Guarantee.Beta
+	if lower.Step != upper.Step {
+		g.Epsilon, g.Beta = min(g.Epsilon+data.Steps[upper.Step].Epsilon, 1), min(2*g.Beta, 1)
+	}
+	return g, true
+}
