@@ -162,6 +162,10 @@ func (b *bundle) readStack(a *array.Array, kind convex.Kind, last bool) (s stack
 }
 
 func (b *bundle) readSets(kind convex.Kind, vector, matrix *array.Array, last bool) ([]convex.Set, error) {
+	const setSize = 256 // bytes, about, however few its numbers
+	if int64(measure(matrix, kind, last).steps) > array.Budget(b.size)/setSize {
+		return nil, array.TooLarge(b.size)
+	}
 	m, err := b.readStack(matrix, kind, last)
 	if err != nil {
 		return nil, err

@@ -21,6 +21,7 @@ import (
 // bundle is a file of named arrays, with the names and times taken out.
 type bundle struct {
 	file   io.ReaderAt
+	size   int64          // of the file
 	matlab bool           // where it is as usual to put the step last as first
 	arrays []*array.Array // those not yet put to use
 	names  []string       // of the states; nil if the file has none
@@ -30,7 +31,7 @@ type bundle struct {
 
 // newBundle may change o, whose step and time column the file can settle.
 func newBundle(s *source, o *Options) (*bundle, error) {
-	b := &bundle{file: s.at(), matlab: s.format == MAT}
+	b := &bundle{file: s.at(), size: s.size, matlab: s.format == MAT}
 	if err := b.list(s, o); err != nil {
 		return nil, err
 	}

@@ -63,7 +63,8 @@ var signatures = []struct {
 }
 
 // jsonStart tells JSON from a table whose title or first name is in brackets.
-var jsonStart = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\s*(\{|\[\s*[\[\]{])`) })
+// JSON below a comment counts, so that the error is about the comment.
+var jsonStart = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(\s*(#|//|\x60).*\n)*\s*(\{|\[\s*[\[\]{])`) })
 
 // formatOf tells a file's format from its first bytes.
 func formatOf(head []byte) (Format, error) {

@@ -61,6 +61,9 @@ func (t *sheet) checkTop(o Options) error {
 		number, line := t.HeadLine(t.Misfit)
 		return table.AtLine(number, fmt.Errorf("%s does not name the %d columns below it; mend it, or if it is a title, name them with --names", text.Quote(line), t.Width))
 	}
+	if t.LegacyHeader() {
+		o.noticeLegacy()
+	}
 	if t.Notes >= 0 {
 		number, _ := t.HeadLine(t.Notes)
 		o.noticef("line %d holds numbers but is above the header, and is not read", number)

@@ -95,6 +95,10 @@ func (o Options) about(name string) Options {
 
 func (o *Options) noticef(format string, args ...any) { o.Notice(fmt.Sprintf(format, args...)) }
 
+func (o *Options) noticeLegacy() {
+	o.Notice("it is not UTF-8, and is read as Windows-1252; if a name comes out wrong, save it as UTF-8")
+}
+
 // Clock returns a clock for the user's time unit.
 func (o *Options) Clock() table.Clock { return table.Clock{PerSecond: perSecond[o.TimeUnit]} }
 
@@ -120,6 +124,11 @@ func (o *Options) times(own []float64, steps int) ([]float64, error) {
 	}
 	if own == nil {
 		return table.NewGrid(o.Dt).Times(steps), nil
+	}
+	for unit, scale := range map[string]float64{"ms": 1e3, "us": 1e6} {
+		if seconds := own[0] / scale; o.TimeUnit == "" && seconds > 1e9 && seconds < 4e9 { // from 2001 to 2096
+			o.noticef("the times look like %s since 1970, and a spec's time bounds count in %[1]s too; --time-unit %[1]s turns them into seconds", unit)
+		}
 	}
 	for i := 1; i < len(own) && o.Dt > 0; i++ {
 		if !sameTime(own[i], own[i-1]+o.Dt, o.Dt) {

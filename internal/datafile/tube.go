@@ -3,6 +3,7 @@ package datafile
 import (
 	"errors"
 	"fmt"
+	"unicode/utf8"
 
 	"github.com/pacstl/pacstl/internal/table"
 	"github.com/pacstl/pacstl/internal/text"
@@ -80,6 +81,9 @@ func (s *source) jsonTube(o Options) (tube.Data, error) {
 	data, err := readWhole(text.NewReader(s.reader()), s.size)
 	if err != nil {
 		return tube.Data{}, err
+	}
+	if !utf8.Valid(data) {
+		o.noticeLegacy()
 	}
 	file, err := tubejson.Read(data, o.Clock())
 	if errors.Is(err, tubejson.ErrRecords) {

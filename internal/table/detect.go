@@ -277,7 +277,7 @@ func (s *survey) takeHeader(typical row) {
 	s.First = s.Header + 1
 	for i := s.First; i < data; i++ {
 		if r := s.rows[i]; !r.comment && r.filled > 0 {
-			if r.values == 0 && slices.ContainsFunc(r.cells, func(cell []byte) bool { return !IsGap(cell) }) {
+			if r.values == 0 && slices.ContainsFunc(r.cells, func(cell []byte) bool { return !IsGap(cell) || string(cell) == "-" }) {
 				s.Units, s.First = i, i+1
 			}
 			return

@@ -68,7 +68,7 @@ type Signal struct {
 	Lo, Hi int
 }
 
-var boundSuffixes = [][2]string{{"_lo", "_hi"}, {"_lower", "_upper"}}
+var boundSuffixes = [][2]string{{"_lo", "_hi"}, {"_lower", "_upper"}, {"_LO", "_HI"}}
 
 // Signals pairs x_lo with x_hi as the interval x. If there is a column x as
 // well, all three stay as they are, and x is listed in shadowed.

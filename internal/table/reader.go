@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/pacstl/pacstl/internal/text"
 )
@@ -82,6 +83,9 @@ func AtLine(number int, err error) error { return fmt.Errorf("line %d: %w", numb
 func (r *Reader) HeadLine(index int) (int, string) {
 	return r.numbers[index], text.String(r.head[index])
 }
+
+// LegacyHeader reports whether the header is in an 8-bit code page, which only a guess can name.
+func (r *Reader) LegacyHeader() bool { return r.Header >= 0 && !utf8.Valid(r.head[r.Header]) }
 
 // readHead extends head to so many lines, and reports whether that is all of them.
 func (r *Reader) readHead(rows int) (whole bool, err error) {
@@ -217,12 +221,15 @@ type Row struct {
 
 	dialect *Dialect
 	line    []byte
-	cells   [][]byte // empty until they are needed
 	plain   bool     // every cell is a number
+	spans   [][2]int // of the cells in a plain line
+	cells   [][]byte // of any other
 }
 
 // NewRow returns a row of so many columns.
-func NewRow(d *Dialect, width int) Row { return Row{Values: make([]float64, width), dialect: d} }
+func NewRow(d *Dialect, width int) Row {
+	return Row{Values: make([]float64, width), dialect: d, spans: make([][2]int, width)}
+}
 
 // Parse reads line, which must stay as it is while the row is in use.
 func (r *Row) Parse(line []byte) error {
@@ -253,10 +260,10 @@ func (r *Row) scan(line []byte) bool {
 		if n == 0 || x-x != 0 {
 			return false
 		}
-		r.Values[j] = x
+		r.Values[j], r.spans[j] = x, [2]int{i, i + n}
 		i += n
 	}
-	r.line, r.cells, r.plain = line, r.cells[:0], true
+	r.line, r.plain = line, true
 	r.Count, r.Filled = len(r.Values), len(r.Values)
 	return i == len(line)
 }
@@ -281,8 +288,8 @@ func (r *Row) split(line []byte) (err error) {
 
 // Cell returns the text in column j.
 func (r *Row) Cell(j int) []byte {
-	if len(r.cells) == 0 {
-		r.cells, _ = r.dialect.Split(r.cells, r.line) // scan has seen that it splits
+	if r.plain {
+		return r.line[r.spans[j][0]:r.spans[j][1]]
 	}
 	if j >= len(r.cells) {
 		return nil

@@ -8,7 +8,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/jsonstep"
@@ -220,10 +219,11 @@ func (r *reader) origin() error {
 	if err != nil {
 		return err
 	}
-	if r.Origin, err = time.Parse(time.RFC3339Nano, string(date)); err != nil {
+	var clock table.Clock
+	if _, err := clock.Time(date, &table.Dialect{Decimal: '.'}); err != nil || clock.Origin.IsZero() {
 		return fmt.Errorf("%s is not a date like 2025-12-31T08:00:00Z", text.Quote(string(date)))
 	}
-	r.Origin = r.Origin.UTC()
+	r.Origin = clock.Origin
 	return nil
 }
 
