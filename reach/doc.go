@@ -12,7 +12,7 @@
 // Sets and tubes are immutable and safe to share between goroutines. Every
 // function copies the slices that it takes and returns, and a method that
 // changes a tube returns a new one. Bad input, a zero [Set] and a nil or zero
-// [Tube] give errors; nothing here panics on them. A set has at most 1000 dimensions.
+// [Tube] give errors; nothing here panics on them. A set has at most 500 dimensions.
 //
 // # Rounding
 //

@@ -88,7 +88,7 @@ func (b *ball) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
 			if goal.Witness != nil {
 				solveNorm(b, n, goal, w)
 			}
-			total := plus(length(n.D), around(interval.MulUp(b.radius, stretch.Hi)))
+			total := interval.Add(length(n.D), around(interval.MulUp(b.radius, stretch.Hi)))
 			if total.Lo = max(total.Lo, 0); notFinite(total.Hi) {
 				return unknownNorm()
 			}
@@ -129,13 +129,21 @@ func (b *ball) Map(m, shift []float64) (Set, error) {
 		reach[i] = b.radius * norm(row(m, i, n))
 	}
 	return enclose(center, reach, func(i, j int) interval.Interval {
-		return times(b.radius, times(b.radius, sumProducts(row(m, i, n), row(m, j, n)).bounds()))
+		return interval.Scale(b.radius, interval.Scale(b.radius, sumProducts(row(m, i, n), row(m, j, n)).bounds()))
 	})
 }
 
 // similarity reports whether a matrix with n columns maps balls to balls,
 // which is when its rows are exactly orthogonal and of one length, stretch.
 func similarity(m []float64, n int) (stretch interval.Interval, ok bool) {
+	if len(m) == n*n && diagonalAbove(m, n, 0) {
+		for i := range n {
+			if math.Abs(m[i*n+i]) != math.Abs(m[0]) {
+				return stretch, false
+			}
+		}
+		return interval.Point(math.Abs(m[0])), true
+	}
 	first := sumProducts(m[:n], m[:n])
 	for i := range len(m) / n {
 		for j := range i + 1 {

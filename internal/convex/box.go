@@ -32,7 +32,7 @@ func (b *box) span(v int) interval.Interval {
 
 func (b *box) Linear(vars []int, a []float64) (total interval.Interval) {
 	for i, v := range vars {
-		total = plus(total, times(a[i], b.span(v)))
+		total = interval.Add(total, interval.Scale(a[i], b.span(v)))
 	}
 	if notFinite(total.Lo) || notFinite(total.Hi) {
 		return interval.Entire()
@@ -56,7 +56,7 @@ func (b *box) project(vars []int, w *Workspace) image {
 	im := newImage(cube, len(vars), len(vars), w)
 	for i, v := range vars {
 		span := b.span(v)
-		im.reach[i], im.blur[i] = magnitude(span), math.Abs(span.Lo+span.Hi)
+		im.reach[i], im.blur[i] = span.Magnitude(), math.Abs(span.Lo+span.Hi)
 		im.row(i)[i] = im.reach[i]
 	}
 	return im
@@ -113,7 +113,7 @@ func (b *box) Scale(s float64) (Set, error) {
 	}
 	lower, upper := make([]float64, len(b.c)), make([]float64, len(b.c))
 	for i, c := range b.c {
-		side := plus(interval.Point(c), times(s, b.span(i)))
+		side := interval.Add(interval.Point(c), interval.Scale(s, b.span(i)))
 		lower[i], upper[i] = side.Lo, side.Hi
 	}
 	return derive(Box, lower, upper)
@@ -127,7 +127,7 @@ func (b *box) Map(m, shift []float64) (Set, error) {
 	if !b.staysAligned(m) {
 		var generators []float64
 		for j := range n {
-			if r := magnitude(b.span(j)); r > 0 {
+			if r := b.span(j).Magnitude(); r > 0 {
 				for i := range shift {
 					generators = append(generators, m[i*n+j]*r)
 				}

@@ -5,7 +5,12 @@
 // the few coordinates that it touches. Nothing is ever expanded about the
 // origin, so map coordinates lose no digits. Matrices are row-major. Sets are
 // immutable; scratch memory lives in a Workspace, and no bound allocates once
-// its Workspace is warm.
+// its Workspace is warm. A function's Vars are distinct.
+//
+// Each kind of set has a file. For quadratics and norms a set projects itself
+// to an image of a ball, a cube or a simplex (image.go), which solve.go turns to
+// principal axes and hands to secular.go or polytopal.go. Ellipsoids have direct
+// code for two and three dimensions. docs/solvers.md has the derivations.
 package convex
 
 import "github.com/pacstl/pacstl/internal/interval"
@@ -70,7 +75,8 @@ type Goal struct {
 
 // Bracket locates a function's extremes over a set: the minimum lies in
 // [Outer.Lo, Inner.Lo] and the maximum in [Inner.Hi, Outer.Hi]. Outer is the
-// sound answer; Inner is made of values that the function takes in the set.
+// sound answer; Inner is made of values that the function takes in the set,
+// to within rounding. A solved Outer always lies within the cheap bracket.
 // An extreme that is solved for comes out the same, to the bit, whether or not
 // the other one is.
 type Bracket struct {

@@ -10,18 +10,26 @@ import (
 // the numbers too extreme for it.
 func (e *ellipsoid) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
 	var p smallNorm
-	if p.project(e, n) {
-		if !goal.Min && !goal.Max {
-			return p.cheap()
+	if !p.project(e, n) {
+		return solveNorm(e, n, goal, w)
+	}
+	if !goal.Min && !goal.Max {
+		return p.cheap()
+	}
+	b, left := p.solve(goal)
+	if left.Min || left.Max {
+		rest := solveNorm(e, n, left, w)
+		if left.Min {
+			b.Outer.Lo, b.Inner.Lo = rest.Outer.Lo, rest.Inner.Lo
 		}
-		if b, ok := p.solve(goal); ok {
-			if goal.Witness != nil {
-				solveNorm(e, n, goal, w)
-			}
-			return b
+		if left.Max {
+			b.Outer.Hi, b.Inner.Hi = rest.Outer.Hi, rest.Inner.Hi
 		}
 	}
-	return solveNorm(e, n, goal, w)
+	if goal.Witness != nil {
+		solveNorm(e, n, goal, w)
+	}
+	return b
 }
 
 // smallNorm is the distance from 0 of the ellipsoid with centre d and shape s = MQMᵀ.
@@ -123,11 +131,16 @@ func (p *smallNorm) cheap() Bracket {
 	return Bracket{outer, interval.Interval{Lo: math.Sqrt(math.Abs(low)) + pad, Hi: math.Sqrt(square+high) - pad}}
 }
 
-// thin is the least squared semi-axis, over the problem's size, that direct
-// code takes. An error in the shape moves the surface by that error over the semi-axis.
-const thin = 0x1p-20
+// Direct code takes a squared semi-axis down to thin times the problem's size
+// where it decides the error: the shortest for the minimum, and the longest for
+// the maximum, which is short only if M's rows cancel.
+const (
+	thin      = 0x1p-20
+	cancelled = 0x1p-8
+)
 
-func (p *smallNorm) solve(goal Goal) (b Bracket, ok bool) {
+// solve returns the bracket, and the extremes that it had to leave unsolved.
+func (p *smallNorm) solve(goal Goal) (b Bracket, left Goal) {
 	var s, g, e [3]float64
 	d := p.d
 	if p.rows == 2 {
@@ -136,29 +149,38 @@ func (p *smallNorm) solve(goal Goal) (b Bracket, ok bool) {
 	} else {
 		eigen3(&p.s, &s, &d)
 	}
-	least := s[1]
+	least, greatest := s[1], s[0]
 	if s[2] < least {
 		least = s[2]
+	} else if s[2] > greatest {
+		greatest = s[2]
 	}
-	if !(least > thin*p.size) {
-		return b, false
+	if least < 0 {
+		s[0], s[1], s[2] = math.Abs(s[0]), math.Abs(s[1]), math.Abs(s[2])
 	}
 	if !goal.Min || !goal.Max {
 		b = p.cheap()
 	}
 	g[0], g[1], g[2] = math.Sqrt(s[0])*d[0], math.Sqrt(s[1])*d[1], math.Sqrt(s[2])*d[2]
-	k, square := p.rows, p.square()
-	err := (p.err+eigenError)*p.size/math.Sqrt(least) + 16*eps*math.Sqrt(square) + p.drift
-	if goal.Min {
+
+	// An error in the shape moves a supporting plane by that error over the
+	// plane's distance from the centre. That is at least the shortest semi-axis,
+	// and at the farthest point, r from 0, at least greatest/2r.
+	k, square, shapeErr := p.rows, p.square(), 2*(p.err+eigenError)*p.size
+	left = Goal{Min: goal.Min && !(least > thin*p.size), Max: goal.Max && !(greatest > cancelled*p.size)}
+	if goal.Min && !left.Min {
 		outer, inner := nearest(s[:k], g[:k], d[:k], nil)
+		err := shapeErr/math.Sqrt(4*least) + 16*eps*math.Sqrt(square) + p.drift
 		b.Outer.Lo, b.Inner.Lo = 0, inner+err
 		if outer > err {
 			b.Outer.Lo = outer - err
 		}
 	}
-	if goal.Max {
+	if goal.Max && !left.Max {
 		outer, inner := trustRegion(s[:k], g[:k], -1, e[:], nil)
-		b.Outer.Hi, b.Inner.Hi = math.Sqrt(square-outer)+err, math.Sqrt(math.Abs(square-inner))-err
+		r := math.Sqrt(square - outer)
+		err := (2*shapeErr/greatest+16*eps)*r + p.drift
+		b.Outer.Hi, b.Inner.Hi = r+err, math.Sqrt(square-inner)-err
 	}
-	return b, true
+	return b, left
 }

@@ -10,10 +10,13 @@ import (
 // too thin or the numbers too extreme for it.
 func (e *ellipsoid) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {
 	var p smallQuadratic
-	if p.project(e, q) {
-		return p.bound(e, q, goal, w)
+	switch {
+	case !p.project(e, q):
+		return solveQuadratic(e, q, goal, w)
+	case !goal.Min && !goal.Max:
+		return p.cheap()
 	}
-	return solveQuadratic(e, q, goal, w)
+	return p.bound(e, q, goal, w)
 }
 
 // bound answers for q on s, of which p is the projection.

@@ -115,7 +115,7 @@ func (e *ellipsoid) carefulReach(vars []int, a []float64) float64 {
 			for i, v := range vars {
 				s.add(a[i], e.l[v*e.rank+j])
 			}
-			t := interval.MulUp(magnitude(s.bounds()), 1/unit)
+			t := interval.MulUp(s.bounds().Magnitude(), 1/unit)
 			square.add(t, t)
 		}
 	}

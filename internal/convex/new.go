@@ -8,7 +8,7 @@ import (
 
 // MaxDim is the most dimensions that a set may have. Checking an ellipsoid
 // takes time cubic in its dimension: some seconds at this limit.
-const MaxDim = 1000
+const MaxDim = 500
 
 // New checks d and returns its set, which keeps d's slices.
 func New(d Description) (Set, error) {

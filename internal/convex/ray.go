@@ -25,11 +25,15 @@ func newRay(c cloud) *ray {
 	return r
 }
 
+// gauge overwrites z.
 func (r *ray) gauge(z []float64) float64 {
 	k := r.dim
-	if top := largest(z); top == 0 || notFinite(top) {
+	top := largest(z)
+	if top == 0 || notFinite(top) {
 		return top
 	}
+	unit := powerOfTwo(top)
+	scale(z, 1/unit)
 	clear(r.basis)
 	clear(r.inverse)
 	for i, x := range z {
@@ -37,8 +41,9 @@ func (r *ray) gauge(z []float64) float64 {
 		r.inverse[i*k+i] = 1 / r.basis[i*k+i]
 		r.weight[i] = math.Abs(x) / r.radius
 	}
-	// The cap stops a cycle among degenerate bases; a solve takes far fewer pivots.
-	for range 200 + 20*k*k {
+	// The first cap stops a cycle among degenerate bases. The second keeps a
+	// state in hundreds of dimensions to a fraction of a second.
+	for range min(200+20*k*k, 16*budget/(3*k*k+2*len(r.points))+2*k) {
 		clear(r.normal)
 		for i := range k {
 			addScaled(r.normal, 1, row(r.inverse, i, k))
@@ -54,7 +59,7 @@ func (r *ray) gauge(z []float64) float64 {
 		total += weight
 		addScaled(miss, -weight, row(r.basis, i, k))
 	}
-	return total + norm(miss)/r.radius
+	return (total + norm(miss)/r.radius) * unit
 }
 
 // pivot brings r.vertex into the basis, and reports whether it could.
@@ -65,7 +70,7 @@ func (r *ray) pivot() bool {
 	}
 	out, step, least := -1, math.Inf(1), 1e-11*largest(r.column)
 	for i, x := range r.column {
-		if s := r.weight[i] / x; x > least && (s < step || s == step && x > r.column[out]) {
+		if s := r.weight[i] / x; x > least && (out < 0 || s < step || s == step && x > r.column[out]) {
 			out, step = i, s
 		}
 	}

@@ -1,9 +1,6 @@
 package convex
 
-import (
-	"container/heap"
-	"math"
-)
+import "math"
 
 const (
 	// mostBranched caps the concave axes that a search splits, since a cell has
@@ -23,7 +20,7 @@ const (
 // plane that is below it at the corners is below it throughout.
 type search struct {
 	corral
-	f        *principal
+	f        principal
 	side     float64
 	branched []int     // the axes that y has
 	chords   float64   // the constant of the chords that stand in for the other concave axes
@@ -38,7 +35,7 @@ type search struct {
 // bound on ψ at each corner, whose index has bit i set at axis i's upper end.
 type cell []float64
 
-// frontier holds the open cells, as a heap by their bounds.
+// frontier holds the open cells, as a heap by their bounds. container/heap would allocate for each.
 type frontier struct {
 	open  []openCell
 	cells []float64
@@ -49,17 +46,32 @@ type openCell struct {
 	at    int // in cells
 }
 
-func (f *frontier) Len() int           { return len(f.open) }
-func (f *frontier) Less(i, j int) bool { return f.open[i].bound < f.open[j].bound }
-func (f *frontier) Swap(i, j int)      { f.open[i], f.open[j] = f.open[j], f.open[i] }
+// raise gives the first cell a bound that is no lower.
+func (f *frontier) raise(bound float64) {
+	h := f.open
+	h[0].bound = bound
+	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
+		if child+1 < len(h) && h[child+1].bound < h[child].bound {
+			child++
+		}
+		if h[i].bound <= h[child].bound {
+			return
+		}
+		h[i], h[child] = h[child], h[i]
+	}
+}
 
-// Push and Pop complete heap.Interface. Only heap.Fix is used, which does not allocate.
-func (f *frontier) Push(any) {}
-func (f *frontier) Pop() any { return nil }
+func (f *frontier) push(c openCell) {
+	f.open = append(f.open, c)
+	h := f.open
+	for i := len(h) - 1; i > 0 && h[i].bound < h[(i-1)/2].bound; i = (i - 1) / 2 {
+		h[i], h[(i-1)/2] = h[(i-1)/2], h[i]
+	}
+}
 
 // search brackets the minimum of side·f, and reports whether it closed the gap.
 func (f *principal) search(side float64, u []float64, w *Workspace) (outer, inner float64, closed bool) {
-	s := search{corral: newCorral(f, w), f: f, side: side, best: math.Inf(1), witness: u, scratch: w.floats.take(len(u))}
+	s := search{corral: newCorral(f, w), f: *f, side: side, best: math.Inf(1), witness: u, scratch: w.floats.take(len(u))}
 	root := s.start(w)
 	p, n, front := len(s.branched), len(root), &w.frontier
 	for corner := range 1 << p {
@@ -80,16 +92,14 @@ func (f *principal) search(side float64, u []float64, w *Workspace) (outer, inne
 		front.cells = append(front.cells, front.cells[top.at:top.at+n]...)
 		low, high := front.cells[top.at:top.at+n], front.cells[at:]
 		s.split(low, high)
-		front.open[0].bound = max(top.bound, s.bound(low))
-		heap.Fix(front, 0)
-		front.open = append(front.open, openCell{max(top.bound, s.bound(high)), at})
-		heap.Fix(front, len(front.open)-1)
+		front.raise(max(top.bound, s.bound(low)))
+		front.push(openCell{max(top.bound, s.bound(high)), at})
 	}
 }
 
 // start sets up the convex problem, picks the axes to branch on, and returns the first cell.
 func (s *search) start(w *Workspace) cell {
-	f, k := s.f, s.dim
+	f, k := &s.f, s.dim
 	from, to, sag := w.floats.take(k), w.floats.take(k), w.floats.take(k)
 	for i, h := range f.h {
 		from[i], to[i] = f.domain.extent(row(f.u, i, f.cols))

@@ -24,7 +24,7 @@ func separableQuadratic(s Set, q *Quadratic, goal Goal, w *Workspace) Bracket {
 		span := s.Linear(vars, one)
 		low, lowAt := parabola(g, p, span)
 		high, highAt := parabola(-g, -p, span)
-		total = plus(total, interval.Interval{Lo: low, Hi: 0 - high})
+		total = interval.Add(total, interval.Interval{Lo: low, Hi: 0 - high})
 		if goal.Witness != nil {
 			if !goal.Min {
 				lowAt = highAt
@@ -71,8 +71,8 @@ func separableNorm(s Set, n *Norm, goal Goal, w *Workspace) Bracket {
 	for i, d := range n.D {
 		a := row(n.M, i, len(n.Vars))
 		span := s.Linear(n.Vars, a)
-		y := plus(span, interval.Point(d))
-		near[i], far[i] = max(y.Lo, -y.Hi, 0), magnitude(y)
+		y := interval.Add(span, interval.Point(d))
+		near[i], far[i] = max(y.Lo, -y.Hi, 0), y.Magnitude()
 		if goal.Witness != nil {
 			target := -d
 			if !goal.Min {

@@ -85,6 +85,10 @@ func sumOver(vars []int, a, x []float64) (s sum) {
 // length encloses the Euclidean norm of v.
 func length(v []float64) interval.Interval {
 	top := largest(v)
+	if r := math.Sqrt(dot(v, v)); moderate(top) && r > top*(1+2*eps) && !short(r) { // not an exact root
+		err := float64(len(v)+2) * eps * r
+		return interval.Interval{Lo: r - err, Hi: r + err}
+	}
 	switch {
 	case top == 0:
 		return interval.Point(0)
@@ -113,21 +117,5 @@ func length(v []float64) interval.Interval {
 	}
 }
 
-// magnitude returns the greatest absolute value in x.
-func magnitude(x interval.Interval) float64 { return max(-x.Lo, x.Hi) }
-
 // around returns [−r, r].
 func around(r float64) interval.Interval { return interval.Interval{Lo: 0 - r, Hi: r} }
-
-// times returns a·x, rounded outward.
-func times(a float64, x interval.Interval) interval.Interval {
-	if a < 0 {
-		x.Lo, x.Hi = x.Hi, x.Lo
-	}
-	return interval.Interval{Lo: interval.MulDown(a, x.Lo), Hi: interval.MulUp(a, x.Hi)}
-}
-
-// plus returns x + y, rounded outward.
-func plus(x, y interval.Interval) interval.Interval {
-	return interval.Interval{Lo: interval.AddDown(x.Lo, y.Lo), Hi: interval.AddUp(x.Hi, y.Hi)}
-}
