@@ -87,6 +87,7 @@ type Solver struct {
 	frame  frame
 	framed bool // whether frame is this problem's
 	search search
+	check  formCheck
 }
 
 // New returns a Solver for instruction root of tape.
@@ -123,7 +124,7 @@ func (s *Solver) Bound(ctx context.Context, p *Problem, goal convex.Goal, limits
 		return convex.Bracket{Outer: interval.Entire(), Inner: b.Inner}, false
 	}
 	t := task{node: expr.Ref(len(s.nodes) - 1), plain: expr.Ref(len(s.plain) - 1), limits: limits}
-	if s.upper != nil {
+	if s.given.Kind == convex.Box {
 		s.whole[t.node] = interval.Intersect(s.whole[t.node], s.cornerRange(t.plain, false))
 	}
 	b.Outer = s.whole[t.node]

@@ -56,9 +56,9 @@ func TestKnownRanges(t *testing.T) {
 
 		// Jumps.
 		{"wrap(x)", box(3, 4), -pi, pi, 100},
-		{"abs(wrap(x))", box(3, 4), 4*pi/2 - 4, pi, 100},
+		{"abs(wrap(x))", box(3, 4), 2*pi - 4, pi, 100},
 		{"wrap(x)+y", ball(1, pi, 0), -pi - 1, pi + 1, 100},
-		{"wrap(x+y*y)-x", box(2, 3, 0, 1), -2*pi + pi - 3, 1, 200},
+		{"wrap(x+y*y)-x", box(2, 3, 0, 1), -pi - 3, 1, 200},
 		{"atan2(y,x)", ball(1, 2, 0), -pi / 6, pi / 6, 100},
 		{"abs(atan2(y,x))", ball(1, -2, 0), 5 * pi / 6, pi, 200},
 		{"wrap(atan2(y,x)-pi)", ball(1, -2, 0), -pi / 6, pi / 6, 300},
@@ -67,9 +67,12 @@ func TestKnownRanges(t *testing.T) {
 		// Domains that the bounding box leaves, or that the set touches.
 		{"log(x+y)", ellipse(1, 0, 100, -99.875, 100), math.Log(0.5), math.Log(1.5), 5},
 		{"sqrt(x*x+y*y-2*x*y+1)", ellipse(1, 0, 9, 8.875, 9), math.Sqrt(1.25), math.Sqrt(3.25), 3000},
-		{"1/(x*x+y*y)", ellipse(1, 1, 2.125, -1.875, 2.125), 1 / (2.25 + 4.0/15 + 4 - 0.25 - 2.0/15), 1 / (2.25 - root2), 300},
+		{"1/(x*x+y*y)", ellipse(1, 1, 2.125, -1.875, 2.125), 1 / (6 + 2.0/15), 1 / (2.25 - root2), 300},
 		{"sqrt(1.1-x*x-y*y)", ball(0.8, 0.2, 0), math.Sqrt(0.1), math.Sqrt(1.1), 300},
 		{"sqrt(x*x+pow(y,4))", box(-1, 1, -1, 1), 0, root2, 50},
+		{"sqrt(x*x+x*y+y*y)", ball(1, 0, 0), 0, math.Sqrt(1.5), 300},
+		{"sqrt(x*(0.3*x+0.1*y)+y*(0.1*x+0.3*y))", box(-1, 2, -1, 2), 0, math.Sqrt(3.2), 300},
+		{"sqrt(pow(x,2)-2*x*y+y*y+1)", ball(1, 0.5, 0), 1, math.Sqrt(1 + (0.5+root2)*(0.5+root2)), 300},
 		{"sqrt(x-0.1)", box(0.1, 0.7), 0, math.Sqrt(0.6), 5},
 		{"sqrt(1-x-y)", triangle, 0, 1, 50},
 
@@ -86,11 +89,11 @@ func TestKnownRanges(t *testing.T) {
 		b, defined := f.bound(both, limits)
 		minimum, maximum := limits.Met(b)
 		scale := min(1, c.hi-c.lo)
-		close := func(outer, exact, outward float64) bool {
+		tight := func(outer, exact, outward float64) bool {
 			excess := outward * (outer - exact) / max(scale, math.Abs(exact))
 			return outer == exact || excess >= -1e-15 && excess <= 1.01e-6
 		}
-		if !defined || !minimum || !maximum || !close(b.Outer.Lo, c.lo, -1) || !close(b.Outer.Hi, c.hi, 1) {
+		if !defined || !minimum || !maximum || !tight(b.Outer.Lo, c.lo, -1) || !tight(b.Outer.Hi, c.hi, 1) {
 			t.Errorf("%s on %v: got %v, defined %v; want [%v, %v]", c.text, c.set, b, defined, c.lo, c.hi)
 		}
 	}
@@ -117,6 +120,7 @@ func TestUndefined(t *testing.T) {
 	for _, text := range []string{
 		"log(x)", "sqrt(x-0.001)", "1/x", "1/(x*y-0.1)", "tan(2*x)", "pow(x-0.5,0.5)", "pow(x,-2)", "pow(x-1,y)",
 		"x/0", "x+nan", "min(x,log(0))", "0*log(y)", "pow(log(y),0)", "sqrt(1.999-x*x-y*y)", "log(abs(x-0.3))",
+		"sqrt(x*x-2*x*y+0.999*y*y+1e-4)", "sqrt(x*x+y*y-1e-9)", "sqrt(x*x+y*y-0.01*x)", "log(x*x+x*y+y*y)", "sqrt(x*y*(x-0.1))",
 	} {
 		for _, goal := range []convex.Goal{{}, both} {
 			b, defined := newFixture(t, text, box(0, 1, 0, 1)).bound(goal, Limits{})
@@ -249,10 +253,12 @@ func TestExtremeScales(t *testing.T) {
 func TestWarmSolverDoesNotAllocate(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for _, kind := range kinds {
-		f := newFixture(t, "max(wrap(3*x)*y, norm(y,z))+log(9+x*x-2*x*y+y*y)", randomSet(r, kind, 3, 1, true))
-		goal := convex.Goal{Min: true, Witness: make([]float64, 3)}
-		if n := testing.AllocsPerRun(3, func() { f.bound(goal, Limits{}); f.bound(both, Limits{}) }); n != 0 {
-			t.Errorf("%v: %v allocations", kind, n)
+		f := newFixture(t, "max(wrap(3*x)*y, norm(y,z))+log(0.1+x*x-2*x*y+y*y)+sqrt(20+x*y-y*z+z*x)", randomSet(r, kind, 3, 1, true))
+		goal, limits := convex.Goal{Min: true, Witness: make([]float64, 3)}, Limits{Budget: 300}
+		// Each bound asks the set for its description, which is the set's own affair.
+		sets := 2 * testing.AllocsPerRun(3, func() { f.problem.Set.Description() })
+		if n := testing.AllocsPerRun(3, func() { f.bound(goal, limits); f.bound(both, limits) }); n != sets {
+			t.Errorf("%v: %v allocations", kind, n-sets)
 		}
 	}
 }
@@ -279,6 +285,9 @@ func BenchmarkBound(b *testing.B) {
 				fixtures[i] = newFixture(b, c.text, randomSet(r, kind, c.dim, 1, true))
 			}
 			for i, goal := range []convex.Goal{{}, both} {
+				for _, f := range fixtures {
+					f.bound(goal, Limits{})
+				}
 				b.Run(fmt.Sprint(c.name, "/", kind, "/", []string{"cheap", "solved"}[i]), func(b *testing.B) {
 					for i := 0; b.Loop(); i++ {
 						fixtures[i%len(fixtures)].bound(goal, Limits{})

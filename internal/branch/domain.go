@@ -50,6 +50,7 @@ func (s *Solver) proveDomain(ctx context.Context, in instr, limits Limits) bool 
 		t.limits.Budget = max(limits.Budget, minProofBudget)
 	}
 	r := &s.whole[t.node]
+	r.Lo = max(r.Lo, s.check.floor(&s.function, t.plain))
 	if *r = interval.Intersect(*r, s.cornerRange(t.plain, s.nodes[t.node].op == opLeaf)); s.inDomain(in) {
 		return true
 	}
@@ -76,7 +77,7 @@ func (s *Solver) proveDomain(ctx context.Context, in instr, limits Limits) bool 
 // polytope was given by. No centre is rounded on the way, so a set that ends
 // exactly where a domain or a threshold does is seen to.
 func (f *function) cornerRange(last expr.Ref, affine bool) span {
-	d, n := f.set.Description(), len(f.set.Center())
+	d, n := f.given, len(f.set.Center())
 	if d.Kind != convex.Box && d.Kind != convex.Polytope {
 		return interval.Entire()
 	}

@@ -26,6 +26,7 @@ func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 type function struct {
 	*program
 	set    convex.Set
+	given  convex.Description
 	known  []float64
 	stride int
 
@@ -39,8 +40,6 @@ type function struct {
 	slopes  []float64 // a row for each leaf, as long as center
 	offsets []span    // what each leaf adds to slopes·(δ, τ)
 	reaches []span    // the range of each leaf's slopes·δ over the set
-
-	lower, upper []float64 // the set's corners, if it is a box
 
 	values       []float64 // the plain instructions at the last point
 	spans, sides []span    // scratch for cornerRange
@@ -63,10 +62,7 @@ func (f *function) bind(prog *program, p *Problem) {
 		}
 		f.column = append(f.column, column)
 	}
-	f.lower, f.upper = nil, nil
-	if d := p.Set.Description(); d.Kind == convex.Box {
-		f.lower, f.upper = d.Vector, d.Matrix
-	}
+	f.given = p.Set.Description()
 	f.times = span{}
 	if prog.timed {
 		f.times = p.Time
@@ -82,8 +78,8 @@ var unit = []float64{1}
 // coordinate returns the centre plus delta, in one of the set's dimensions.
 func (f *function) coordinate(dim int, delta float64) float64 {
 	x := f.set.Center()[dim] + delta
-	if f.upper != nil {
-		return span{Lo: f.lower[dim], Hi: f.upper[dim]}.Clamp(x)
+	if f.given.Kind == convex.Box {
+		return span{Lo: f.given.Vector[dim], Hi: f.given.Matrix[dim]}.Clamp(x)
 	}
 	return x
 }

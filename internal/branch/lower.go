@@ -63,8 +63,14 @@ type lowering struct {
 func (p *program) lower(tape expr.Tape) {
 	l := lowering{program: p, tape: tape}
 	l.nodes.places, l.affine.places = map[instr]expr.Ref{}, map[instr]expr.Ref{}
-	for _, in := range p.plain {
-		l.sums = append(l.sums, l.split(in))
+	firsts := map[sum]expr.Ref{}
+	for i, in := range p.plain {
+		s := l.split(in)
+		if _, seen := firsts[s]; !seen {
+			firsts[s] = expr.Ref(i)
+		}
+		l.sums = append(l.sums, s)
+		p.grades = append(p.grades, grade{l.degreeOf(in), firsts[s]})
 		l.roots = append(l.roots, l.root(in))
 	}
 	last := l.node(expr.Ref(len(p.plain) - 1))

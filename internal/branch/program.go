@@ -24,6 +24,7 @@ type instr struct {
 // range. The last instruction of plain and of nodes is the function.
 type program struct {
 	plain  []instr
+	grades []grade    // of the plain instructions
 	affine []instr    // sums and known multiples of the unknowns
 	leaves []expr.Ref // the affine instructions that nodes read
 	nodes  []instr    // a leaf's arg is its place in leaves

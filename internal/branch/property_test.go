@@ -186,3 +186,16 @@ func TestPlanesLieBelowTheFunction(t *testing.T) {
 		t.Errorf("only %d planes were checked", checked)
 	}
 }
+
+// The root of a 2×2 form is defined about the origin just if the form is semidefinite.
+func TestRootsOfForms(t *testing.T) {
+	r := rand.New(rand.NewPCG(4, 4))
+	for range 200 {
+		a, b, c := r.Float64(), r.Float64()-0.5, r.Float64()-0.1
+		text := fmt.Sprintf("sqrt(sin(x)*(%v*sin(x)+(%v)*y)+(sin(x)*(%v)+(%v)*y)*y)", a, b, b, c)
+		_, defined := newFixture(t, text, ball(1, 0.1, 0.2)).bound(convex.Goal{}, Limits{})
+		if want := a*c >= b*b; defined != want {
+			t.Errorf("%s: defined is %v", text, defined)
+		}
+	}
+}

@@ -38,7 +38,7 @@ func (s *shadow) init(f *frame) {
 	s.normal = resize(s.normal, len(f.root))
 	s.u = resize(s.u, len(f.axes))
 	s.shape = hull
-	switch f.set.Description().Kind {
+	switch f.given.Kind {
 	case convex.Ellipsoid, convex.Preimage, convex.Ball:
 		if skew := s.skew(); skew < maxSkew {
 			s.shape, s.radius = round, 1-skew
