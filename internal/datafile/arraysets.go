@@ -87,8 +87,11 @@ func (b *bundle) sets(s spelling, o Options) (d tube.Data, err error) {
 	if b.times != nil && len(b.times) != len(d.Sets) {
 		return d, fmt.Errorf("there are %d times for %d steps", len(b.times), len(d.Sets))
 	}
-	if err := b.readGuarantee(&d); err != nil {
+	if err := b.readClaims(&d); err != nil {
 		return d, err
+	}
+	if clock := o.Clock(); d.Continuous && clock.PerSecond > 1 {
+		d.End /= float64(clock.PerSecond)
 	}
 	b.noticeRest(o)
 	d.Names, d.Times, d.Origin = b.names, b.times, b.origin
@@ -197,13 +200,16 @@ func (b *bundle) readSets(kind convex.Kind, vector, matrix *array.Array, last bo
 	return sets, nil
 }
 
-func (b *bundle) readGuarantee(d *tube.Data) error {
+// readClaims reads the single numbers that say what the sets promise.
+func (b *bundle) readClaims(d *tube.Data) error {
 	epsilon, hasEpsilon, err1 := b.scalar("epsilon")
 	beta, hasBeta, err2 := b.scalar("beta")
 	deterministic, _, err3 := b.scalar("deterministic")
-	if err := cmp.Or(err1, err2, err3); err != nil {
+	end, continuous, err4 := b.scalar("continuous_end")
+	if err := cmp.Or(err1, err2, err3, err4); err != nil {
 		return err
 	}
+	d.Continuous, d.End = continuous, end
 	if hasEpsilon != hasBeta {
 		return errors.New("a guarantee needs both epsilon and beta, each a single number")
 	}

@@ -17,7 +17,10 @@ func (s *source) arrayTube(o Options) (d tube.Data, err error) {
 		return d, err
 	}
 	if spelling, ok := b.spelling(); ok && o.Variable == "" {
-		return b.sets(spelling, o)
+		if d, err = b.sets(spelling, o); err != nil && slices.ContainsFunc(b.arrays, isMatrix) {
+			err = fmt.Errorf("%w; if the file holds a trace and not sets, name its array with --variable", err)
+		}
+		return d, err
 	}
 	var columns []column
 	if o.Variable == "" && b.holdsSignals() {

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"os"
@@ -54,6 +55,9 @@ func Read(path string, o Options, needTimes bool) (*Content, error) {
 	if err != nil {
 		return nil, err
 	}
+	if c.Tube != nil && (len(o.Columns) > 0 || o.FirstSteps > 0) {
+		return nil, s.fault(errors.New("--columns and --first-steps apply only to samples, and this is one tube or trace"))
+	}
 	for _, message := range notices {
 		if notice != nil {
 			notice(message)
@@ -100,20 +104,21 @@ func IsData(path string) bool {
 	if err != nil || s.format != Table {
 		return !errors.Is(err, ErrCompiled)
 	}
-	return hasRows(io.LimitReader(s.reader(), 1<<20))
+	return !hasComparison(io.LimitReader(s.reader(), 1<<20)) && hasRows(s.reader())
 }
 
-// hasRows reports whether text is a table. A spec has numbers too, but no row
-// of them that is free of comparisons.
-func hasRows(text io.Reader) bool {
-	r, err := table.NewReader(text, '.')
-	if err != nil || r.Next() != nil {
-		return false
-	}
-	for j := range r.Width {
-		if slices.ContainsFunc(r.Cell(j), func(c byte) bool { return c == '<' || c == '>' || c == '=' || c == '[' || c == '(' }) {
-			return false
+// hasComparison spots a spec, whose lines of numbers might pass for rows.
+func hasComparison(text io.Reader) bool {
+	lines := table.NewLines(text)
+	for line, err := lines.Next(); err == nil; line, err = lines.Next() {
+		if _, stated := table.StatedSeparator(line); !stated && !table.IsComment(line) && bytes.ContainsAny(line, "<>=≤≥") {
+			return true
 		}
 	}
-	return r.Header >= 0 || !slices.ContainsFunc(r.Values, notFinite)
+	return false
+}
+
+func hasRows(text io.Reader) bool {
+	r, err := table.NewReader(text, '.')
+	return err == nil && r.Next() == nil && (r.Header >= 0 || !slices.ContainsFunc(r.Values, notFinite))
 }

@@ -57,9 +57,12 @@ func openSheet(in io.Reader, o Options) (*sheet, error) {
 
 // checkTop speaks up about lines above the rows that are not plainly a title, a header or units.
 func (t *sheet) checkTop(o Options) error {
-	if t.Misfit >= 0 && o.Names == nil {
+	if t.Misfit >= 0 {
 		number, line := t.HeadLine(t.Misfit)
-		return table.AtLine(number, fmt.Errorf("%s does not name the %d columns below it; mend it, or if it is a title, name them with --names", text.Quote(line), t.Width))
+		if o.Names == nil {
+			return table.AtLine(number, fmt.Errorf("%s does not name the %d columns below it; mend it, or if it is a title, name them with --names", text.Quote(line), t.Width))
+		}
+		o.noticef("line %d is taken for a title, and is not read: %s", number, text.Quote(line))
 	}
 	if t.LegacyHeader() {
 		o.noticeLegacy()

@@ -42,6 +42,10 @@ func Detect(lines [][]byte, decimal byte) Layout {
 	}
 	var best survey
 	for i := range len(candidates) {
+		occurs := func(line []byte) bool { return bytes.IndexByte(line, candidates[i]) >= 0 }
+		if i > 0 && !slices.ContainsFunc(lines, occurs) {
+			continue
+		}
 		s := newSurvey(lines, Dialect{Separator: candidates[i], Decimal: decimal, Stated: decimal != 0})
 		if i == 0 || s.score > best.score {
 			best = s

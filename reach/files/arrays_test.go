@@ -111,6 +111,10 @@ func TestSetsFromArrays(t *testing.T) {
 	}
 }
 
+func TestEnclosureFromArrays(t *testing.T) {
+	expect(t, "enclosure.mat", whole(files.ReadTube(arrays+"enclosure.mat", files.Options{})), "[] [0 0.1 0.2] {zonotope [1 2] …<nil> true [] [] {[] []} true 0.3 …")
+}
+
 func TestAuthorsPickles(t *testing.T) {
 	folder := os.Getenv("PACSTL_REFERENCE")
 	if folder == "" {

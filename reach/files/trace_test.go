@@ -118,6 +118,8 @@ func TestTraces(t *testing.T) {
 		{"0,1\n1,2\n", o{Names: list("x"), Dt: 1}, "error: f: --names gives 1 names for 2 columns…"},
 		{"0,1\n,2\n", o{Dt: 1}, `error: f: line 2: column "1" has a gap`},
 		{"t,x\n0,1,2\n1,2,3\n", o{}, `error: f: line 1: "t,x" does not name the 3 columns…`},
+		{"Log\n0,1.5\n1,2.5\n", o{Names: list("t,x")}, "[x] [0 1] [[1.5 2.5]]; notice: f: line 1 is taken for a title…"},
+		{"id,t,x\na,0,1\n#2,1,2\n# note\n", o{}, "[x] [0 1] [[1 2]]; without id…"},
 		{"Time (ms),x\n0,1\n250,2\n", o{}, "[x] [0 250] [[1 2]]; notice: …--time-unit ms…"},
 		{"Time (ms),x\n0,1\n250,2\n", o{TimeUnit: "ms"}, "[x] [0 0.25] [[1 2]]"},
 		{"t,x\n1766300000000000001,1\n1766300000000000004,2\n", o{}, "[x] [0 3e-09] [[1 2]]"},

@@ -62,6 +62,8 @@ for kind, arrays in dict(
     last = {key: np.moveaxis(a, 0, -1) if key == "A" else a.T for key, a in arrays.items()}
     savemat(f"{kind}.mat", dict(t=t, epsilon=0.05, beta=1e-9, **last), do_compression=True)
 
+savemat("enclosure.mat", dict(t=t, center=center.T, generators=rows.T, deterministic=True, continuous_end=0.3))
+
 for protocol in range(2, 6):
     steps = {n: (np.asfortranarray(A[n]) if n == 1 else A[n], center[n], center[n] * 0) for n in (2, 0, 1)}
     if protocol == 3:
