@@ -90,11 +90,8 @@ func (b *bundle) sets(s spelling, o Options) (d tube.Data, err error) {
 	if err := b.readClaims(&d); err != nil {
 		return d, err
 	}
-	if clock := o.Clock(); d.Continuous && clock.PerSecond > 1 {
-		d.End /= float64(clock.PerSecond)
-	}
 	b.noticeRest(o)
-	d.Names, d.Times, d.Origin = b.names, b.times, b.origin
+	d.Names, d.Times, d.Origin = b.names, b.times, b.clock.Origin
 	err = o.complete(&d, len(d.Sets))
 	return d, err
 }
@@ -209,7 +206,12 @@ func (b *bundle) readClaims(d *tube.Data) error {
 	if err := cmp.Or(err1, err2, err3, err4); err != nil {
 		return err
 	}
-	d.Continuous, d.End = continuous, end
+	if d.Continuous = continuous; continuous {
+		var err error
+		if d.End, err = b.clock.Number(end); err != nil {
+			return fmt.Errorf("continuous_end: %w", err)
+		}
+	}
 	if hasEpsilon != hasBeta {
 		return errors.New("a guarantee needs both epsilon and beta, each a single number")
 	}

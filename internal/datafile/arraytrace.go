@@ -41,7 +41,7 @@ func (s *source) arrayTube(o Options) (d tube.Data, err error) {
 	if d, err = s.trace(columns, o, atStep); err != nil {
 		return d, err
 	}
-	d.Times, d.Origin = b.times, b.origin
+	d.Times, d.Origin = b.times, b.clock.Origin
 	err = o.complete(&d, steps)
 	return d, err
 }
@@ -139,10 +139,8 @@ func (b *bundle) takeTime(columns []column, names []string, stored array.Type, o
 	if all != nil {
 		names = slices.Delete(slices.Clone(names), j, j+1)
 	}
-	clock := o.Clock()
 	b.times = columns[j].values
-	err = convertTimes(b.times, nil, stored, &clock)
-	b.origin = clock.Origin
+	err = convertTimes(b.times, nil, stored, &b.clock)
 	return slices.Delete(columns, j, j+1), names, err
 }
 

@@ -26,12 +26,12 @@ type bundle struct {
 	arrays []*array.Array // those not yet put to use
 	names  []string       // of the states; nil if the file has none
 	times  []float64
-	origin time.Time
+	clock  table.Clock // that read the times
 }
 
 // newBundle may change o, whose step and time column the file can settle.
 func newBundle(s *source, o *Options) (*bundle, error) {
-	b := &bundle{file: s.at(), size: s.size, matlab: s.format == MAT}
+	b := &bundle{file: s.at(), size: s.size, clock: o.Clock(), matlab: s.format == MAT}
 	if err := b.list(s, o); err != nil {
 		return nil, err
 	}
@@ -45,7 +45,7 @@ func newBundle(s *source, o *Options) (*bundle, error) {
 	}
 	if a := b.timeArray(o); a != nil {
 		o.noticeUnit(a.Name)
-		if err := b.readTimes(a, o.Clock()); err != nil {
+		if err := b.readTimes(a); err != nil {
 			return nil, within(a, err)
 		}
 	}
@@ -156,7 +156,7 @@ func (b *bundle) timeArray(o *Options) *array.Array {
 	return b.take(func(a *array.Array) bool { return a == b.arrays[i] })
 }
 
-func (b *bundle) readTimes(a *array.Array, clock table.Clock) (err error) {
+func (b *bundle) readTimes(a *array.Array) (err error) {
 	if !isVector(a) {
 		return cmp.Or(a.Fault, errors.New("the times must be a list of numbers"))
 	}
@@ -170,11 +170,9 @@ func (b *bundle) readTimes(a *array.Array, clock table.Clock) (err error) {
 		}
 	}
 	if a.Type.PerSecond > 0 {
-		clock.PerSecond = 0 // the array states its own unit
+		b.clock.PerSecond = 0 // the array states its own unit
 	}
-	err = convertTimes(b.times, whole, a.Type, &clock)
-	b.origin = clock.Origin
-	return err
+	return convertTimes(b.times, whole, a.Type, &b.clock)
 }
 
 // convertTimes passes times through clock, and checks them. Whole, if not nil,

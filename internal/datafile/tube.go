@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"unicode/utf8"
 
+	"github.com/pacstl/pacstl/internal/array"
 	"github.com/pacstl/pacstl/internal/table"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
@@ -46,9 +47,7 @@ func (s *source) tube(o Options) (*tube.Sealed, error) {
 	var err error
 	switch s.format {
 	case Binary:
-		if d, err = tubebin.Read(s.reader(), s.size); err == nil {
-			err = o.complete(&d, len(d.Times))
-		}
+		d, err = s.binaryTube(o)
 	case JSON:
 		d, err = s.jsonTube(o)
 	case Table:
@@ -75,6 +74,23 @@ func (o *Options) complete(d *tube.Data, steps int) (err error) {
 	}
 	d.Times, err = o.times(d.Times, steps)
 	return err
+}
+
+func (s *source) binaryTube(o Options) (tube.Data, error) {
+	d, err := tubebin.Read(s.reader(), s.size)
+	if clock := o.Clock(); err == nil && clock.PerSecond > 1 {
+		if !d.Origin.IsZero() {
+			return d, errors.New("--time-unit does not apply: the file's times came from dates, and are seconds")
+		}
+		if err = convertTimes(d.Times, nil, array.Float64, &clock); err == nil && d.Continuous {
+			d.End, err = clock.Number(d.End)
+		}
+		d.Origin = clock.Origin
+	}
+	if err == nil {
+		err = o.complete(&d, len(d.Times))
+	}
+	return d, err
 }
 
 func (s *source) jsonTube(o Options) (tube.Data, error) {

@@ -33,6 +33,7 @@ type reader struct {
 	File
 	jsonstep.Scanner
 	clock  table.Clock
+	end    []byte // as written; it is read like the steps' times, so after them
 	dim    int
 	object jsonstep.Object
 	step   jsonstep.Step
@@ -52,13 +53,15 @@ func Read(data []byte, clock table.Clock) (*File, error) {
 		return nil, table.AtLine(r.Line(), err)
 	case r.Length == 0:
 		return nil, errors.New(`the tube has no steps; they go in a list under "steps"`)
-	case r.clock.PerSecond > 1 && r.Continuous:
-		r.End, err = r.clock.Number(r.End)
+	case r.Continuous:
+		if r.End, err = r.clock.Time(r.end, &table.Dialect{Decimal: '.'}); err != nil {
+			return nil, fmt.Errorf(`"end": %w`, err)
+		}
 	}
 	if !r.clock.Origin.IsZero() {
 		r.Origin = r.clock.Origin
 	}
-	return &r.File, err
+	return &r.File, nil
 }
 
 var topKeys = []string{"steps", "names", "guarantee", "deterministic", "scores", "continuous", "origin", "provenance", "version"}
@@ -209,7 +212,13 @@ func (r *reader) continuous() error {
 	r.Continuous = true
 	keys := []string{"end"}
 	return r.members(keys, keys, func(string) (err error) {
-		r.End, err = r.Number()
+		if r.Peek() == '"' {
+			r.end, err = r.String()
+			return err
+		}
+		start := r.Pos
+		_, err = r.Number()
+		r.end = r.Data[start:r.Pos]
 		return err
 	})
 }

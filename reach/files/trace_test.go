@@ -141,6 +141,19 @@ func TestTraces(t *testing.T) {
 	})
 }
 
+func TestEndIsReadLikeTheTimes(t *testing.T) {
+	for _, c := range []textCase{
+		{`250, "steps": [{"t": 0`, files.Options{TimeUnit: "ms"}, "… true 0.25 …"},
+		{`1766300000250000001, "steps": [{"t": 1766300000000000001`, files.Options{}, "… true 0.25 …"},
+		{`"2025-01-01 00:00:02", "steps": [{"t": "2025-01-01"`, files.Options{}, "… true 2 …"},
+		{`1766300000, "steps": [{"t": "2025-01-01"`, files.Options{}, `error: f: "end": the times mix dates with plain numbers`},
+	} {
+		content := `{"continuous": {"end": ` + strings.Replace(c.content, ",", "},", 1) + `, "point": [1]}]}`
+		expect(t, content, whole(files.DecodeTube("f", []byte(content), c.options)), c.want)
+	}
+	expect(t, "tube.bin", brief(files.ReadTube(frozen+"trace-v1.bin", files.Options{TimeUnit: "ms"})), "[x y] [0 0.0005] …")
+}
+
 func TestJSON(t *testing.T) {
 	type o = files.Options
 	steps := func(s string) string { return `{"steps": [` + s + "]}" }

@@ -29,6 +29,7 @@ np.savez_compressed("runs-compressed.npz", x=np.asfortranarray(runs), time=t.ast
 savemat("runs-v5.mat", dict(X=runs, t=t, names=names))
 savemat("runs-v7.mat", dict(X=runs.astype("f4"), dt=0.1, names=np.array(names, dtype=object)), do_compression=True)
 savemat("runs-struct.mat", dict(out=dict(X=runs.astype("i2"), t=t, names=names)), do_compression=True)
+savemat("runs-struct-v5.mat", dict(out=dict(X=runs, t=t, names=np.array(names, dtype=object))))
 dump("runs.pkl", dict(x=list(runs), t=list(t), names=names))
 savemat("last.mat", dict(X=runs.transpose(1, 2, 0)))
 np.savez("two.npz", train=runs, test=runs + 1)
