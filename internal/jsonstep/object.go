@@ -37,6 +37,9 @@ const (
 	String
 )
 
+// maxNumbers is room for four times the largest ellipsoid, in 32 MB.
+const maxNumbers = 4_000_000
+
 // Read reads the object that comes next in s.
 func (o *Object) Read(s *Scanner) error {
 	o.Members, o.numbers = o.Members[:0], o.numbers[:0]
@@ -97,7 +100,9 @@ func (o *Object) readArray(s *Scanner, m *Member) error {
 			regular = false
 			return s.Skip()
 		}
-		o.numbers = append(o.numbers, x)
+		if o.numbers = append(o.numbers, x); len(o.numbers) > maxNumbers {
+			return fmt.Errorf("there are more numbers than the limit of %d in one object", maxNumbers)
+		}
 		return nil
 	}
 	err := s.Array(func() error {

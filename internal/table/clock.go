@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/pacstl/pacstl/internal/text"
@@ -135,12 +136,21 @@ func (c *Clock) parseDate(cell []byte) (time.Time, bool) {
 	s := string(cell)
 	for i := range dateLayouts {
 		layout := (c.layout + i) % len(dateLayouts)
+		if !resembles(s, dateLayouts[layout]) {
+			continue
+		}
 		if date, err := time.ParseInLocation(dateLayouts[layout], s, time.UTC); err == nil {
 			c.layout = layout
 			return date, true
 		}
 	}
 	return time.Time{}, false
+}
+
+// resembles rules out most layouts, at a fraction of the cost of a failed parse.
+func resembles(date, layout string) bool {
+	yearFirst := layout[4] == '-' || layout[4] == '/'
+	return (!yearFirst || date[4] == layout[4]) && strings.Contains(date, ":") == strings.Contains(layout, ":")
 }
 
 // parseDuration reads 12:30:05.25 as seconds, and pandas' "1 days 12:30:05".

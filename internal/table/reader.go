@@ -91,7 +91,7 @@ func (r *Reader) LegacyHeader() bool { return r.Header >= 0 && !utf8.Valid(r.hea
 func (r *Reader) readHead(rows int) (whole bool, err error) {
 	for size := 0; len(r.head) < rows && (size < headBytes || len(r.head) < 3); {
 		line, err := r.read()
-		if err == nil && !IsComment(line) && endsInQuote(line) {
+		if err == nil && !IsComment(line) && endsInQuote(line, false) {
 			line, err = r.join(line)
 		}
 		switch {
@@ -118,9 +118,9 @@ func (r *Reader) read() ([]byte, error) {
 	return line, err
 }
 
-// endsInQuote reports whether line ends inside a quoted cell, whatever the separator.
-func endsInQuote(line []byte) bool {
-	inside := false
+// endsInQuote reports whether line ends inside a quoted cell, whatever the
+// separator, given whether it starts inside one.
+func endsInQuote(line []byte, inside bool) bool {
 	for i, c := range line {
 		if c == '"' && (inside || i == 0 || bytes.IndexByte([]byte(separators+`"`), line[i-1]) >= 0) {
 			inside = !inside
@@ -137,7 +137,7 @@ func (r *Reader) join(line []byte) ([]byte, error) {
 		if err != nil || len(line)+len(more) > MaxLine {
 			break
 		}
-		if line = append(append(line, ' '), more...); bytes.IndexByte(more, '"') >= 0 && !endsInQuote(line) {
+		if line = append(append(line, ' '), more...); !endsInQuote(more, true) {
 			return line, nil
 		}
 	}

@@ -218,7 +218,7 @@ func (r *reader) continuous() error {
 		}
 		start := r.Pos
 		_, err = r.Number()
-		r.end = r.Data[start:r.Pos]
+		r.end = r.Scanner.Data[start:r.Pos]
 		return err
 	})
 }

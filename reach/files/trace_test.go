@@ -42,6 +42,8 @@ func TestSpellingsOfOneTrace(t *testing.T) {
 		"pandas index":   ",t,x,é\n0,0,1.5,1\n1,0.5,-2,0\n",
 		"Booleans":       "x,é,timestamp\n1.5,True,0\n-2,False,0.5\n",
 		"dates":          "time,x,é\n2025-03-01T12:00:00Z,1.5,1\n2025-03-01T13:00:00.5+01:00,-2,0\n",
+		"German dates":   "t;x;é\n1.3.2025 12:00:00;1,5;1\n1.3.2025 12:00:00,5;-2;0\n",
+		"MATLAB dates":   "t,x,é\n01-Mar-2025,1.5,1\n01-Mar-2025 00:00:00.5,-2,0\n",
 		"dated index":    ",x,é\n2025-03-01 12:00:00.000,1.5,1\n2025-03-01 12:00:00.500,-2,0\n",
 		"nanoseconds":    "timestamp,x,é\n1766300000000000001,1.5,1\n1766300000500000001,-2,0\n",
 		"header again":   "t,x,é\n0,1.5,1\nt,x,é\n0.5,-2,0\n",
