@@ -122,11 +122,15 @@ func (e *Evaluator) causes(instr int32, step int) (lower, upper Cause) {
 }
 
 func (e *Evaluator) cause(at vm.Link) Cause {
-	m := e.machine
-	link, ok := m.Cause(at)
-	if !ok {
-		return Cause{}
+	if link, ok := e.machine.Cause(at); ok {
+		return e.causeAt(link)
 	}
+	return Cause{}
+}
+
+// causeAt describes a bound of an atom.
+func (e *Evaluator) causeAt(link vm.Link) Cause {
+	m := e.machine
 	step := m.Origin(link.Step)
 	return Cause{Atom: m.Program.Atoms[m.Program.Instrs[link.Instr].A].Text, Step: step, Time: e.data.Times[step]}
 }

@@ -6,16 +6,24 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/internal/text"
 )
 
 // The exit codes.
 const (
-	exitTrue      = 0
-	exitFalse     = 1
-	exitError     = 2
-	exitUndefined = 3
+	exitTrue        = 0
+	exitFalse       = 1
+	exitError       = 2
+	exitUndefined   = 3
+	exitInterrupted = 130 // as a shell reports Ctrl-C
 )
 
 // exitCode is returned by a command that has printed its result and wants a
@@ -27,31 +35,105 @@ func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 // commands lists the commands in the order that --help shows them.
 func commands() []*cobra.Command {
 	return []*cobra.Command{
-		convertCommand(),
+		checkCommand(),
+		solveCommand(),
+		monitorCommand(),
 		fitCommand(),
 		certifyCommand(),
+
+		directCommand(),
 		sampleCommand(),
+		compileCommand(),
+		convertCommand(),
+		infoCommand(),
 		fmtCommand(),
 	}
 }
 
+// ownSignals is the annotation of a command that handles Ctrl-C itself.
+const ownSignals = "own-signals"
+
 // Main runs pacstl with args and returns its exit code.
 func Main(args []string) int {
-	root := &cobra.Command{Use: "pacstl", SilenceErrors: true, SilenceUsage: true}
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "pacstl",
+		Short: "Check Signal Temporal Logic specs against reachable sets, with a PAC guarantee",
+		Example: `  pacstl check specs/quadrotor.stl --tube specs/quadrotor.tube.bin
+  pacstl fit runs.csv -o tube.bin
+  pacstl repl`,
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRun: func(cmd *cobra.Command, _ []string) {
+			if cmd.Annotations[ownSignals] == "" {
+				cmd.SetContext(untilInterrupted(cmd.Context()))
+			}
+		},
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
 	root.AddCommand(commands()...)
 	root.SetArgs(args)
-	err := root.ExecuteContext(context.Background())
-	if code, ok := errors.AsType[exitCode](err); ok {
+	addCompletion(root)
+
+	cmd, err := root.ExecuteContextC(context.Background())
+	code, isCode := errors.AsType[exitCode](err)
+	switch {
+	case err == nil || isCode:
 		return int(code)
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(os.Stderr, "pacstl: interrupted")
+		return exitInterrupted
+	case cmd == root && len(args) > 0 && len(root.SuggestionsFor(args[0])) > 0:
+		err = fmt.Errorf("unknown command %q; did you mean %q?", args[0], root.SuggestionsFor(args[0])[0])
 	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "pacstl:", err)
-		return exitError
+	report.Error(os.Stderr, "pacstl: ", err)
+	return exitError
+}
+
+// addCompletion adds cobra's completion command, with examples like the others.
+func addCompletion(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "help":
+			cmd.Example = "  pacstl help check"
+		case "completion":
+			cmd.Example = "  pacstl completion bash > pacstl.bash"
+			for _, shell := range cmd.Commands() {
+				shell.Example = fmt.Sprintf("  pacstl completion %s > pacstl.%[1]s", shell.Name())
+			}
+		}
 	}
-	return exitTrue
+}
+
+// untilInterrupted returns a context that Ctrl-C cancels, so that a command can
+// tidy up. One that is stuck waiting for input is ended soon after.
+func untilInterrupted(ctx context.Context) context.Context {
+	const grace = 3 * time.Second
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, func() {
+		stop()
+		time.Sleep(grace)
+		os.Exit(exitInterrupted)
+	})
+	return ctx
+}
+
+// release is set by the release script.
+var release string
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); release == "" && ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return release
 }
 
 // warn prints a warning on standard error.
 func warn(cmd *cobra.Command, message string) {
-	fmt.Fprintln(cmd.ErrOrStderr(), "warning:", message)
+	fmt.Fprintln(cmd.ErrOrStderr(), "warning:", text.Printable(message))
 }

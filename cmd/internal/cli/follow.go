@@ -1,0 +1,155 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/stepio"
+	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime"
+)
+
+// A follower feeds a stream's steps to a monitor for each spec.
+type follower struct {
+	*session
+	monitors []*runtime.Monitor
+	named    []string // the names that every monitor has now
+	declared []string // the program's inputs
+}
+
+// follow is the stream monitor.
+func (s *session) follow(data *dataFlags) error {
+	if s.at != nil {
+		return errors.New("--at needs --tube: a stream gets a result at every step")
+	}
+	f := &follower{session: s, declared: s.program.Inputs()}
+	for _, name := range s.specs() {
+		o := s.options
+		o.Spec = name
+		m, err := s.program.NewMonitor(o)
+		if err != nil {
+			return err
+		}
+		if f.monitors = append(f.monitors, m); m.KeepsHistory() && o.FromStart {
+			warn(s.cmd, name+" has an unbounded future operator inside another temporal one, so every step is kept until the input ends")
+		} else if m.KeepsHistory() {
+			warn(s.cmd, name+" has an unbounded future operator, so every step is kept until the input ends; --from-start follows only the first step's verdict")
+		}
+	}
+
+	steps := stepio.NewReader(s.in, "stdin", stepio.Options(data.options(s.cmd)))
+	for {
+		step, err := steps.Next()
+		if bad, ok := errors.AsType[*stepio.LineError](err); ok {
+			s.reject(bad.Line, bad.Err)
+			continue
+		}
+		if err == nil {
+			if err = f.push(step); err != nil && !errors.Is(err, context.Canceled) {
+				s.reject(step.Line, err)
+				err = nil
+			}
+		}
+		if err != nil {
+			return f.finish(err)
+		}
+		if err := s.flush(); err != nil {
+			return err
+		}
+	}
+}
+
+// finish gives the remaining results, if cause is the end of input or Ctrl-C.
+func (f *follower) finish(cause error) error {
+	if cause == io.EOF {
+		cause = nil
+	} else if !errors.Is(cause, context.Canceled) {
+		return cause
+	}
+	for i, m := range f.monitors {
+		for _, u := range m.Close() {
+			if f.update(f.names[i], u); f.pending.Len() > 1<<16 {
+				if err := f.flush(); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return errors.Join(f.flush(), cause)
+}
+
+func (f *follower) push(step *stepio.Step) error {
+	if step.Names != nil && !slices.Equal(step.Names, f.named) {
+		f.named = nil
+		for _, m := range f.monitors {
+			if err := m.Name(step.Names...); err != nil {
+				return whyMissing(step, err)
+			}
+		}
+		f.named = step.Names
+	}
+	for name := range step.Inputs {
+		if !slices.Contains(f.declared, name) {
+			return fmt.Errorf("the spec has no input %q", name)
+		}
+	}
+	for i, m := range f.monitors {
+		f.setInputs(m, step)
+		var updates []runtime.Update
+		var err error
+		if step.Set != nil {
+			updates, err = m.PushSet(f.cmd.Context(), step.Time, reach.Set(convex.Seal(step.Set)))
+		} else {
+			updates, err = m.Push(f.cmd.Context(), step.Time, step.Point...)
+		}
+		if err != nil {
+			return whyMissing(step, err)
+		}
+		for _, u := range updates {
+			f.update(f.names[i], u)
+		}
+		f.warnOfAtoms(f.names[i], m.Atoms())
+	}
+	return nil
+}
+
+// whyMissing adds to err what was wrong with the values that the line had to skip.
+func whyMissing(step *stepio.Step, err error) error {
+	for _, s := range step.Skipped {
+		if e, ok := errors.AsType[*runtime.Error](err); ok {
+			err = errors.New(e.Message)
+		}
+		err = fmt.Errorf("%v (%v)", err, s.Reason)
+	}
+	return err
+}
+
+// setInputs gives m the inputs of this step, from its line or from --inputs.
+// One that is in neither is left to come from the step's own values.
+func (f *follower) setInputs(m *runtime.Monitor, step *stepio.Step) {
+	for _, name := range f.declared {
+		input, _ := m.Input(name)
+		input.Set()
+		if value, ok := step.Inputs[name]; ok {
+			input.Set(value)
+		} else if f.inputs != nil {
+			table := tube.Open((*tube.Sealed)(f.inputs))
+			if row, ok := table.StepAt(step.Time); ok && table.Sets == nil && slices.Contains(table.Names, name) {
+				input.Set(table.Columns[slices.Index(table.Names, name)][row])
+			}
+		}
+	}
+}
+
+func (f *follower) update(name string, u runtime.Update) {
+	if f.emit(name, u); u.Final && u.Lower == u.Upper && math.IsInf(u.Lower, 0) {
+		f.warnOnce(" empty "+name, fmt.Sprintf("%s: the verdict at t = %s rests on a constant, or on a window that holds no step", name, report.Time(u.Time)))
+	}
+}

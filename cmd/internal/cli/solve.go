@@ -1,0 +1,134 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/reach/files"
+	"github.com/pacstl/pacstl/runtime"
+)
+
+type solveFlags struct {
+	spec               specFlags
+	data               dataFlags
+	tube, param, limit string
+	json               bool
+}
+
+func solveCommand() *cobra.Command {
+	var f solveFlags
+	cmd := &cobra.Command{
+		Use:   "solve SPEC --tube FILE --for PARAM",
+		Short: "Find the tightest value of a param at which a spec is true",
+		Long: `Find the tightest value of a param at which a spec is still true. Without
+--range it searches up to a million times the param's default, either way.
+
+The exit code is 1 if no value works, and 2 on an error or if the verdict is seen
+to change more than once.`,
+		Example: `  pacstl solve specs/quadrotor.stl --tube specs/quadrotor.tube.bin --for ceiling`,
+		RunE:    f.solve,
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.tube, "tube", "", "the tube or trace `FILE`")
+	flags.StringVar(&f.param, "for", "", "the `PARAM` to solve for")
+	flags.StringVar(&f.limit, "range", "", "search only from `LO,HI`")
+	f.spec.register(cmd)
+	flags.BoolVar(&f.json, "json", false, "print JSON")
+	f.data.register(cmd)
+	return cmd
+}
+
+func (f *solveFlags) limits() (lo, hi float64, err error) {
+	if f.limit == "" {
+		return math.Inf(-1), math.Inf(1), nil
+	}
+	from, to, _ := strings.Cut(f.limit, ",")
+	if lo, err = parseNumber(from); err == nil {
+		hi, err = parseNumber(to)
+	}
+	if err != nil || lo >= hi {
+		return 0, 0, fmt.Errorf("--range needs two rising numbers, as in 0,2.5; got %q", f.limit)
+	}
+	return lo, hi, nil
+}
+
+type solutionJSON struct {
+	Param     string            `json:"param"`
+	Value     *float64          `json:"value,omitempty"`
+	Holds     string            `json:"holds,omitempty"`
+	AtLimit   bool              `json:"at_limit,omitempty"`
+	Guarantee *report.Guarantee `json:"guarantee,omitempty"`
+}
+
+func (f *solveFlags) solve(cmd *cobra.Command, args []string) error {
+	chosen, err := f.spec.load(cmd, args, &f.data)
+	if err != nil {
+		return err
+	}
+	lo, hi, err := f.limits()
+	switch {
+	case err != nil:
+		return err
+	case f.tube == "":
+		return errNoTube
+	case f.param == "":
+		return errors.New("name the param to solve for with --for")
+	case len(chosen.names) > 1:
+		return fmt.Errorf("solve takes one spec: choose among %s with --spec", strings.Join(chosen.names, ", "))
+	}
+	name := chosen.specs()[0]
+	e, err := chosen.evaluator(name)
+	if err == nil {
+		_, err = e.Param(f.param)
+	}
+	if err != nil {
+		return err
+	}
+	tube, err := files.ReadTube(f.tube, f.data.options(cmd))
+	if err != nil {
+		return err
+	}
+
+	out, answer := cmd.OutOrStdout(), solutionJSON{Param: f.param}
+	solution, err := e.Solve(cmd.Context(), tube, f.param, lo, hi)
+	switch {
+	case errors.Is(err, runtime.ErrNoValue):
+		report.Error(cmd.ErrOrStderr(), "pacstl: ", err)
+		if f.json {
+			if err := report.Encode(out, answer); err != nil {
+				return err
+			}
+		}
+		return exitCode(exitFalse)
+	case errors.Is(err, runtime.ErrNotMonotone):
+		return err
+	case err != nil:
+		return onData(f.tube, err)
+	}
+
+	answer.Value, answer.AtLimit, answer.Holds = &solution.Value, solution.AtLimit, "below"
+	if solution.Above {
+		answer.Holds = "above"
+	}
+	if solution.AtLimit {
+		warn(cmd, fmt.Sprintf("%s is true at every value tried, so this is only the end of the range", name))
+	}
+	g, guaranteed := tube.Guarantee()
+	if guaranteed {
+		answer.Guarantee = report.GuaranteeOf(g)
+	}
+	if f.json {
+		return report.Encode(out, answer)
+	}
+	_, err = fmt.Fprintf(out, "%s = %v\n  %s is true at this value and %s it\n", text.Printable(f.param), solution.Value, text.Printable(name), answer.Holds)
+	if guaranteed {
+		_, err = fmt.Fprintf(out, "  %s\n", report.Promise(g, "a new trajectory satisfies it there"))
+	}
+	return err
+}

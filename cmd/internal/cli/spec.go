@@ -1,0 +1,179 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pacstl/pacstl/compile"
+	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/files"
+	"github.com/pacstl/pacstl/runtime"
+)
+
+// specFlags are the flags that choose specs and say how to evaluate them.
+type specFlags struct {
+	formulas, names, settings []string
+	inputs, at, end           string
+	options                   runtime.Options
+}
+
+// registerChoice adds the flags that choose specs and set their params.
+func (f *specFlags) registerChoice(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringArrayVarP(&f.formulas, "expr", "e", nil, "a `FORMULA`, in place of a spec file")
+	flags.StringArrayVar(&f.names, "spec", nil, "only the spec called `NAME` (default: all)")
+	flags.StringArrayVar(&f.settings, "set", nil, "give a param a value, as `K=V`; may be repeated")
+	flags.BoolVar(&f.options.Tight, "tight", false, "bound and/or combinations of same-step atoms jointly")
+}
+
+// register adds those of registerChoice, and the flags of an evaluation.
+func (f *specFlags) register(cmd *cobra.Command) {
+	f.registerChoice(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&f.inputs, "inputs", "", "`FILE` with the inputs' values, matched by time")
+	flags.StringVar(&f.at, "at", "", "evaluate at time `T` (default: the first step)")
+	flags.StringVar(&f.end, "end", "open", "`MODE` for what lies past the end: open (unknown) or clip (ignored)")
+	flags.Float64Var(&f.options.Tolerance, "tolerance", 0, "relative `GAP` at which the search on a general atom stops (default 1e-6)")
+	flags.IntVar(&f.options.Budget, "budget", 0, "most `BOXES` that the search examines for one bound")
+	cmd.RegisterFlagCompletionFunc("end", cobra.FixedCompletions([]string{"open", "clip"}, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// A chosen is the specs that the flags choose, ready to evaluate.
+type chosen struct {
+	program *runtime.Program
+	names   []string
+	options runtime.Options
+	at      *float64
+	inputs  *reach.Tube
+}
+
+// load compiles the spec file in args, or the -e formulas, and reads the flags.
+func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c *chosen, err error) {
+	c = &chosen{names: f.names, options: f.options}
+	switch {
+	case len(args) == 1 && f.formulas == nil:
+		c.program, err = compile.File(args[0])
+	case len(args) == 0 && f.formulas != nil:
+		c.program, err = compile.Source("-e", strings.Join(f.formulas, "\n"))
+	case len(args) == 0:
+		err = errors.New("name a spec file, or give a formula with -e")
+	case len(args) == 1:
+		err = fmt.Errorf("give either a spec file (%s) or -e, not both; put a formula with spaces in quotes", args[0])
+	default:
+		err = fmt.Errorf("expected one spec file, but got %s", strings.Join(args, ", "))
+	}
+	if err != nil {
+		return nil, err
+	}
+	if c.names == nil {
+		c.names = c.program.Specs()
+	}
+	if f.end != "" && f.end != "open" && f.end != "clip" {
+		return nil, fmt.Errorf("--end must be open or clip, not %q", f.end)
+	}
+	c.options.Clip, c.options.Dt, c.options.Params = f.end == "clip", data.dt, map[string]float64{}
+	for _, setting := range f.settings {
+		name, value, ok := strings.Cut(setting, "=")
+		if !ok {
+			return nil, fmt.Errorf("--set needs NAME=VALUE, not %q", setting)
+		}
+		if c.options.Params[strings.TrimSpace(name)], err = parseNumber(value); err != nil {
+			return nil, fmt.Errorf("--set %s: %w", name, err)
+		}
+	}
+	if cmd.Flags().Changed("at") {
+		at, err := parseNumber(f.at)
+		if err != nil {
+			return nil, fmt.Errorf("--at: %w", err)
+		}
+		c.at = &at
+	}
+	if f.inputs != "" {
+		// The other data flags describe the tube's file.
+		o := data.options(cmd)
+		c.inputs, err = files.ReadTube(f.inputs, files.Options{Dt: o.Dt, Decimal: o.Decimal, Notice: o.Notice})
+	}
+	return c, err
+}
+
+// parseNumber reads a constant as a spec would: 0.5, 500ms, 30deg or pi/2.
+func parseNumber(word string) (float64, error) {
+	if x, err := strconv.ParseFloat(strings.TrimSpace(word), 64); err == nil && !math.IsNaN(x) {
+		return x, nil
+	}
+	p, err := compile.Source("", "param value = ("+word+"\n)")
+	if err != nil || len(p.Params()) != 1 || len(p.Specs()) > 0 {
+		return 0, fmt.Errorf("%q is not a number", word)
+	}
+	return p.Params()["value"], nil
+}
+
+// specs returns the names of the chosen specs. With none it returns one empty
+// name, so that using it gives the runtime's error.
+func (c *chosen) specs() []string {
+	if len(c.names) == 0 {
+		return []string{""}
+	}
+	return c.names
+}
+
+// evaluator returns an evaluator for the spec called name.
+func (c *chosen) evaluator(name string) (*runtime.Evaluator, error) {
+	o := c.options
+	o.Spec = name
+	e, err := c.program.NewEvaluator(o)
+	if err != nil {
+		return nil, err
+	}
+	if e.UseInputs(c.inputs); c.at != nil {
+		e.At(*c.at)
+	}
+	return e, nil
+}
+
+// evaluators returns an evaluator for each of specs().
+func (c *chosen) evaluators() ([]*runtime.Evaluator, error) {
+	var list []*runtime.Evaluator
+	for _, name := range c.specs() {
+		e, err := c.evaluator(name)
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, e)
+	}
+	return list, nil
+}
+
+// verdicts collects verdicts into an exit code.
+type verdicts struct{ anyFalse, anyUndefined bool }
+
+func (v *verdicts) add(verdict runtime.Verdict) {
+	v.anyFalse = v.anyFalse || verdict == runtime.False
+	v.anyUndefined = v.anyUndefined || verdict == runtime.Undefined
+}
+
+// exit returns the exit code as an error, or nil if every verdict is true.
+func (v *verdicts) exit() error {
+	switch {
+	case v.anyFalse:
+		return exitCode(exitFalse)
+	case v.anyUndefined:
+		return exitCode(exitUndefined)
+	}
+	return nil
+}
+
+// onData names the data file in an error from evaluating on it.
+func onData(path string, err error) error {
+	if e, ok := errors.AsType[*runtime.Error](err); ok {
+		named := *e
+		named.Message = strings.Replace(e.Message, "the data has", path+" has", 1)
+		return &named
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}

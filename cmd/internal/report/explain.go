@@ -1,0 +1,111 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mattn/go-runewidth"
+
+	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/runtime"
+)
+
+var reasons = map[runtime.Reason]string{
+	runtime.Straddles: "a set straddles the boundary: the tube has room both to satisfy and to violate an atom",
+	runtime.TooShort:  "the tube is too short: the spec looks past its end",
+	runtime.Inexact:   "a bound is not exact, and the true one may decide the spec: raise --budget",
+	runtime.NoValue:   "an atom has no value in part of a set",
+}
+
+func (p page) explanation(s *Spec) {
+	x := s.Explanation
+	rows := [][]string{{"", "formula", "at t", "robustness", "arises at", "verdict"}}
+	p.tree(&rows, x.Tree, "", "")
+	fmt.Fprintln(p)
+	p.table(rows)
+	fmt.Fprintf(p, "  %s\n\n", p.Faint("L and U mark the paths that decide the lower and the upper bound."))
+	if s.Lower == s.Upper && s.LowerCause == s.UpperCause {
+		p.witness("witness", x.LowerWitness)
+	} else {
+		p.witness("L witness", x.LowerWitness)
+		p.witness("U witness", x.UpperWitness)
+	}
+	for _, reason := range x.Reasons {
+		p.line("undefined", "%s", reasons[reason])
+	}
+}
+
+// tree appends a row for n, which lead starts, and rows for its children, which indent starts.
+func (p page) tree(rows *[][]string, n *runtime.Node, lead, indent string) {
+	const widest = 72 // columns: the tree must leave room for the numbers
+	marks := []byte("  ")
+	if n.DecidesLower {
+		marks[0] = 'L'
+	}
+	if n.DecidesUpper {
+		marks[1] = 'U'
+	}
+	label := n.Text
+	if n.Name != "" {
+		label = n.Name + ": " + label
+	}
+	if n.Omitted > 0 {
+		label += fmt.Sprintf(" (%d operands not shown)", n.Omitted)
+	}
+	arises := causeTime(n.LowerCause)
+	if upper := causeTime(n.UpperCause); upper != arises {
+		arises += ", " + upper
+	}
+	label = runewidth.Truncate(text.Printable(label), widest, "…")
+	*rows = append(*rows, []string{string(marks), lead + label, Time(n.Time), Interval(n.Lower, n.Upper), arises, p.Verdict(n.Verdict)})
+	if len(indent) > 4*widest {
+		indent = "…" // deeper than a screen can show
+	}
+	for i, child := range n.Children {
+		if i == len(n.Children)-1 {
+			p.tree(rows, child, indent+"└ ", indent+"  ")
+		} else {
+			p.tree(rows, child, indent+"├ ", indent+"│ ")
+		}
+	}
+}
+
+func causeTime(c runtime.Cause) string {
+	if c.Atom == "" {
+		return "-"
+	}
+	return Time(c.Time)
+}
+
+// table writes rows in columns. The last is not padded, so it may be coloured.
+func (p page) table(rows [][]string) {
+	widths := make([]int, len(rows[0]))
+	for _, row := range rows {
+		for i, cell := range row {
+			widths[i] = max(widths[i], runewidth.StringWidth(cell))
+		}
+	}
+	for _, row := range rows {
+		last := len(row) - 1
+		for i, cell := range row[:last] {
+			p.WriteString("  " + runewidth.FillRight(cell, widths[i]))
+		}
+		p.WriteString("  " + row[last] + "\n")
+	}
+}
+
+// witness shows the variables that the atom reads; the JSON has the whole state.
+func (p page) witness(label string, w *runtime.Witness) {
+	if w == nil {
+		return
+	}
+	var values []string
+	for _, dim := range slices.Compact(slices.Clone(w.Reads)) {
+		values = append(values, w.Names[dim]+" = "+format(w.State[dim], 10))
+	}
+	if values == nil {
+		values = []string{"any state"}
+	}
+	p.line(label, "%s at t = %s gives %s, by %s", strings.Join(values, ", "), Time(w.Time), Number(w.Robustness), w.Atom)
+}

@@ -1,0 +1,164 @@
+package runtime
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime/internal/vm"
+)
+
+// maxNodes limits an explanation's tree, which lets can make exponential. Past
+// it, only the nodes that decide a bound are added.
+const maxNodes = 2000
+
+// Explanation says how a result comes about.
+type Explanation struct {
+	Result
+	Tree *Node
+
+	// The states that attain the two bounds; nil where no atom gives the bound.
+	LowerWitness, UpperWitness *Witness
+
+	// Reasons says why the verdict is Undefined, if it is.
+	Reasons []Reason
+}
+
+// Node is a part of a formula at one time. An operand of a temporal operator is
+// shown at the time that decides the operator, and twice if the spec's two
+// bounds arise at different times.
+type Node struct {
+	Text string // an atom, or an operator with its window
+	Name string // of the let or spec that it stands for, if any
+	Point
+	LowerCause, UpperCause Cause
+
+	// The spec's lower or upper bound comes through this node.
+	DecidesLower, DecidesUpper bool
+
+	Children []*Node
+	Omitted  int // operands left out of a very large tree
+}
+
+// Explain is Eval with the reasons. It allocates, and solves every atom wherever
+// the spec reads it.
+func (e *Evaluator) Explain(ctx context.Context, t *reach.Tube) (*Explanation, error) {
+	result, err := e.Eval(ctx, t)
+	if err != nil {
+		return nil, err
+	}
+	x := &Explanation{Result: result}
+	clipped, err := e.clippedVerdict(ctx, t, result)
+	if err != nil {
+		return nil, err
+	}
+	step, err := e.run(ctx, open(t), vm.Subtree)
+	if err != nil {
+		return nil, err
+	}
+	m := e.machine
+	var paths [2][]vm.Link
+	for side := range paths {
+		paths[side] = m.Path(vm.Link{Instr: m.Root, Step: step, Side: code.Side(side)})
+	}
+	x.LowerWitness, x.UpperWitness = e.witness(ctx, paths[code.Lower]), e.witness(ctx, paths[code.Upper])
+	if result.Verdict == Undefined {
+		x.Reasons = e.reasons(paths, [2]*Witness{x.LowerWitness, x.UpperWitness}, clipped)
+	}
+	b := treeBuilder{Evaluator: e, ctx: ctx}
+	x.Tree = b.node(m.Program.Specs[0].Node, step, paths)
+	x.Tree.Time = result.Time
+	return x, ctx.Err()
+}
+
+type treeBuilder struct {
+	*Evaluator
+	ctx   context.Context
+	nodes int
+}
+
+// base returns the instruction that computes an outline node, or its negation:
+// a double negation leaves only that one computed.
+func (b *treeBuilder) base(outline int32) (instr int32, negated bool) {
+	p := b.machine.Program
+	instr = p.Outline[outline].Instr
+	if in := p.Instrs[instr]; in.Op == code.Not {
+		return in.A, true
+	}
+	return instr, false
+}
+
+// node explains an outline node at a step. paths holds, by the spec's bound,
+// what is left of the path that decides it, if that goes through here.
+func (b *treeBuilder) node(outline int32, step int, paths [2][]vm.Link) *Node {
+	m, written := b.machine, b.machine.Program.Outline[outline]
+	instr, negated := b.base(outline)
+	n := &Node{Text: written.Text, Name: written.Name, DecidesLower: paths[code.Lower] != nil, DecidesUpper: paths[code.Upper] != nil}
+	value := m.At(instr, step)
+	own := vm.Link{Instr: instr, Step: step}
+	if value.False() {
+		own.Side = code.Upper
+	}
+	if n.LowerCause, n.UpperCause = b.causes(instr, step); negated {
+		value, n.LowerCause, n.UpperCause = value.Not(), n.UpperCause, n.LowerCause
+	}
+	n.set(m.Time(step), value)
+	if b.nodes++; len(written.Children) == 0 || b.ctx.Err() != nil {
+		return n
+	}
+
+	ownPath := b.below(m.Path(own), written.Children)
+	for side, path := range paths {
+		paths[side] = b.below(path, written.Children)
+	}
+	for _, child := range written.Children {
+		childInstr, _ := b.base(child)
+		var taken [2][]vm.Link
+		for side, path := range paths {
+			if path != nil && path[0].Instr == childInstr {
+				taken[side] = path
+			}
+		}
+		lower, upper := taken[code.Lower], taken[code.Upper]
+		if b.nodes > maxNodes {
+			// Operands that are the same formula would each repeat the path.
+			paths = [2][]vm.Link{unless(lower != nil, paths[code.Lower]), unless(upper != nil, paths[code.Upper])}
+		}
+		switch from, to := m.Needed(childInstr); {
+		case lower != nil && upper != nil && lower[0].Step != upper[0].Step:
+			n.Children = append(n.Children, b.node(child, lower[0].Step, [2][]vm.Link{lower, nil}), b.node(child, upper[0].Step, [2][]vm.Link{nil, upper}))
+		case lower != nil || upper != nil:
+			n.Children = append(n.Children, b.node(child, slices.Concat(lower, upper)[0].Step, taken))
+		case b.nodes > maxNodes:
+			n.Omitted++
+		case from < to:
+			at := step
+			if ownPath != nil && (ownPath[0].Instr == childInstr || m.Program.Instrs[instr].Op.Windowed()) {
+				at = ownPath[0].Step
+			}
+			n.Children = append(n.Children, b.node(child, min(max(at, from), to-1), taken))
+		}
+	}
+	return n
+}
+
+func unless(drop bool, path []vm.Link) []vm.Link {
+	if drop {
+		return nil
+	}
+	return path
+}
+
+// below returns path from the first of the outline nodes children that it reaches, or nil.
+func (b *treeBuilder) below(path []vm.Link, children []int32) []vm.Link {
+	instrs := make(map[int32]bool, len(children))
+	for _, child := range children {
+		instr, _ := b.base(child)
+		instrs[instr] = true
+	}
+	if i := slices.IndexFunc(path, func(link vm.Link) bool { return instrs[link.Instr] }); i >= 0 {
+		return path[i:]
+	}
+	return nil
+}

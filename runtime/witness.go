@@ -1,0 +1,109 @@
+package runtime
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime/internal/vm"
+)
+
+// Witness is a state in a step's set at which the deciding atom attains a bound.
+type Witness struct {
+	Cause
+	State []float64
+	Names []string // of State's dimensions
+	Reads []int    // the dimensions that the atom depends on
+
+	// Robustness is the state's own, with the sign that it has in the spec. It
+	// equals the bound, unless that is not exact.
+	Robustness float64
+}
+
+// witness returns the witness at the end of a path, or nil.
+func (e *Evaluator) witness(ctx context.Context, path []vm.Link) *Witness {
+	m, end := e.machine, path[len(path)-1]
+	in := m.Program.Instrs[end.Instr]
+	if in.Op != code.Bound {
+		return nil
+	}
+	state, value := m.Solver.Witness(ctx, in.A, end.Step, end.Side)
+	if state == nil {
+		return nil
+	}
+	if end.Side != path[0].Side {
+		value = 0 - value
+	}
+	w := &Witness{Cause: e.causeAt(end), State: state, Names: e.dimensionNames(), Robustness: value}
+	for _, in := range atomAlone(m.Program, in.A).Tape {
+		if in.Op == expr.State {
+			w.Reads = append(w.Reads, e.frame.Dims[in.A])
+		}
+	}
+	slices.Sort(w.Reads)
+	return w
+}
+
+// dimensionNames returns what the spec calls the bound tube's dimensions.
+func (e *Evaluator) dimensionNames() []string {
+	if e.data.Names != nil {
+		return slices.Clone(e.data.Names)
+	}
+	names := make([]string, e.data.Dim())
+	for i := range names {
+		if names[i] = fmt.Sprint("x", i); e.spec.Declared == len(names) {
+			names[i] = e.spec.States[i].Name
+		}
+	}
+	return names
+}
+
+// atomAlone returns a program whose spec is one atom of p.
+func atomAlone(p *code.Program, atom int32) *code.Program {
+	alone := *p
+	alone.Instrs, alone.Outline = []code.Instr{{Op: code.Bound, A: atom}}, []code.Node{{}}
+	return alone.Extract(code.Spec{})
+}
+
+// Profile is a tube as one atom sees it: the range of the expression that the
+// atom compares with a threshold. Where both sides of the comparison depend on
+// the state, that is the atom's robustness, and the threshold is 0.
+type Profile struct {
+	Expression string
+	Below      bool // the atom holds below the threshold, and otherwise above it
+
+	Times, Lower, Upper, Threshold []float64 // by step
+}
+
+// Profile projects a tube on the atom with that text, as Cause and Atoms give it.
+func (e *Evaluator) Profile(ctx context.Context, t *reach.Tube, atom string) (*Profile, error) {
+	i := slices.IndexFunc(e.spec.Atoms, func(a code.Atom) bool { return a.Text == atom })
+	if i < 0 {
+		return nil, fmt.Errorf("the spec has no atom %q", atom)
+	}
+	alone := &Evaluator{binding: e.binding, table: e.table, found: make([][]float64, len(e.found))}
+	alone.spec = atomAlone(e.spec, int32(i))
+	alone.spec.Atoms[0].Skip = [2]bool{}
+	alone.discrete, e.data = vm.New(alone.spec, false), nil // the two share the frame's slices
+	points, err := alone.Series(ctx, t, nil)
+	if err != nil {
+		return nil, err
+	}
+	m := alone.machine
+	a := &m.Program.Atoms[0]
+	p := &Profile{Expression: a.Subject, Below: a.Below}
+	for origin, point := range points {
+		step := m.StepOf(origin)
+		m.Solver.Load(step)
+		threshold := m.Solver.Row(a.Threshold, step, step+1)[0]
+		if a.Below {
+			point.Lower, point.Upper = -point.Upper, -point.Lower
+		}
+		p.Times, p.Threshold = append(p.Times, point.Time), append(p.Threshold, threshold)
+		p.Lower, p.Upper = append(p.Lower, threshold+point.Lower), append(p.Upper, threshold+point.Upper)
+	}
+	return p, nil
+}
