@@ -64,8 +64,10 @@ func (f *Fitter) Zonotope(ctx context.Context, points []float64, dim int) (Resul
 }
 
 const (
-	// A shear that gains less than this fraction only fits the sample's noise.
-	leastGain = 0.02
+	// A shear must gain leastGain on each of the cloud's parts, or sureGain on the
+	// whole. Others fit the sample's noise, and bring misses rather than a smaller set.
+	leastGain, sureGain = 0.02, 0.25
+	parts               = 4
 	// Passes over all pairs of rows; later ones rarely find such a gain.
 	shearPasses = 4
 )
@@ -99,7 +101,8 @@ func (f *frame) shearPair(i, j int) bool {
 			f.loading(k)[from] -= t * f.loading(k)[to]
 		}
 	}
-	if t := narrowest(p, q); t != 0 {
+	before := ranges(p, q, 0)
+	if t := narrowest(p, q); t != 0 && ranges(p, q, t).beats(before) {
 		add(i, t, j)
 		return true
 	}
@@ -108,14 +111,49 @@ func (f *frame) shearPair(i, j int) bool {
 	}
 	// No single shear helps a square that stands on its corner. Two in a row
 	// turn the sides into the diagonals, p + t·q and (q − p/t)/2.
-	width := func(p []float64, t float64) float64 { return tangentAt(p, q, t).at(t) }
-	wp, wq := width(p, 0), width(q, 0)
-	t := wp / wq
-	if width(p, t)*width(p, -t)/(2*t) >= wp*wq*(1-leastGain) {
+	other := ranges(q, p, 0)
+	t := before[0] / other[0]
+	after, across := ranges(p, q, t), ranges(p, q, -t)
+	for k := range after {
+		before[k], after[k] = before[k]*other[k], after[k]*across[k]/(2*t)
+	}
+	if !after.beats(before) {
 		return false
 	}
 	add(i, t, j)
 	add(j, -1/(2*t), i)
+	return true
+}
+
+// sizes measures the whole cloud, and then each of its interleaved parts.
+type sizes [1 + parts]float64
+
+// ranges returns the range of p + t·q.
+func ranges(p, q []float64, t float64) (s sizes) {
+	lowest, highest := math.Inf(1), math.Inf(-1)
+	for part := range min(parts, len(p)) {
+		lo, hi := math.Inf(1), math.Inf(-1)
+		for i := part; i < len(p); i += parts {
+			x := p[i] + t*q[i]
+			lo, hi = min(lo, x), max(hi, x)
+		}
+		s[1+part], lowest, highest = hi-lo, min(lowest, lo), max(highest, hi)
+	}
+	s[0] = highest - lowest
+	return s
+}
+
+// beats reports whether s is smaller in a way that new points will bear out. A
+// shear that only dodges an outlier helps just the part that holds it.
+func (s sizes) beats(before sizes) bool {
+	if s[0] < before[0]*(1-sureGain) {
+		return true
+	}
+	for k := range s {
+		if s[k] >= before[k]*(1-leastGain) {
+			return false
+		}
+	}
 	return true
 }
 
