@@ -36,8 +36,8 @@ type DirectResult struct {
 
 // Direct bounds robustness without sets. The interval spans the training
 // trajectories' robustness, and a holdout trajectory misses if its own is not
-// within that. The result is tighter than a tube's, but holds for this one
-// specification only.
+// within that. The result is usually tighter than a tube's, but holds for
+// this one specification only.
 //
 // The holdout is matched to the training as in [Certify]. Direct calls
 // robustness from one goroutine.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/internal/binomial"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
@@ -43,7 +44,7 @@ func (f *certifyFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Var(&f.epsilon, "epsilon", "scale the sets so that the risk of leaving them is at most `E`")
 	flags.StringVarP(&f.output, "output", "o", "", "write the tube to `FILE`, as JSON if it ends in .json")
-	flags.BoolVar(&f.asJSON, "json", false, "print the result as JSON")
+	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
 }
 
 func certifyCommand() *cobra.Command {
@@ -102,20 +103,20 @@ func (f *certifyFlags) checkEnough(count int) error {
 	}
 	if needed := binomial.SamplesNeeded(float64(f.epsilon), float64(f.beta)); float64(count) < needed {
 		return fmt.Errorf("--epsilon %v at β = %v needs at least %.12g holdout trajectories, and there are %d, which support %s at best",
-			f.epsilon, f.beta, needed, count, riskText(binomial.Epsilon(0, count, float64(f.beta))))
+			f.epsilon, f.beta, needed, count, report.Risk(binomial.Epsilon(0, count, float64(f.beta))))
 	}
 	return nil
 }
 
-// certify certifies the tube, writes it, and completes and prints the report.
-func (f *certifyFlags) certify(cmd *cobra.Command, tube *reach.Tube, holdout reach.Samples, holdoutPath string, report fitReport) error {
+// certify certifies the tube, writes it, and completes and prints the summary.
+func (f *certifyFlags) certify(cmd *cobra.Command, tube *reach.Tube, holdout reach.Samples, holdoutPath string, summary fitReport) error {
 	progress, wipe := showProgress(cmd, "certifying")
 	tube, certificate, err := fit.Certify(cmd.Context(), tube, holdout, fit.CertifyOptions{Beta: float64(f.beta), Epsilon: float64(f.epsilon), Progress: progress})
 	if wipe(); err != nil {
 		return nameFile(holdoutPath, err)
 	}
-	report.tube, report.certificate, report.target, report.output = tube, certificate, float64(f.epsilon), f.output
-	for _, message := range report.warnings() {
+	summary.tube, summary.certificate, summary.target, summary.output = tube, certificate, float64(f.epsilon), f.output
+	for _, message := range summary.warnings() {
 		warn(cmd, message)
 	}
 	if f.output != "" {
@@ -125,9 +126,9 @@ func (f *certifyFlags) certify(cmd *cobra.Command, tube *reach.Tube, holdout rea
 	}
 	out := reportWriter(cmd, f.output)
 	if f.asJSON {
-		return printFitJSON(out, report.json())
+		return report.Encode(out, summary.json())
 	}
-	_, err = io.WriteString(out, report.text())
+	_, err = io.WriteString(out, summary.text())
 	return err
 }
 

@@ -73,13 +73,13 @@ func (f *fitFlags) fit(cmd *cobra.Command, path string) error {
 	if wipe(); err != nil {
 		return nameFile(path, err)
 	}
-	report := fitReport{shape: shape, training: training.Layout(), fitted: fitted}
+	summary := fitReport{shape: shape, training: training.Layout(), fitted: fitted}
 	if f.holdout == "" {
-		report.splitSeed = &f.seed
+		summary.splitSeed = &f.seed
 	} else {
 		path = f.holdout
 	}
-	return f.certify(cmd, tube, holdout, path, report)
+	return f.certify(cmd, tube, holdout, path, summary)
 }
 
 // open returns the two files' samples, or the two parts of the one.

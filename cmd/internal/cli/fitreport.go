@@ -1,14 +1,12 @@
 package cli
 
 import (
-	"encoding/json"
 	"fmt"
-	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
@@ -64,17 +62,17 @@ func (r *fitReport) text() string {
 			note = "; some training points are now outside"
 		}
 		line("scaled", "by %.6g, for ε ≤ %v%s", r.certificate.Scale, r.target, note)
-		line("misses", "at most %d of %d holdout trajectories leave the tube: ε = %s", g.Misses, g.Samples, riskText(g.Epsilon))
+		line("misses", "at most %d of %d holdout trajectories leave the tube: ε = %s", g.Misses, g.Samples, report.Risk(g.Epsilon))
 	} else {
-		line("misses", "%d of %d holdout trajectories leave the tube: ε = %s", g.Misses, g.Samples, riskText(g.Epsilon))
+		line("misses", "%d of %d holdout trajectories leave the tube: ε = %s", g.Misses, g.Samples, report.Risk(g.Epsilon))
 	}
 	byMisses := func(a, b reach.Guarantee) int { return a.Misses - b.Misses }
 	if least, most := slices.MinFunc(r.certificate.Steps, byMisses), slices.MaxFunc(r.certificate.Steps, byMisses); least != most {
-		line("each step", "%d to %d misses: ε = %s to %s", least.Misses, most.Misses, riskText(least.Epsilon), riskText(most.Epsilon))
+		line("each step", "%d to %d misses: ε = %s to %s", least.Misses, most.Misses, report.Risk(least.Epsilon), report.Risk(most.Epsilon))
 	} else {
-		line("each step", "%s: ε = %s", countOf(least.Misses, "miss"), riskText(least.Epsilon))
+		line("each step", "%s: ε = %s", countOf(least.Misses, "miss"), report.Risk(least.Epsilon))
 	}
-	line("guarantee", "%s", guaranteeSentence(g, "a new trajectory stays in the tube"))
+	line("guarantee", "%s", report.Promise(g, "a new trajectory stays in the tube"))
 	if r.output != "" && r.output != "-" {
 		line("wrote", "%s", text.Printable(r.output))
 	}
@@ -97,7 +95,7 @@ func (r *fitReport) flatness() string {
 	if first < 0 {
 		return ""
 	}
-	message := fmt.Sprintf("the samples do not vary in %s at time %v", countOf(r.fitted.Steps[first].Flat, "direction"), r.times()[first])
+	message := fmt.Sprintf("the samples do not vary in %s at time %s", countOf(r.fitted.Steps[first].Flat, "direction"), report.Time(r.times()[first]))
 	later := 0
 	for _, step := range r.fitted.Steps[first+1:] {
 		if isFlat(step) {
@@ -109,22 +107,6 @@ func (r *fitReport) flatness() string {
 	}
 	return message
 }
-
-func guaranteeSentence(g reach.Guarantee, event string) string {
-	if g.Epsilon >= 1 {
-		return "none, since every holdout trajectory misses"
-	}
-	risk, _ := strconv.ParseFloat(riskText(g.Epsilon), 64)
-	return fmt.Sprintf("with confidence 1 − %v, %s with probability at least %.*f", g.Beta, event, riskDecimals(g.Epsilon), 1-risk)
-}
-
-// riskText gives ε to four digits, rounded up so that it claims no more than is known.
-func riskText(epsilon float64) string {
-	unit := math.Pow10(riskDecimals(epsilon))
-	return strconv.FormatFloat(math.Ceil(epsilon*unit)/unit, 'f', -1, 64)
-}
-
-func riskDecimals(epsilon float64) int { return min(3-int(math.Floor(math.Log10(epsilon))), 15) }
 
 func trajectories(n int) string { return countOf(n, "trajectory") }
 
@@ -142,34 +124,27 @@ func countOf(n int, noun string) string {
 }
 
 type fitJSON struct {
-	Guarantee countedJSON   `json:"guarantee"`
-	Scale     *float64      `json:"scale,omitempty"`
-	Shape     string        `json:"shape,omitempty"`
-	Training  int           `json:"training,omitempty"`
-	SplitSeed *uint64       `json:"split_seed,omitempty"`
-	Steps     []fitStepJSON `json:"steps"`
-	Warnings  []string      `json:"warnings"`
-}
-
-type countedJSON struct {
-	Epsilon float64 `json:"epsilon"`
-	Beta    float64 `json:"beta"`
-	Misses  int     `json:"misses"`
-	Samples int     `json:"samples"`
+	Guarantee *report.Guarantee `json:"guarantee"`
+	Scale     *float64          `json:"scale,omitempty"`
+	Shape     string            `json:"shape,omitempty"`
+	Training  int               `json:"training,omitempty"`
+	SplitSeed *uint64           `json:"split_seed,omitempty"`
+	Steps     []fitStepJSON     `json:"steps"`
+	Warnings  []string          `json:"warnings"`
 }
 
 type fitStepJSON struct {
-	T         float64    `json:"t"`
-	Epsilon   float64    `json:"epsilon"`
-	Misses    int        `json:"misses"`
-	LogVolume *fitNumber `json:"log_volume,omitempty"`
-	Gap       *fitNumber `json:"gap,omitempty"`
-	Flat      int        `json:"flat,omitempty"`
+	T         float64       `json:"t"`
+	Epsilon   float64       `json:"epsilon"`
+	Misses    int           `json:"misses"`
+	LogVolume *report.Float `json:"log_volume,omitempty"`
+	Gap       *report.Float `json:"gap,omitempty"`
+	Flat      int           `json:"flat,omitempty"`
 }
 
 func (r *fitReport) json() fitJSON {
 	c := r.certificate
-	result := fitJSON{Guarantee: countedJSON(c.Guarantee), Training: r.training.Count, SplitSeed: r.splitSeed, Warnings: r.warnings()}
+	result := fitJSON{Guarantee: report.GuaranteeOf(c.Guarantee), Training: r.training.Count, SplitSeed: r.splitSeed, Warnings: r.warnings()}
 	if r.target != 0 {
 		result.Scale = &c.Scale
 	}
@@ -179,24 +154,10 @@ func (r *fitReport) json() fitJSON {
 	for i, fitted := range r.fitted.Steps {
 		step := &result.Steps[i]
 		result.Shape, step.Flat = r.shape.String(), fitted.Flat
-		step.LogVolume = new(fitNumber(fitted.LogVolume + float64(r.training.Dim)*math.Log(c.Scale)))
+		step.LogVolume = new(report.Float(fitted.LogVolume + float64(r.training.Dim)*math.Log(c.Scale)))
 		if !math.IsNaN(fitted.Gap) {
-			step.Gap = new(fitNumber(fitted.Gap))
+			step.Gap = new(report.Float(fitted.Gap))
 		}
 	}
 	return result
 }
-
-type fitNumber float64
-
-func (x fitNumber) MarshalJSON() ([]byte, error) {
-	switch {
-	case math.IsInf(float64(x), 1):
-		return []byte(`"inf"`), nil
-	case math.IsInf(float64(x), -1):
-		return []byte(`"-inf"`), nil
-	}
-	return json.Marshal(float64(x))
-}
-
-func printFitJSON[T any](out io.Writer, value T) error { return json.NewEncoder(out).Encode(value) }

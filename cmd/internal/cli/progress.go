@@ -27,7 +27,7 @@ type progressBar struct {
 
 // showProgress returns a callback for the share of the work that is done, and a
 // function that wipes the bar. The callback is nil unless standard error is a terminal.
-func showProgress(cmd *cobra.Command, label string) (report func(done float64), wipe func()) {
+func showProgress(cmd *cobra.Command, label string) (progress func(done float64), wipe func()) {
 	out, ok := cmd.ErrOrStderr().(*os.File)
 	if !ok || !term.IsTerminal(int(out.Fd())) {
 		return nil, func() {}

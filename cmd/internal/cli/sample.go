@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
@@ -52,8 +53,8 @@ The file's extension sets its format. .npz and .csv keep the names and times;
 				return fmt.Errorf("-n is %d; it must be from 1 to %d", count, maxSampleCount)
 			}
 			samples := simulate(count, seed)
-			report, wipe := showProgress(cmd, "simulating")
-			err := files.WriteSamples(cmd.Context(), output, watchedSamples{samples, report})
+			progress, wipe := showProgress(cmd, "simulating")
+			err := files.WriteSamples(cmd.Context(), output, watchedSamples{samples, progress})
 			if wipe(); err != nil {
 				return err
 			}
@@ -64,7 +65,7 @@ The file's extension sets its format. .npz and .csv keep the names and times;
 	flags.IntVarP(&count, "count", "n", 0, "simulate `N` trajectories")
 	flags.Uint64Var(&seed, "seed", 1, "seed `S` of the random numbers")
 	flags.StringVarP(&output, "output", "o", "", "write them to `FILE` (.npz, .npy or .csv)")
-	flags.BoolVar(&asJSON, "json", false, "print the result as JSON")
+	flags.BoolVar(&asJSON, "json", false, "print JSON")
 	requireFlags(cmd, "count", "output")
 	return cmd
 }
@@ -72,7 +73,7 @@ The file's extension sets its format. .npz and .csv keep the names and times;
 func reportSamples(cmd *cobra.Command, layout reach.Layout, seed uint64, output string, asJSON bool) error {
 	out := reportWriter(cmd, output)
 	if asJSON {
-		return printFitJSON(out, struct {
+		return report.Encode(out, struct {
 			File    string    `json:"file"`
 			Samples int       `json:"samples"`
 			Seed    uint64    `json:"seed"`
@@ -81,28 +82,28 @@ func reportSamples(cmd *cobra.Command, layout reach.Layout, seed uint64, output 
 			Points  int       `json:"points"`
 		}{output, layout.Count, seed, layout.Names, layout.Times, layout.Points})
 	}
-	report := fmt.Sprintf("Wrote %s of %d steps to %s (seed %d).\n", trajectories(layout.Count), len(layout.Times), text.Printable(output), seed)
+	message := fmt.Sprintf("Wrote %s of %d steps to %s (seed %d).\n", trajectories(layout.Count), len(layout.Times), text.Printable(output), seed)
 	if strings.EqualFold(filepath.Ext(output), ".npy") {
-		report += fmt.Sprintf("A .npy file has no names or times; read it with --dt %v --names %s\n", layout.Times[1]-layout.Times[0], strings.Join(layout.Names, ","))
+		message += fmt.Sprintf("A .npy file has no names or times; read it with --dt %v --names %s\n", layout.Times[1]-layout.Times[0], strings.Join(layout.Names, ","))
 		if layout.Times[0] != 0 {
-			report += fmt.Sprintf("That puts the first step at 0, not at %v; a .npz file keeps the true times.\n", layout.Times[0])
+			message += fmt.Sprintf("That puts the first step at 0, not at %v; a .npz file keeps the true times.\n", layout.Times[0])
 		}
 	}
-	_, err := fmt.Fprint(out, report)
+	_, err := fmt.Fprint(out, message)
 	return err
 }
 
 // watchedSamples reports how far each reading has come.
 type watchedSamples struct {
 	reach.Samples
-	report func(done float64) // may be nil
+	progress func(done float64) // may be nil
 }
 
 func (s watchedSamples) Each(ctx context.Context, visit func([]float64) error) error {
 	done, total := 0.0, float64(s.Layout().Count)
 	return s.Samples.Each(ctx, func(trajectory []float64) error {
-		if done++; s.report != nil {
-			s.report(done / total)
+		if done++; s.progress != nil {
+			s.progress(done / total)
 		}
 		return visit(trajectory)
 	})
