@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/pacstl/pacstl/internal/atomicfile"
 	"github.com/pacstl/pacstl/internal/convex"
@@ -37,6 +38,9 @@ func WriteTube(path string, d *tube.Data) error {
 	}
 	if slices.ContainsFunc(d.Names, func(name string) bool { return len(name) > table.MaxName }) {
 		return cannotWrite(path, table.ErrLongName)
+	}
+	if i := slices.IndexFunc(d.Names, func(name string) bool { return !utf8.ValidString(name) }); i >= 0 {
+		return cannotWrite(path, fmt.Errorf("the name %s is not UTF-8", text.Quote(d.Names[i])))
 	}
 	if d.Dim() > table.MaxColumns {
 		return cannotWrite(path, fmt.Errorf("a file holds at most %d dimensions", table.MaxColumns))
@@ -75,6 +79,9 @@ func fitsTable(d *tube.Data) error {
 		return errors.New("the record of the tube's training trajectories")
 	case d.Continuous:
 		return errors.New("that the tube is continuous")
+	}
+	if last := d.Times[len(d.Times)-1]; last >= table.EpochNanoseconds {
+		return fmt.Errorf("the time %v, which would be read as nanoseconds since 1970", last)
 	}
 	if !d.Origin.IsZero() {
 		var clock table.Clock

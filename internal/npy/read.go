@@ -73,7 +73,7 @@ func ReadArchive(file io.ReaderAt, size int64) ([]*array.Array, error) {
 		if budget < 0 {
 			return nil, array.TooLarge(size)
 		}
-		a.Name, arrays = name, append(arrays, a)
+		a.Name, arrays = text.String([]byte(name)), append(arrays, a)
 	}
 	if arrays == nil {
 		return nil, errors.New("it is a zip archive with no NumPy arrays in it; unpack it, or save a spreadsheet as CSV")

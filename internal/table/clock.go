@@ -16,6 +16,7 @@ import (
 // from the first of them; other numbers stay as they are, unless PerSecond is set.
 type Clock struct {
 	PerSecond int64     // the numbers count 1/PerSecond seconds; 0 if the user did not say
+	Literal   bool      // however large a number is, it is not taken for nanoseconds
 	Origin    time.Time // the first date; zero if the times are plain numbers
 
 	started bool
@@ -55,7 +56,7 @@ func (c *Clock) Time(cell []byte, d *Dialect) (float64, error) {
 
 func (c *Clock) isEpoch(x float64) bool {
 	if c.PerSecond == 0 {
-		return x >= EpochNanoseconds && x < math.MaxInt64
+		return !c.Literal && x >= EpochNanoseconds && x < math.MaxInt64
 	}
 	// Once started, a series stays what it was.
 	return c.PerSecond > 1 && x < math.MaxInt64 && (c.dated || !c.started && x >= 1e8*float64(c.PerSecond))

@@ -167,6 +167,7 @@ func (r *reader) name() error {
 }
 
 func (r *reader) version() error {
+	r.clock.Literal = r.Length == 0 // Write puts it first, and its times must come back as they were
 	version, err := r.Count()
 	if err == nil && version != Version {
 		return fmt.Errorf("the file has format version %d, and this pacstl reads version %d", version, Version)

@@ -155,6 +155,7 @@ func TestLossyWritesAreRefused(t *testing.T) {
 		"bounds":          point(func(d *tube.Data) { d.Names = list("x_lo,x_hi") }),
 		"header t, t, x":  point(func(d *tube.Data) { d.Names = list("t,x") }),
 		"header t, 1, 2":  point(func(d *tube.Data) { d.Names = list("1,2") }),
+		"nanoseconds":     point(func(d *tube.Data) { d.Times = []float64{2e17} }),
 		"no tube":         nil,
 	} {
 		path := save(t, t.TempDir(), "old.csv", "old")
