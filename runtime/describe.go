@@ -73,7 +73,8 @@ func (e *Evaluator) Horizon(dt float64) (behind, ahead float64) {
 		case in.Op.Past():
 			from, to = -s.Fixed(in.Hi), -s.Fixed(in.Lo)
 		}
-		reads[i] = [2]float64{b[0] + from, b[1] + to}
+		// An operator also reads the times of the steps in its window.
+		reads[i] = [2]float64{min(b[0], 0) + from, max(b[1], 0) + to}
 		if in.Op.Arity() > 1 {
 			reads[i] = [2]float64{min(reads[i][0], a[0]+min(from, 0)), max(reads[i][1], a[1]+max(to, 0))}
 		}
