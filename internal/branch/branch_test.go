@@ -49,6 +49,7 @@ func TestKnownRanges(t *testing.T) {
 		{"abs(x)+abs(y)+abs(z)", ball(1, 2, 0, 0), 1, 2 + root3, 20},
 		{"max(x,y)", ball(1, 0, 0), -1 / root2, 1, 5},
 		{"max(x0,x1,x2,x3,x4,x5,x6,x7,x8,x9,x10,x11)", ball(1, origin12...), -1 / root12, 1, 30},
+		{"max(x0+x1+x2,x3+x4+x5,x6+x7+x8,x9+x10+x11)-abs(x0-x1)-abs(x3-x4)-abs(x6-x7)", ball(1, origin12...), -math.Sqrt(6.75), root3, 3000},
 		{"max(min(x,y),min(-x,-y))", diamond, -0.5, 0.5, 20},
 		{"max(x*x+y*y-1,0.5-x)", ball(2, 1, 0), 1 - math.Sqrt(1.75), 8, 100},
 		{"norm(x,y)-norm(z,w)/2", ball(1, 0.6, 0, 3, 0), -1.9, -0.9 + math.Sqrt(1.25), 300},

@@ -11,6 +11,10 @@ import (
 // than this settle a curved optimum no faster than splitting does.
 const roundsPerAxis = 8
 
+// workPerBox is how many multiplications count as one more box, so that a budget
+// limits the time in many dimensions too. A box in three takes a few hundred.
+const workPerBox = 1 << 16
+
 // stray is a node whose operands, at the anchor, are outside its chosen piece.
 type stray struct {
 	node   int
@@ -55,12 +59,14 @@ func (s *search) examine(bound float64) (_ float64, open bool) {
 		} else {
 			lp.add(&m.plane)
 		}
+		s.shadow.include(m.plane.slopes, round == 0)
 		if outside {
 			lp.add(&s.cut)
 			s.addNormalCut(round)
 		}
 		fenced := s.addFences(value)
 		pivoted := lp.solve()
+		s.boxes, lp.work = s.boxes+lp.work/workPerBox, lp.work%workPerBox
 		proven := lp.bound()
 		if bound = max(bound, proven); bound >= s.cutoff {
 			return bound, false
@@ -79,6 +85,7 @@ func (s *search) examine(bound float64) (_ float64, open bool) {
 			return bound, s.narrow(proven)
 		}
 		lp.point(s.y)
+		s.shadow.shorten(s.y, m.box)
 		outside = s.project()
 	}
 }
@@ -154,6 +161,7 @@ func (s *search) addFences(value float64) (fenced bool) {
 			continue
 		}
 		s.simplex.add(&m.plane)
+		s.shadow.include(m.plane.slopes, false)
 		excess, _ := stray.border.at(operands(m.nodes[stray.node], m.values))
 		if cut := m.plane.at(s.y); cut > excess/2 && cut > m.size*rounding {
 			fenced = true

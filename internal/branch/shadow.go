@@ -2,6 +2,7 @@ package branch
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/convex"
 )
@@ -30,6 +31,9 @@ type shadow struct {
 	normal []float64 // the outward direction there, in y
 	u      []float64
 	corral corral
+
+	// An orthonormal basis, in white coordinates, of the slopes of a box's planes.
+	basis, short []float64
 }
 
 func (s *shadow) init(f *frame) {
@@ -37,6 +41,7 @@ func (s *shadow) init(f *frame) {
 	s.delta = resize(s.delta, len(f.set.Center()))
 	s.normal = resize(s.normal, len(f.root))
 	s.u = resize(s.u, len(f.axes))
+	s.short = resize(s.short, len(f.axes))
 	s.shape = hull
 	switch f.given.Kind {
 	case convex.Ellipsoid, convex.Preimage, convex.Ball:
@@ -115,6 +120,60 @@ func (s *shadow) project(y []float64) (outside bool) {
 		s.locate(y, s.delta)
 	}
 	return outside
+}
+
+// minShortRank is the number of axes from which shorten saves more than it costs.
+const minShortRank = 4
+
+// include notes the slopes of one more plane, or of the first, for shorten.
+func (s *shadow) include(slopes []float64, first bool) {
+	n := len(s.axes)
+	if first {
+		s.basis = s.basis[:0]
+	}
+	if s.shape != round || n < minShortRank || len(s.basis) == n*n {
+		return
+	}
+	// The poles are the unit vectors of the white coordinates.
+	s.slopesOf(slopes)
+	for k := range s.u {
+		s.u[k] = s.along(s.direction, s.pole(k))
+	}
+	before := dot(s.u, s.u)
+	for b := range slices.Chunk(s.basis, n) {
+		addScaled(s.u, -dot(s.u, b), b)
+	}
+	if after := dot(s.u, s.u); after > before*touching {
+		for _, u := range s.u {
+			s.basis = append(s.basis, u/math.Sqrt(after))
+		}
+	}
+}
+
+// shorten moves y toward the centre of a round set, in the directions that no
+// plane feels, as far as box allows. A linear program leaves those at a corner,
+// and cutting off the corners of a ball in many dimensions would never end.
+func (s *shadow) shorten(y []float64, box []span) {
+	n := len(s.axes)
+	if len(s.basis) == 0 || len(s.basis) == n*n {
+		return
+	}
+	s.toWhite(s.u, y)
+	for b := range slices.Chunk(s.basis, n) {
+		addScaled(s.u, -dot(s.u, b), b)
+	}
+	clear(s.delta)
+	for k, u := range s.u {
+		addScaled(s.delta, -u, s.pole(k))
+	}
+	s.locate(s.short, s.delta)
+	share := 1.0
+	for k, step := range s.short {
+		if end := box[k].Clamp(y[k] + step); end != y[k]+step {
+			share = min(share, (end-y[k])/step)
+		}
+	}
+	addScaled(y, share, s.short)
 }
 
 // touching is the distance, in white coordinates, that counts as none.

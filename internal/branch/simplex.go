@@ -57,6 +57,7 @@ type simplex struct {
 	edges  []float64 // for each of those, the direction that leaves it and keeps the others
 	rates  []float64
 	blend  plane // the planes, weighted by their multipliers
+	work   int   // multiplications since the start
 	broken int   // a plane that no point satisfies along with the basis, or -1
 }
 
@@ -65,7 +66,7 @@ func (s *simplex) edge(i int) []float64 { return row(s.edges, i, s.n) }
 // start begins with one floor. Differences in z of about scale matter.
 func (s *simplex) start(box []span, p *plane, scale float64) {
 	d := len(box)
-	s.box, s.n, s.broken = box, d+1, -1
+	s.box, s.n, s.broken, s.work = box, d+1, -1, 0
 	s.constants, s.slopes, s.floors = s.constants[:0], s.slopes[:0], s.floors[:0]
 	s.rows, s.limits, s.lengths = s.rows[:0], s.limits[:0], s.lengths[:0]
 	s.mid, s.half, s.blend.slopes = resize(s.mid, d), resize(s.half, d), resize(s.blend.slopes, d)
@@ -111,6 +112,7 @@ func (s *simplex) add(p *plane) {
 func (s *simplex) solve() (pivoted bool) {
 	// A new plane takes a pivot or two; the limit only ends a degenerate cycle.
 	for range 4*s.n + 8 {
+		s.work += (len(s.limits) + 2*s.n) * s.n
 		worst, entering, side := negligible, -1, -1
 		for j, x := range s.x[:s.n-1] {
 			if v := math.Abs(x) - 1; v > worst {
