@@ -29,7 +29,8 @@ type Result struct {
 }
 
 // Fitter keeps scratch memory from one cloud to the next. It serves one
-// goroutine. Its methods take one or more finite points of dim values each.
+// goroutine. Its methods take one or more finite points of dim values each, and
+// keep no reference to them.
 type Fitter struct {
 	frame  frame
 	design design
@@ -136,10 +137,11 @@ func bounds(points []float64, dim int) (lower, upper []float64, err error) {
 	return lower, upper, nil
 }
 
-// resize returns n zeros, in x's memory if that is large enough.
+// resize returns n zeros, in x's memory if that is large enough. The Hessian grows
+// for some rounds, and room that is never touched costs nothing.
 func resize(x []float64, n int) []float64 {
 	if cap(x) < n {
-		return make([]float64, n, n+n/8)
+		return make([]float64, n, max(n, min(4*cap(x), maxFree*maxFree)))
 	}
 	clear(x[:n])
 	return x[:n]

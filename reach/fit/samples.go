@@ -84,8 +84,8 @@ func (s simulation) Each(ctx context.Context, visit func(trajectory []float64) e
 }
 
 // batchSize returns how many trajectories of a length to hand to a goroutine at
-// once: 128 kB, which pays for the handover and stays in the cache.
-func batchSize(length int) int { return max(1<<14/length, 1) }
+// once: 64 kB, which pays for the handover and stays in the cache.
+func batchSize(length int) int { return max(1<<13/length, 1) }
 
 // The uses of a seed, which must not share their random numbers.
 const (

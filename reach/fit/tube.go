@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pacstl/pacstl/internal/bulk"
 	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/enclose"
 	"github.com/pacstl/pacstl/internal/fingerprint"
@@ -79,7 +80,9 @@ func fitTube(ctx context.Context, training reach.Samples, options Options, held 
 		progress: newProgress(options.Progress, 2*float64(steps)*float64(layout.Count)),
 	}
 	group := min(max(held/cloud, 1), steps)
-	f.points = make([]float64, group*cloud)
+	points, free := bulk.Floats(group * cloud)
+	defer free()
+	f.points = points
 	for first := 0; first < steps; first += group {
 		end := min(first+group, steps)
 		if err := f.read(ctx, first, end); err != nil {

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package bulk
+
+func huge(int) (values []float64, free func(), ok bool) { return nil, nil, false }
