@@ -98,6 +98,9 @@ func (c *Clock) instant(n int64) time.Time {
 // Date takes a time that is a date.
 func (c *Clock) Date(date time.Time) (float64, error) {
 	if !c.started {
+		if year := date.UTC().Year(); year < 0 || year > 9999 {
+			return 0, fmt.Errorf("the time would be a date in the year %d; is its unit right?", year)
+		}
 		c.started, c.dated, c.Origin = true, true, date.UTC()
 	}
 	if !c.dated {
