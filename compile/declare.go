@@ -32,7 +32,7 @@ type definition struct {
 
 	used   bool // another statement mentions the name
 	active bool // the body is being compiled
-	done   bool
+	done   bool // and has been
 	value  value
 }
 
@@ -156,6 +156,7 @@ func (c *compiler) check(d *definition) {
 			s[arg.Text] = argument{}
 		}
 		c.expand(d, d.pos, s)
+		d.done = true
 		return
 	}
 	v := c.evaluate(d, d.pos)

@@ -4,8 +4,10 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/pacstl/pacstl/ast"
+	"github.com/pacstl/pacstl/grammar"
 	"github.com/pacstl/pacstl/internal/expr"
 )
 
@@ -63,7 +65,10 @@ func (c *compiler) unknownFunction(name *ast.Name) value {
 	if c.names[name.Text] != nil {
 		return c.fail(name.From, "%s is not a function; to multiply, write *", quote(name))
 	}
-	known := append(slices.Collect(maps.Keys(functions)), "rise", "fall", "always", "eventually", "historically", "once")
+	if strings.Trim(name.Text, "GFHOXY") == "" {
+		return c.fail(name.From, "unknown function %s; write temporal operators apart, as in G F (…)", quote(name))
+	}
+	known := slices.Concat(slices.Collect(maps.Keys(functions)), []string{"rise", "fall"}, grammar.Keywords())
 	for _, d := range c.order {
 		if len(d.args) > 0 {
 			known = append(known, d.name)

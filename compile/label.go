@@ -29,8 +29,8 @@ func (w *substitution) copy(e ast.Expr, s scope) ast.Expr {
 	}
 	switch e := e.(type) {
 	case *ast.Name:
-		if arg := s[e.Text].written; arg != nil {
-			return w.copy(arg, nil)
+		if arg := s[e.Text]; arg.written != nil {
+			return w.copy(arg.written, arg.caller)
 		}
 	case *ast.Paren:
 		return &ast.Paren{X: w.copy(e.X, s)}

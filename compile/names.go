@@ -15,8 +15,11 @@ import (
 type scope map[string]argument
 
 type argument struct {
-	value   value
-	written ast.Expr // what the caller wrote, for labels
+	value value
+
+	// What the caller wrote, and in which scope, for labels.
+	written ast.Expr
+	caller  scope
 }
 
 // name resolves n: an argument, then a definition, then a built-in name, and
@@ -93,7 +96,10 @@ func (c *compiler) expand(d *definition, pos ast.Pos, s scope) value {
 		}
 		return value{}
 	case paramRole:
-		x, _ := c.constant(d.body, s, "a param's default")
+		x, ok := c.constant(d.body, s, "a param's default")
+		if !ok {
+			return value{}
+		}
 		c.out.Params = append(c.out.Params, code.Param{Name: d.name, Default: x})
 		return scalar(c.Leaf(expr.Param, len(c.out.Params)-1))
 	}
@@ -103,16 +109,21 @@ func (c *compiler) expand(d *definition, pos ast.Pos, s scope) value {
 // callLet expands the let d for the call e.
 func (c *compiler) callLet(d *definition, e *ast.Call, s scope) value {
 	inner := make(scope, len(d.args))
+	valid := true
 	for i, arg := range e.Args {
-		if v := c.expr(arg, s); i < len(d.args) {
-			inner[d.args[i].Text] = argument{v, s.substitute(arg)}
+		v := c.expr(arg, s)
+		if valid = valid && v.kind != invalid; i < len(d.args) {
+			inner[d.args[i].Text] = argument{v, arg, s}
 		}
 	}
 	if len(e.Args) != len(d.args) {
 		return c.fail(e.From, "%s takes %s, not %d", quote(e.Func), count(len(d.args), "argument"), len(e.Args))
 	}
+	if !valid && d.done {
+		return value{} // its body has been checked already
+	}
 	v := c.expand(d, e.From, inner)
-	if v.kind == formula {
+	if d.done = !d.active; v.kind == formula {
 		v = c.named(v, s.label(e))
 	}
 	return v

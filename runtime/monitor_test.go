@@ -98,14 +98,16 @@ func TestRejectedStepsLeaveTheMonitorIntact(t *testing.T) {
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
 	for want, push := range map[string]func() ([]runtime.Update, error){
-		"repeats":       func() ([]runtime.Update, error) { return m.Push(t.Context(), 1, 0, 9) },
-		"goes back":     func() ([]runtime.Update, error) { return m.Push(t.Context(), 0, 0, 9) },
-		"time NaN":      func() ([]runtime.Update, error) { return m.Push(t.Context(), math.NaN(), 0, 9) },
-		"x is +Inf":     func() ([]runtime.Update, error) { return m.Push(t.Context(), 2, math.Inf(1), 9) },
-		"u is NaN":      func() ([]runtime.Update, error) { return m.Push(t.Context(), 2, 0, math.NaN()) },
-		"3 dimensions":  func() ([]runtime.Update, error) { return m.Push(t.Context(), 2, 0, 9, 9) },
-		"zero":          func() ([]runtime.Update, error) { return m.PushSet(t.Context(), 2, reach.Set{}) },
-		"known exactly": func() ([]runtime.Update, error) { return m.PushSet(t.Context(), 2, must(reach.Ball([]float64{0, 9}, 1))) },
+		"repeats":      func() ([]runtime.Update, error) { return m.Push(t.Context(), 1, 0, 9) },
+		"goes back":    func() ([]runtime.Update, error) { return m.Push(t.Context(), 0, 0, 9) },
+		"time NaN":     func() ([]runtime.Update, error) { return m.Push(t.Context(), math.NaN(), 0, 9) },
+		"x is +Inf":    func() ([]runtime.Update, error) { return m.Push(t.Context(), 2, math.Inf(1), 9) },
+		"u is NaN":     func() ([]runtime.Update, error) { return m.Push(t.Context(), 2, 0, math.NaN()) },
+		"3 dimensions": func() ([]runtime.Update, error) { return m.Push(t.Context(), 2, 0, 9, 9) },
+		"zero":         func() ([]runtime.Update, error) { return m.PushSet(t.Context(), 2, reach.Set{}) },
+		"known exactly": func() ([]runtime.Update, error) {
+			return m.PushSet(t.Context(), 2, must(reach.Ball([]float64{0, 9}, 1)))
+		},
 		"canceled": func() ([]runtime.Update, error) {
 			return m.PushSet(cancelled, 2, must(reach.Box([]float64{0, 9}, []float64{1, 9})))
 		},

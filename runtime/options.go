@@ -28,8 +28,7 @@ type Options struct {
 	Dt float64
 
 	// Tolerance and Budget stop the search for a general atom's bound: at that
-	// relative gap, or after that many boxes. Zero means 1e-6 and the default
-	// of docs/general-atoms.md.
+	// relative gap, or after that many boxes. Zero means 1e-6 and 10,000.
 	Tolerance float64
 	Budget    int
 

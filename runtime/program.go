@@ -73,7 +73,7 @@ func (p *Program) extract(o Options) (*code.Program, error) {
 	i := slices.Index(names, o.Spec)
 	switch {
 	case len(names) == 0:
-		return nil, p.code.Source.Errorf(source.Pos{}, "there is no spec to check: write a formula, or spec NAME = FORMULA")
+		return nil, p.code.Source.Errorf(source.Pos{}, "there is no spec to check: write a formula, or spec NAME = FORMULA; a single = defines a name, and == compares")
 	case o.Spec == "" && len(names) == 1:
 		i = 0
 	case o.Spec == "":

@@ -149,7 +149,7 @@ func bisect(try func(float64) (trial, error), good, bad float64, isTime bool) (f
 	// Times are equal within a millionth of a step, so a bisected bound stops that far short of one.
 	digits := 13
 	if isTime {
-		digits = 5
+		digits = 4
 	}
 	for ; digits < 17; digits++ {
 		short, _ := strconv.ParseFloat(strconv.FormatFloat(good, 'e', digits, 64), 64)

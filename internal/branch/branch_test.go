@@ -256,10 +256,8 @@ func TestWarmSolverDoesNotAllocate(t *testing.T) {
 	for _, kind := range kinds {
 		f := newFixture(t, "max(wrap(3*x)*y, norm(y,z))+log(0.1+x*x-2*x*y+y*y)+sqrt(20+x*y-y*z+z*x)", randomSet(r, kind, 3, 1, true))
 		goal, limits := convex.Goal{Min: true, Witness: make([]float64, 3)}, Limits{Budget: 300}
-		// Each bound asks the set for its description, which is the set's own affair.
-		sets := 2 * testing.AllocsPerRun(3, func() { f.problem.Set.Description() })
-		if n := testing.AllocsPerRun(3, func() { f.bound(goal, limits); f.bound(both, limits) }); n != sets {
-			t.Errorf("%v: %v allocations", kind, n-sets)
+		if n := testing.AllocsPerRun(3, func() { f.bound(goal, limits); f.bound(both, limits) }); n != 0 {
+			t.Errorf("%v: %v allocations", kind, n)
 		}
 	}
 }

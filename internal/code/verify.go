@@ -10,7 +10,8 @@ import (
 )
 
 // verify checks everything that the runtime relies on without looking: each
-// index is in range and points backward, and each form has its full size.
+// index is in range and points backward, each form has its full size, and no
+// atom has two columns.
 func (p *Program) verify() error {
 	if p.Declared < 0 || p.Declared > len(p.States) {
 		return errors.New("it declares more state variables than it has")
@@ -18,12 +19,12 @@ func (p *Program) verify() error {
 	if err := every("tape instruction", p.Tape, p.validArithmetic); err != nil {
 		return err
 	}
-	uses := p.Tape.Uses()
+	uses, bounded := p.Tape.Uses(), make([]bool, len(p.Atoms))
 	return errors.Join(
 		every("param", p.Params, func(_ int, v *Param) bool { return !math.IsNaN(v.Default) }),
 		every("form", p.Forms, p.validForm),
 		every("atom", p.Atoms, p.validAtom),
-		every("instruction", p.Instrs, func(i int, in *Instr) bool { return p.validInstr(i, in, uses) }),
+		every("instruction", p.Instrs, func(i int, in *Instr) bool { return p.validInstr(i, in, uses, bounded) }),
 		every("outline node", p.Outline, func(i int, n *Node) bool {
 			return within(len(p.Instrs), n.Instr) && within(i, n.Children...)
 		}),
@@ -90,13 +91,16 @@ func (p *Program) validAtom(_ int, a *Atom) bool {
 		(a.Form == None || within(len(p.Forms), a.Form))
 }
 
-func (p *Program) validInstr(i int, in *Instr, uses []expr.Uses) bool {
+func (p *Program) validInstr(i int, in *Instr, uses []expr.Uses, bounded []bool) bool {
 	operands, n := in.Operands()
 	switch {
 	case in.Op >= NumStored || !within(i, operands[:n]...):
 		return false
 	case in.Op == Bound:
-		return within(len(p.Atoms), in.A)
+		if !within(len(p.Atoms), in.A) || bounded[in.A] {
+			return false
+		}
+		bounded[in.A] = true
 	case in.Op.Windowed():
 		return within(len(p.Tape), in.Lo, in.Hi) && (uses[in.Lo]|uses[in.Hi])&expr.PerStep == 0
 	}

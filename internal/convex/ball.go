@@ -10,16 +10,17 @@ import (
 type ball struct {
 	c      []float64
 	radius float64
+	matrix []float64 // the radius again, for Description
 }
 
 func newBall(d Description) (Set, error) {
 	if d.Matrix[0] < 0 {
 		return nil, fmt.Errorf("the radius is %v; it must be 0 or more", d.Matrix[0])
 	}
-	return &ball{d.Vector, d.Matrix[0]}, nil
+	return &ball{d.Vector, d.Matrix[0], d.Matrix}, nil
 }
 
-func (b *ball) Description() Description { return Description{Ball, b.c, []float64{b.radius}} }
+func (b *ball) Description() Description { return Description{Ball, b.c, b.matrix} }
 
 func (b *ball) Center() []float64 { return b.c }
 

@@ -39,7 +39,7 @@ func (f *specFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.at, "at", "", "evaluate at time `T` (default: the first step)")
 	flags.StringVar(&f.end, "end", "open", "`MODE` for what lies past the end: open (unknown) or clip (ignored)")
 	flags.Float64Var(&f.options.Tolerance, "tolerance", 0, "relative `GAP` at which the search on a general atom stops (default 1e-6)")
-	flags.IntVar(&f.options.Budget, "budget", 0, "most `BOXES` that the search examines for one bound")
+	flags.IntVar(&f.options.Budget, "budget", 0, "most `BOXES` that the search examines for one bound (default 10000)")
 	cmd.RegisterFlagCompletionFunc("end", cobra.FixedCompletions([]string{"open", "clip"}, cobra.ShellCompDirectiveNoFileComp))
 }
 

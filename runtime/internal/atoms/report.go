@@ -1,9 +1,10 @@
 package atoms
 
 import (
+	"math"
+
 	"github.com/pacstl/pacstl/internal/branch"
 	"github.com/pacstl/pacstl/internal/code"
-	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
 
@@ -41,11 +42,12 @@ func (s *Solver) reportGaps(f *form, step int, c *Cell) {
 	}
 	for _, number := range f.atoms {
 		a, k, r := &s.program.Atoms[number], step-s.from, &s.Reports[number]
-		own := convex.Bracket{Outer: s.through(a, k, b.Outer), Inner: s.through(a, k, b.Inner)}
-		gaps := [2]float64{own.Inner.Lo - own.Outer.Lo, own.Outer.Hi - own.Inner.Hi}
-		for side, ok := range met(branch.Limits{}, own) {
-			if !ok && gaps[side] > 0 {
-				r.Inexact, r.Gap = true, max(r.Gap, gaps[side])
+		outer, inner, whole := s.through(a, k, b.Outer), s.through(a, k, b.Inner), s.through(a, k, c.Outer)
+		// Near zero the tolerance is absolute, or less for an atom that varies by less than 1.
+		floor := min(1, whole.Hi-whole.Lo)
+		for _, ends := range [...][2]float64{{inner.Lo, outer.Lo}, {-inner.Hi, -outer.Hi}} {
+			if gap := ends[0] - ends[1]; gap > branch.DefaultTolerance*max(math.Abs(ends[0]), floor) || math.IsInf(gap, 1) {
+				r.Inexact, r.Gap = true, max(r.Gap, gap)
 			}
 		}
 	}

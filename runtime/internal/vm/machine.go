@@ -75,7 +75,7 @@ const (
 type node struct {
 	code.Instr
 	from, to int     // the steps at which it is needed
-	latest   float64 // the time up to which it would be, were the tube long enough
+	latest   float64 // the time up to which a longer tube would need it; −∞ if that makes no difference
 
 	// In a lazy run an atom starts with a cheap estimate. outer is sound, and
 	// solving can move it inward at most as far as limit.

@@ -14,70 +14,55 @@ func (m *Machine) findNeeds() {
 	}
 	m.Short, m.Missing, m.hasEmpty = false, 0, false
 	if m.job.Scope == Everywhere {
-		m.need(m.Root, 0, m.steps, 0)
+		m.need(m.Root, 0, m.steps)
 	} else {
-		m.need(m.Root, m.job.Step, m.job.Step+1, 0)
+		m.need(m.Root, m.job.Step, m.job.Step+1)
 	}
 	for i := m.Root; i >= 0; i-- {
 		n := &m.nodes[i]
-		beyond := max(n.latest-m.frame.Times[m.steps-1], 0)
 		switch {
-		case n.Op.Future() || n.Op.Past():
+		case n.Op.Arity() == 0:
+			continue
+		case n.Op.Windowed():
 			m.needWindow(n)
 		case n.Op == code.Next:
-			if (n.to == m.steps || beyond > 0) && !m.job.Clip {
-				beyond += m.job.Frame.Dt
-				m.Short, m.Missing = true, max(m.Missing, beyond)
-			}
-			m.need(n.A, n.from+1, min(n.to+1, m.steps), beyond)
+			m.need(n.A, n.from+1, min(n.to+1, m.steps))
 		case n.Op == code.Prev:
-			m.need(n.A, max(n.from-1, 0), n.to-1, beyond)
+			m.need(n.A, max(n.from-1, 0), n.to-1)
+		case n.Op == code.Not:
+			m.need(n.A, n.from, n.to)
 		default:
-			operands, count := n.Operands()
-			for _, operand := range operands[:count] {
-				m.need(operand, n.from, n.to, beyond)
-			}
+			m.need(n.A, n.from, n.to)
+			m.need(n.B, n.from, n.to)
+		}
+		if !m.job.Clip {
+			m.findMissing(n)
 		}
 	}
 }
 
-// need adds the steps from up to to, and that much time beyond the tube's end,
-// to what a node is needed for.
-func (m *Machine) need(instr int32, from, to int, beyond float64) {
-	n := &m.nodes[instr]
-	if from < to {
+// need adds the steps from up to to to those at which a node is needed.
+func (m *Machine) need(instr int32, from, to int) {
+	if n := &m.nodes[instr]; from < to {
 		n.from, n.to = min(n.from, from), max(n.to, to)
-		n.latest = max(n.latest, m.frame.Times[to-1])
-	}
-	if beyond > 0 {
-		n.latest = max(n.latest, m.frame.Times[m.steps-1]+beyond)
 	}
 }
 
 func (m *Machine) needWindow(n *node) {
-	w, last := &n.window, m.frame.Times[m.steps-1]
-	first, end, beyond := 0, 0, 0.0
-	if n.from < n.to {
-		m.layWindow(n)
-		first, end = int(w.first[0]), int(w.end[len(w.end)-1])
+	if n.from >= n.to {
+		return
 	}
-	switch {
-	case m.job.Clip:
-	case n.Op.Past():
-		beyond = n.latest - w.lo - last
-	case n.from < n.to && w.open < n.to || n.latest > last:
-		beyond = n.latest + w.reach() - last
-		m.Short, m.Missing = true, max(m.Missing, beyond)
-	}
+	m.layWindow(n)
+	first, end := int(n.window.first[0]), int(n.window.end[n.to-n.from-1])
 	switch n.Op {
 	case code.Until:
-		m.need(n.A, n.from, end, beyond)
-		m.need(n.B, first, end, beyond)
+		m.need(n.A, n.from, end)
+		m.need(n.B, first, end)
 	case code.Since:
-		m.need(n.A, first, n.to, n.latest-last)
-		m.need(n.B, first, end, beyond)
+		m.need(n.A, first, n.to)
+		m.need(n.B, first, end)
 	default:
-		m.need(n.A, first, end, beyond)
+		m.need(n.A, first, end)
 	}
 }
 
@@ -98,5 +83,41 @@ func (m *Machine) layWindow(n *node) {
 	// A window that starts at 0 holds its own step.
 	for i := 0; w.lo > 0 && !m.hasEmpty && i < w.open-n.from; i++ {
 		m.hasEmpty = w.first[i] == w.end[i]
+	}
+}
+
+// findMissing notes how far n would look past the tube's end, were the tube
+// long enough, and tells its operands.
+func (m *Machine) findMissing(n *node) {
+	last, latest := m.frame.Times[m.steps-1], n.latest
+	if n.from < n.to && m.frame.Times[n.to-1] > latest {
+		latest = m.frame.Times[n.to-1]
+	}
+	slack, w, short := m.job.Tube.Slack[len(m.job.Tube.Slack)-1], &n.window, false
+	switch {
+	case n.Op == code.Next:
+		short = latest >= last
+		latest += m.job.Frame.Dt
+	case n.Op.Future():
+		latest += w.reach()
+		short = n.from < n.to && w.open < n.to || latest-last > slack
+	case n.latest == math.Inf(-1):
+		return
+	case n.Op == code.Prev:
+		latest -= m.job.Frame.Dt
+	case n.Op == code.Historically || n.Op == code.Once:
+		latest -= w.lo
+	}
+	if short {
+		m.Short, m.Missing = true, max(m.Missing, latest-last)
+	} else if n.latest == math.Inf(-1) {
+		return
+	}
+	m.nodes[n.A].latest = max(m.nodes[n.A].latest, latest)
+	if n.Op == code.Since {
+		latest -= w.lo
+	}
+	if n.Op.Arity() == 2 {
+		m.nodes[n.B].latest = max(m.nodes[n.B].latest, latest)
 	}
 }
