@@ -96,7 +96,7 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 	if f.inputs != "" {
 		// The other data flags describe the tube's file.
 		o := data.options(cmd)
-		c.inputs, err = files.ReadTube(f.inputs, files.Options{Dt: o.Dt, Decimal: o.Decimal, Notice: o.Notice})
+		c.inputs, err = files.ReadTube(f.inputs, files.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice})
 	}
 	return c, err
 }
