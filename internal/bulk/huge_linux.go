@@ -9,7 +9,7 @@ import (
 const hugePage = 2 << 20
 
 func huge(n int) (values []float64, free func(), ok bool) {
-	if n < hugePage/2/8 {
+	if 8*n < 128<<10 { // fewer faults than clearing a huge page is worth
 		return nil, nil, false
 	}
 	size := (8*n + hugePage - 1) &^ (hugePage - 1)

@@ -73,8 +73,8 @@ func (d *design) gap() float64 {
 // that it reached within the limit.
 func (d *design) solve(ctx context.Context, f *frame, limit budget) error {
 	d.frame, d.budget, d.size = f, limit, f.rank+1
-	d.factor, d.inverse = resize(d.factor, d.size*d.size), resize(d.inverse, d.size*d.size)
-	d.column, d.leverage = resize(d.column, d.size), resize(d.leverage, f.stride)
+	d.factor, d.inverse = d.resize(d.factor, d.size*d.size), d.resize(d.inverse, d.size*d.size)
+	d.column, d.leverage = d.resize(d.column, d.size), d.resize(d.leverage, f.stride)
 	d.start()
 	d.pick()
 	if d.value = d.factorize(0); math.IsInf(d.value, -1) {
@@ -97,7 +97,7 @@ func (d *design) solve(ctx context.Context, f *frame, limit budget) error {
 // start gives weight to a simplex of large volume: each vertex is the point
 // furthest from the span of those before.
 func (d *design) start() {
-	distance, along := d.leverage, resize(d.weighted, d.stride)
+	distance, along := d.leverage, d.resize(d.weighted, d.stride)
 	d.weighted = along
 	one := []float64{1}
 	for k := range d.size {
@@ -150,20 +150,6 @@ func (d *design) measure() {
 	d.worst = d.leverage[argMax(d.leverage)]
 }
 
-// invertLower sets inverse to that of the n×n lower triangular matrix l.
-func invertLower(inverse, l []float64, n int) {
-	clear(inverse)
-	for i := range n {
-		row := inverse[i*n:][:i+1]
-		kernel.AddCombination(row[:i], l[i*n:][:i], inverse, n)
-		row[i] = -1
-		scale := -1 / l[i*n+i]
-		for j := range row {
-			row[j] *= scale
-		}
-	}
-}
-
 // recruit adds points outside the ellipsoid to the working set: the furthest
 // in each of several stretches of the cloud, which takes no sorting. It puts
 // the members that are furthest from their optimum first.
@@ -188,7 +174,7 @@ func (d *design) recruit() {
 // pick gathers the members' coordinates.
 func (d *design) pick() {
 	width := kernel.Pad(len(d.members))
-	d.picked = resize(d.picked, d.size*width)
+	d.picked = d.resize(d.picked, d.size*width)
 	for k := range d.size {
 		from, to := d.row(k), d.picked[k*width:]
 		for i, m := range d.members {
@@ -203,11 +189,11 @@ func (d *design) pick() {
 func (d *design) newton() {
 	free := d.members[:min(len(d.members), d.free)]
 	width := kernel.Pad(len(free))
-	d.whitened = resize(d.whitened, d.size*width)
+	d.whitened = d.resize(d.whitened, d.size*width)
 	for k := range d.size {
 		kernel.AddCombination(d.whitened[k*width:][:width], d.inverse[k*d.size:][:k+1], d.picked, kernel.Pad(len(d.members)))
 	}
-	d.hessian, d.gradient = resize(d.hessian, len(free)*width), resize(d.gradient, width)
+	d.hessian, d.gradient = d.resize(d.hessian, len(free)*width), d.resize(d.gradient, width)
 	for i, m := range free {
 		for k := range d.column {
 			d.column[k] = d.whitened[k*width+i]
@@ -264,7 +250,7 @@ func (d *design) advance() bool {
 // and returns the objective there: −Inf if M is singular.
 func (d *design) factorize(t float64) float64 {
 	n, width := d.size, kernel.Pad(len(d.members))
-	d.weighted = resize(d.weighted, width)
+	d.weighted = d.resize(d.weighted, width)
 	d.total = 0
 	for _, m := range d.members {
 		d.total += m.weight + t*m.step
@@ -276,20 +262,12 @@ func (d *design) factorize(t float64) float64 {
 		}
 		row := d.factor[i*n:][:i+1]
 		for j := range row {
-			entry, above := kernel.Dot(d.weighted, d.picked[j*width:]), d.factor[j*n:][:j+1]
-			for k, x := range row[:j] {
-				entry -= x * above[k]
-			}
-			switch {
-			case j < i:
-				row[j] = entry / above[j]
-			case entry > 0:
-				row[j] = math.Sqrt(entry)
-				value += math.Log(entry)
-			default:
-				return math.Inf(-1)
-			}
+			row[j] = kernel.Dot(d.weighted, d.picked[j*width:])
 		}
+		if !choleskyRow(d.factor, n, i) {
+			return math.Inf(-1)
+		}
+		value += 2 * math.Log(row[i])
 	}
 	return value
 }

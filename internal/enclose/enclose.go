@@ -1,7 +1,7 @@
 // Package enclose finds a small set of a given kind around a cloud of points.
 //
 // Whatever an optimizer achieves, the last step is the same: the finished set
-// measures every point with its own gauge, and grows until all are inside.
+// grows until its own gauge finds every point inside.
 package enclose
 
 import (
@@ -36,6 +36,10 @@ type Fitter struct {
 	design design
 }
 
+// NewFitter returns a Fitter that takes its scratch memory from spare, which must
+// be zeros, for as long as that lasts.
+func NewFitter(spare []float64) *Fitter { return &Fitter{frame: frame{arena: arena{spare}}} }
+
 // The sets' numbers are products of two extents, which must stay in range.
 const (
 	maxExtent = 1e140
@@ -63,11 +67,7 @@ func (d draft) settle(points []float64, dim int) (Result, error) {
 		if err != nil {
 			return Result{}, err
 		}
-		gauge, worst := set.Gauge(), 0.0
-		for i := 0; i < len(points); i += dim {
-			worst = max(worst, gauge(points[i:i+dim]))
-		}
-		switch {
+		switch worst := worstGauge(set, points, dim); {
 		case worst <= 1:
 			d.Set = set
 			d.LogVolume += float64(d.rank) * math.Log(grow)
@@ -137,12 +137,20 @@ func bounds(points []float64, dim int) (lower, upper []float64, err error) {
 	return lower, upper, nil
 }
 
+// arena is zeroed memory that has not been handed out yet.
+type arena struct{ spare []float64 }
+
 // resize returns n zeros, in x's memory if that is large enough. The Hessian grows
 // for some rounds, and room that is never touched costs nothing.
-func resize(x []float64, n int) []float64 {
-	if cap(x) < n {
-		return make([]float64, n, max(n, min(4*cap(x), maxFree*maxFree)))
+func (a *arena) resize(x []float64, n int) []float64 {
+	if n <= cap(x) {
+		clear(x[:n])
+		return x[:n]
 	}
-	clear(x[:n])
-	return x[:n]
+	room := max(n, min(4*cap(x), maxFree*maxFree))
+	if room > len(a.spare) {
+		return make([]float64, n, room)
+	}
+	x, a.spare = a.spare[:n:room], a.spare[room:]
+	return x
 }

@@ -13,6 +13,7 @@ import (
 // and rank. A point x is origin + loadings·q, up to a residual in the flat
 // coordinates. q₀ is 1, and the rows of q are orthogonal with mean square 1.
 type frame struct {
+	arena
 	dim, count int
 	rank       int       // q has rank + 1 rows
 	stride     int       // count, padded with zeros
@@ -60,9 +61,9 @@ func (f *frame) load(points []float64, dim int) error {
 	}
 	f.dim, f.count, f.rank = dim, len(points)/dim, 0
 	f.stride = kernel.Pad(f.count)
-	f.q = resize(f.q, (dim+1)*f.stride)
-	f.origin, f.extent, f.width = resize(f.origin, dim), resize(f.extent, dim), resize(f.width, dim)
-	f.loadings = resize(f.loadings, dim*(dim+1))
+	f.q = f.resize(f.q, (dim+1)*f.stride)
+	f.origin, f.extent, f.width = f.resize(f.origin, dim), f.resize(f.extent, dim), f.resize(f.width, dim)
+	f.loadings = f.resize(f.loadings, dim*(dim+1))
 	f.logDet, f.pivots = 0, f.pivots[:0]
 
 	var waiting []axis // waiting[i] lies in row rank + 1 + i

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pacstl/pacstl/internal/kernel"
 	"github.com/pacstl/pacstl/reach"
 )
 
@@ -84,8 +85,14 @@ func (s simulation) Each(ctx context.Context, visit func(trajectory []float64) e
 }
 
 // batchSize returns how many trajectories of a length to hand to a goroutine at
-// once: 64 kB, which pays for the handover and stays in the cache.
-func batchSize(length int) int { return max(1<<13/length, 1) }
+// once: about 256 kB, which pays for the handover and stays in the cache.
+func batchSize(length int) int {
+	size := max(1<<15/length, 1)
+	if size > kernel.Block {
+		size -= size % kernel.Block
+	}
+	return size
+}
 
 // The uses of a seed, which must not share their random numbers.
 const (

@@ -2,13 +2,15 @@ package fit
 
 import (
 	"context"
-	"math"
 	"runtime"
 	"slices"
 	"sync"
 
+	"github.com/pacstl/pacstl/internal/bulk"
 	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/enclose"
 	"github.com/pacstl/pacstl/internal/fingerprint"
+	"github.com/pacstl/pacstl/internal/kernel"
 )
 
 // tally is what one reading of a holdout says about a tube's sets.
@@ -48,17 +50,25 @@ func score(ctx context.Context, sets []convex.Set, holdout *source, progress *pr
 	length, cores := len(sets)*holdout.stepLength(), runtime.GOMAXPROCS(0)
 	size := batchSize(length)
 	full, empty := make(chan batch, cores), make(chan []float64, 2*cores)
-	for range cap(empty) {
-		empty <- nil
+	buffers, free := bulk.Floats(min(cap(empty), holdout.layout.Count/size+1, max(maxValues/length, 1)) * size * length)
+	defer free()
+	for buffer := range slices.Chunk(buffers, size*length) {
+		empty <- buffer[:0]
+	}
+	screens := make([]*enclose.Screen, len(sets))
+	for step, set := range sets {
+		if size >= kernel.Block { // a screen gains only on many points
+			screens[step] = enclose.NewScreen(set)
+		}
 	}
 	total := &tally{stepMisses: make([]int, len(sets)), firstFlat: len(sets)}
 	var mu sync.Mutex
 	var workers sync.WaitGroup
 	for range min(cores, holdout.layout.Count/size+1) {
 		workers.Go(func() {
-			s := newScorer(sets, holdout.layout.Dim)
+			s := newScorer(sets, screens, holdout.layout)
 			for b := range full {
-				s.measure(b, length)
+				s.measure(b)
 				progress.add(len(b.values) / length)
 				empty <- b.values[:0]
 			}
@@ -71,12 +81,15 @@ func score(ctx context.Context, sets []convex.Set, holdout *source, progress *pr
 		})
 	}
 
+	stop := sync.OnceFunc(func() { close(full); workers.Wait() })
+	defer stop() // before the buffers go, even if the holdout's Each panics
+
 	// The results grow with what is read, not with what was announced.
 	var batches []batch
 	var values []float64
 	err := holdout.each(ctx, func(i int, trajectory []float64) error {
 		if i%size == 0 {
-			values = slices.Grow(<-empty, size*length)
+			values = <-empty
 		}
 		values = append(values, trajectory...)
 		if count := i%size + 1; count == size || i+1 == holdout.layout.Count {
@@ -87,9 +100,7 @@ func score(ctx context.Context, sets []convex.Set, holdout *source, progress *pr
 		}
 		return nil
 	})
-	close(full)
-	workers.Wait()
-	if err != nil {
+	if stop(); err != nil {
 		return nil, err
 	}
 	for _, b := range batches {
@@ -98,43 +109,4 @@ func score(ctx context.Context, sets []convex.Set, holdout *source, progress *pr
 	}
 	fingerprint.Sort(total.fingerprints)
 	return total, nil
-}
-
-// scorer is one goroutine's share of a tally.
-type scorer struct {
-	gauges    []convex.Gauge
-	dim       int
-	misses    []int
-	firstFlat int
-}
-
-func newScorer(sets []convex.Set, dim int) *scorer {
-	s := &scorer{dim: dim, misses: make([]int, len(sets)), firstFlat: len(sets)}
-	for _, set := range sets {
-		s.gauges = append(s.gauges, set.Gauge())
-	}
-	return s
-}
-
-// measure fills in the results of b, whose trajectories have the given length.
-func (s *scorer) measure(b batch, length int) {
-	stepLength := length / len(s.gauges)
-	for step, gauge := range s.gauges {
-		for i := range b.scores {
-			worst := 0.0
-			for point := range slices.Chunk(b.values[i*length+step*stepLength:][:stepLength], s.dim) {
-				worst = max(worst, gauge(point))
-			}
-			if !(worst <= math.MaxFloat64) { // NaN, from an overflow, is a miss too
-				worst, s.firstFlat = math.Inf(1), min(s.firstFlat, step)
-			}
-			if worst > 1 {
-				s.misses[step]++
-			}
-			b.scores[i] = max(b.scores[i], worst)
-		}
-	}
-	for i := range b.fingerprints {
-		b.fingerprints[i] = fingerprint.Of(b.values[i*length:][:length])
-	}
 }

@@ -139,13 +139,15 @@ func (f *fitting) enclose(ctx context.Context, first, end int) error {
 	var taken atomic.Int64
 	for range min(runtime.GOMAXPROCS(0), end-first) {
 		workers.Go(func() error {
-			var fitter enclose.Fitter
+			spare, free := bulk.Floats(2*f.cloud + 1<<17) // the cloud in its frame, and the optimizer's matrices
+			defer free()
+			fitter := enclose.NewFitter(spare)
 			for ctx.Err() == nil {
 				i := int(taken.Add(1)) - 1
 				if first+i >= end {
 					return nil
 				}
-				result, err := shapes[f.shape].fit(&fitter, ctx, f.points[i*f.cloud:][:f.cloud], f.source.layout.Dim)
+				result, err := shapes[f.shape].fit(fitter, ctx, f.points[i*f.cloud:][:f.cloud], f.source.layout.Dim)
 				if err != nil {
 					return fmt.Errorf("fitting the step at time %v: %w", f.source.layout.Times[first+i], err)
 				}
