@@ -55,7 +55,7 @@ func (e *Evaluator) reasons(paths [2][]vm.Link, witnesses [2]*Witness, clipped V
 			if slices.ContainsFunc(path, m.PastEnd) {
 				reasons = append(reasons, TooShort)
 			}
-		case m.Solver.Reports[in.A].Undefined && math.IsInf(m.At(end.Instr, end.Step)[end.Side].Float(), 0):
+		case m.Solver.Reports[in.A].Undefined && math.IsInf(m.At(end.Instr, end.Step).At(end.Side).Float(), 0):
 			reasons, unsure = append(reasons, NoValue), true
 		case m.Solver.Reports[in.A].Inexact && (w == nil || (w.Robustness >= 0) == (code.Side(side) == code.Lower)):
 			reasons, unsure = append(reasons, Inexact), true

@@ -50,7 +50,7 @@ type Point struct {
 }
 
 func (p *Point) set(time float64, r rho.Range) {
-	p.Time, p.Lower, p.Upper, p.Verdict = time, r[code.Lower].Float(), r[code.Upper].Float(), verdictOf(r)
+	p.Time, p.Lower, p.Upper, p.Verdict = time, r.Lo.Float(), r.Hi.Float(), verdictOf(r)
 }
 
 // Cause is where a bound arises.

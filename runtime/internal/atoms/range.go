@@ -18,54 +18,64 @@ func (s *Solver) Plain(atom int32, step int) rho.Range {
 	return robustness(a, interval.Point(x))
 }
 
-// Range returns an atom's bounds at a step, given its form's cell. outer is
-// sound; solving the cell further can move it inward at most as far as limit.
-func (s *Solver) Range(atom int32, step int, c *Cell) (outer, limit rho.Range) {
-	a, k := &s.program.Atoms[atom], step-s.from
+// A Strip receives an atom's bounds for a run of steps, by side.
+type Strip [2][]rho.Value
+
+func (s *Strip) set(i int, r rho.Range) { s[code.Lower][i], s[code.Upper][i] = r.Lo, r.Hi }
+
+// Ranges gives an atom's bounds from its form's cells, which start at the step
+// from. outer is sound. If limit is not nil, it receives how far inward solving
+// the cells could move outer.
+func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip) {
+	a, k := &s.program.Atoms[atom], from-s.from
 	f := &s.forms[a.Form]
-	settled := c.solved == [2]bool{true, true}
-	if s.plain(f, step) || math.IsNaN(s.at(a.Value, k)) {
-		outer = s.Plain(atom, step)
-		return outer, outer
-	}
-	if c.undefined && !settled {
-		return rho.Unknown(), robustness(a, c.Inner)
-	}
+	values, shapes := s.Row(a.Value, from, from+len(cells)), s.shapes[k:][:len(cells)]
+	var m mapping
+	s.mapping(&m, a, k)
+	for i := range cells {
+		c := &cells[i]
+		if shapes[i] == point && s.plain(f, from+i) || math.IsNaN(values[i]) {
+			r := s.Plain(atom, from+i)
+			if outer.set(i, r); limit != nil {
+				limit.set(i, r)
+			}
+			continue
+		}
+		m.offset = s.at(a.Inner.Offset, k+i)
+		if s.moving[atom] {
+			s.mapping(&m, a, k+i)
+		}
 
-	var h interval.Interval
-	if f.Class == code.Linear && s.shapes[k] == cornery && !c.undefined {
-		h = s.fold(a, k, s.atCorners(a, f, step))
-	} else {
-		h = s.through(a, k, c.Outer)
+		var h interval.Interval
+		if f.Class == code.Linear && shapes[i] == cornery && !c.undefined {
+			h = m.fold(s.atCorners(a, f, from+i))
+		} else {
+			h = m.through(c.Outer)
+		}
+		r, settled := robustness(a, h), c.solved[code.Lower] && c.solved[code.Upper]
+		switch {
+		case c.undefined && !settled:
+			r = rho.Unknown()
+		case c.undefined || !(h.Lo <= h.Hi):
+			r, settled = s.undefined(atom, from+i), true
+		}
+		if outer.set(i, r); limit == nil {
+			continue
+		}
+		if !settled {
+			r = robustness(a, m.limit(c))
+		}
+		limit.set(i, r)
 	}
-	if c.undefined || !(h.Lo <= h.Hi) {
-		return s.undefined(atom, step), rho.Unknown()
-	}
-	outer = robustness(a, h)
-	if settled {
-		return outer, outer
-	}
-
-	inner := c.Inner
-	if c.solved[code.Lower] {
-		inner.Lo = c.Outer.Lo
-	}
-	if c.solved[code.Upper] {
-		inner.Hi = c.Outer.Hi
-	}
-	if h = s.through(a, k, inner); math.IsNaN(h.Lo) || math.IsNaN(h.Hi) {
-		h = interval.Interval{Lo: math.Inf(1), Hi: math.Inf(-1)}
-	}
-	return outer, robustness(a, h)
 }
 
 func robustness(a *code.Atom, h interval.Interval) rho.Range {
-	r := rho.Range{rho.Of(h.Lo, a.Strict[code.Lower]), rho.Of(h.Hi, a.Strict[code.Upper])}
+	r := rho.Range{Lo: rho.Of(h.Lo, a.Strict[code.Lower]), Hi: rho.Of(h.Hi, a.Strict[code.Upper])}
 	if a.Skip[code.Lower] {
-		r[code.Lower] = rho.Bottom
+		r.Lo = rho.Bottom
 	}
 	if a.Skip[code.Upper] {
-		r[code.Upper] = rho.Top
+		r.Hi = rho.Top
 	}
 	return r
 }
@@ -74,6 +84,7 @@ func robustness(a *code.Atom, h interval.Interval) rho.Range {
 // that the box [0.1, 0.3] gives x >= 0.1 a bound of exactly 0.
 func (s *Solver) atCorners(a *code.Atom, f *form, step int) interval.Interval {
 	var ends [2]float64
+	s.gather(f, step)
 	for side := range ends {
 		s.support(f, step, code.Side(side), s.state(step))
 		ends[side] = s.valueAt(&s.probe, a.Inner.Offset, step-s.from, s.corner)
@@ -102,56 +113,21 @@ func negate(xs []float64) {
 	}
 }
 
-// through maps a range of a's form to the range of a, at step k of the block.
-// It rounds outward, and a wider range never gives a narrower one.
-func (s *Solver) through(a *code.Atom, k int, f interval.Interval) interval.Interval {
-	return s.fold(a, k, s.affine(a.Inner, k, f))
-}
-
-func (s *Solver) fold(a *code.Atom, k int, u interval.Interval) interval.Interval {
-	if a.Fold == code.NoFold {
-		return u
-	}
-	if !(u.Lo >= 0 && u.Hi >= 0) {
-		u = interval.Interval{Lo: max(u.Lo, -u.Hi, 0), Hi: max(-u.Lo, u.Hi, 0)}
-	}
-	if a.Fold == code.FoldSquare {
-		u = interval.Interval{Lo: interval.MulDown(u.Lo, u.Lo), Hi: interval.MulUp(u.Hi, u.Hi)}
-	}
-	return s.affine(a.Outer, k, u)
-}
-
-func (s *Solver) affine(m code.Affine, k int, u interval.Interval) interval.Interval {
-	offset, scale := s.at(m.Offset, k), s.at(m.Scale, k)
-	if scale < 0 {
-		u, scale = interval.Interval{Lo: -u.Hi, Hi: -u.Lo}, -scale
-	}
-	if scale != 1 {
-		if !finite(scale) {
-			return interval.Point(math.NaN())
-		}
-		u = interval.Interval{Lo: interval.MulDown(scale, u.Lo), Hi: interval.MulUp(scale, u.Hi)}
-	}
-	if offset != 0 {
-		u = interval.Interval{Lo: interval.AddDown(offset, u.Lo), Hi: interval.AddUp(offset, u.Hi)}
-	}
-	return u
-}
-
 // Needs returns the sides of the form that decide one side of an atom.
 func (s *Solver) Needs(atom int32, step int, c *Cell, side code.Side) (want [2]bool) {
-	a, k := &s.program.Atoms[atom], step-s.from
+	a := &s.program.Atoms[atom]
 	if a.Skip[side] {
 		return want
 	}
-	if s.at(a.Inner.Scale, k) < 0 {
+	var m mapping
+	if s.mapping(&m, a, step-s.from); m.scale < 0 {
 		side ^= 1
 	}
 	if a.Fold != code.NoFold {
-		if s.at(a.Outer.Scale, k) < 0 {
+		if m.gain < 0 {
 			side ^= 1
 		}
-		switch u := s.affine(a.Inner, k, c.Outer); {
+		switch u := affine(m.offset, m.scale, c.Outer); {
 		case u.Hi <= 0:
 			side ^= 1
 		case !(u.Lo >= 0):

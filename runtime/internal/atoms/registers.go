@@ -117,6 +117,10 @@ func (r *Registers) load(step int) {
 			r.centers[k] = set.Center()
 		}
 	}
+	if r.stride == 1 {
+		r.loadOne(step)
+		return
+	}
 	for _, ref := range r.varying {
 		in, out := &r.tape[ref], r.Row(ref, r.from, r.to)
 		switch {
@@ -135,6 +139,27 @@ func (r *Registers) load(step int) {
 			for k, center := range r.centers[:len(out)] {
 				out[k] = center[dim]
 			}
+		}
+	}
+}
+
+// loadOne is load for a stream, whose blocks are single steps.
+func (r *Registers) loadOne(step int) {
+	f, values := r.frame, r.values
+	for _, ref := range r.varying {
+		switch in := &r.tape[ref]; {
+		case in.Op == expr.Sub: // every comparison has one
+			values[ref] = values[in.A] - values[in.B]
+		case in.Op.Arity() > 0:
+			values[ref] = expr.Apply(in.Op, values[in.A], values[in.B])
+		case in.Op == expr.Time:
+			values[ref] = f.Times[step]
+		case in.Op == expr.Input:
+			values[ref] = f.Inputs[in.A][min(step, len(f.Inputs[in.A])-1)]
+		case f.Sets == nil:
+			values[ref] = f.Columns[f.Dims[in.A]][step]
+		default:
+			values[ref] = r.centers[0][f.Dims[in.A]]
 		}
 	}
 }

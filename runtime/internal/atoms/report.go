@@ -41,8 +41,10 @@ func (s *Solver) reportGaps(f *form, step int, c *Cell) {
 		return
 	}
 	for _, number := range f.atoms {
-		a, k, r := &s.program.Atoms[number], step-s.from, &s.Reports[number]
-		outer, inner, whole := s.through(a, k, b.Outer), s.through(a, k, b.Inner), s.through(a, k, c.Outer)
+		var m mapping
+		s.mapping(&m, &s.program.Atoms[number], step-s.from)
+		r := &s.Reports[number]
+		outer, inner, whole := m.through(b.Outer), m.through(b.Inner), m.through(c.Outer)
 		// Near zero the tolerance is absolute, or less for an atom that varies by less than 1.
 		floor := min(1, whole.Hi-whole.Lo)
 		for _, ends := range [...][2]float64{{inner.Lo, outer.Lo}, {-inner.Hi, -outer.Hi}} {

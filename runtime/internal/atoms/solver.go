@@ -21,6 +21,7 @@ type Solver struct {
 
 	program *code.Program
 	forms   []form
+	moving  []bool  // by atom: more of its mapping than the offset changes from step to step
 	shapes  []shape // by step of the block
 	work    convex.Workspace
 	problem branch.Problem
@@ -74,6 +75,7 @@ func NewSolver(p *code.Program) *Solver {
 		f.quadratic, f.norm = convex.Quadratic{Vars: f.dims, G: head, P: rest}, convex.Norm{Vars: f.dims, D: head, M: rest}
 	}
 	for i, a := range p.Atoms {
+		s.moving = append(s.moving, (s.uses[a.Inner.Scale]|s.uses[a.Outer.Offset]|s.uses[a.Outer.Scale])&expr.PerStep != 0)
 		if a.Form != code.None {
 			s.forms[a.Form].atoms = append(s.forms[a.Form].atoms, int32(i))
 		}
@@ -272,12 +274,12 @@ func met(l branch.Limits, b convex.Bracket) [2]bool {
 
 func (s *Solver) atomsMet(f *form, step int, side code.Side, b convex.Bracket) bool {
 	for _, number := range f.atoms {
-		a, k := &s.program.Atoms[number], step-s.from
-		own := side
-		if s.at(a.Inner.Scale, k) < 0 {
+		var m mapping
+		a, own := &s.program.Atoms[number], side
+		if s.mapping(&m, a, step-s.from); m.scale < 0 {
 			own ^= 1
 		}
-		if !a.Skip[own] && !met(s.Limits, convex.Bracket{Outer: s.through(a, k, b.Outer), Inner: s.through(a, k, b.Inner)})[own] {
+		if !a.Skip[own] && !met(s.Limits, convex.Bracket{Outer: m.through(b.Outer), Inner: m.through(b.Inner)})[own] {
 			return false
 		}
 	}

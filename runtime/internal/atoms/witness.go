@@ -7,7 +7,6 @@ import (
 
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/convex"
-	"github.com/pacstl/pacstl/internal/interval"
 )
 
 // Witness returns a state in a step's set where an atom is least or greatest,
@@ -34,8 +33,9 @@ func (s *Solver) Witness(ctx context.Context, atom int32, step int, side code.Si
 
 func (s *Solver) extreme(ctx context.Context, a *code.Atom, step int, side code.Side) []float64 {
 	f, k := &s.forms[a.Form], step-s.from
-	if a.Fold == code.NoFold {
-		if s.at(a.Inner.Scale, k) < 0 {
+	var m mapping
+	if s.mapping(&m, a, k); a.Fold == code.NoFold {
+		if m.scale < 0 {
 			side ^= 1
 		}
 		return s.formWitness(ctx, f, step, side)
@@ -44,8 +44,8 @@ func (s *Solver) extreme(ctx context.Context, a *code.Atom, step int, side code.
 	if x == nil || y == nil {
 		return nil
 	}
-	inside := func(x []float64) float64 { return s.affine(a.Inner, k, interval.Point(s.formAt(f, k, x))).Lo }
-	wantsLeast := (side == code.Lower) == (s.at(a.Outer.Scale, k) >= 0)
+	inside := func(x []float64) float64 { return m.offset + m.scale*s.formAt(f, k, x) }
+	wantsLeast := (side == code.Lower) == (m.gain >= 0)
 	if u, v := inside(x), inside(y); !wantsLeast || (u < 0) == (v < 0) {
 		if wantsLeast == (math.Abs(u) < math.Abs(v)) {
 			return x

@@ -1,7 +1,11 @@
 // Package rho holds robustness values in the form that the operators want.
 package rho
 
-import "math"
+import (
+	"math"
+
+	"github.com/pacstl/pacstl/internal/code"
+)
 
 // Value is a float64 as an integer of the same order, so that min and max are
 // single instructions and ^v is the negative. It tells +0, which satisfies a
@@ -34,26 +38,37 @@ func (v Value) Float() float64 {
 	return math.Float64frombits(uint64(v) ^ uint64(v>>63)>>1)
 }
 
-// Range is a lower and an upper bound, indexed by code.Side.
-type Range [2]Value
+// Range is a lower and an upper bound. As a struct, unlike an array, it stays in registers.
+type Range struct{ Lo, Hi Value }
+
+// At returns one of the bounds.
+func (r Range) At(side code.Side) Value {
+	if side == code.Lower {
+		return r.Lo
+	}
+	return r.Hi
+}
+
+// Only returns the range that holds v alone.
+func Only(v Value) Range { return Range{v, v} }
 
 // Unknown returns the range that holds every value.
 func Unknown() Range { return Range{Bottom, Top} }
 
 // Not returns the range of the negation.
-func (r Range) Not() Range { return Range{^r[1], ^r[0]} }
+func (r Range) Not() Range { return Range{^r.Hi, ^r.Lo} }
 
 // Min returns the range of the lesser of two values.
-func (r Range) Min(s Range) Range { return Range{min(r[0], s[0]), min(r[1], s[1])} }
+func (r Range) Min(s Range) Range { return Range{min(r.Lo, s.Lo), min(r.Hi, s.Hi)} }
 
 // Max returns the range of the greater of two values.
-func (r Range) Max(s Range) Range { return Range{max(r[0], s[0]), max(r[1], s[1])} }
+func (r Range) Max(s Range) Range { return Range{max(r.Lo, s.Lo), max(r.Hi, s.Hi)} }
 
 // Meet returns the intersection of two ranges of one value.
-func (r Range) Meet(s Range) Range { return Range{max(r[0], s[0]), min(r[1], s[1])} }
+func (r Range) Meet(s Range) Range { return Range{max(r.Lo, s.Lo), min(r.Hi, s.Hi)} }
 
 // True reports whether every value in r satisfies the formula.
-func (r Range) True() bool { return r[0] >= 0 }
+func (r Range) True() bool { return r.Lo >= 0 }
 
 // False reports whether none does.
-func (r Range) False() bool { return r[1] < 0 }
+func (r Range) False() bool { return r.Hi < 0 }

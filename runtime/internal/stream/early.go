@@ -109,15 +109,13 @@ func (m *Monitor) guess(n *node, i step) rho.Range {
 			}
 		}
 	}
-	r := rho.Range{known.met[code.Lower], rho.Top}
+	r := rho.Range{Lo: known.met.Lo, Hi: rho.Top}
 	if j := w.goal.verdicts.seek(near, surely, dir, w.meets()); j != surely && known.held.True() {
-		var there segment
-		if m.element(w, j, &there); w.hold != nil {
-			there.met[code.Lower] = 0
+		if r.Lo = max(r.Lo, 0); w.hold == nil {
+			r.Lo = max(r.Lo, w.element(j&m.mask).met.Lo)
 		}
-		r[code.Lower] = max(r[code.Lower], there.met[code.Lower])
 	} else if known.met.False() && (known.held.False() || complete && w.goal.verdicts.seek(near, perhaps, dir, ^w.misses()) == perhaps) {
-		r[code.Upper] = -1
+		r.Hi = -1
 	}
 	return r
 }
@@ -128,7 +126,10 @@ func (m *Monitor) pending(n *node, j step) (from, stop step) {
 	if n.past {
 		return m.arrived - 1, max(j, n.done) - 1
 	}
-	return n.done, j + 1
+	for n.unsettled = max(n.unsettled, n.done); n.unsettled <= j && verdictOf(n.values[n.unsettled&m.mask]) != undecided; {
+		n.unsettled++
+	}
+	return n.unsettled, j + 1
 }
 
 // goalDecided examines the steps that a verdict of the goal at step j may decide.

@@ -30,7 +30,7 @@ func (m *Monitor) finish(n *node, fresh bool) {
 
 // atStep returns what is known of an instruction with no window at step i.
 func (m *Monitor) atStep(n *node, i step) (r rho.Range, final bool) {
-	top := rho.Range{rho.Top, rho.Top}
+	top := rho.Only(rho.Top)
 	switch n.Op {
 	case code.True:
 		return top, true
@@ -81,17 +81,16 @@ func (m *Monitor) overWindow(n *node, i step) (r rho.Range, final bool) {
 
 	total := w.total
 	if !absorbs {
-		m.sum(w, &w.main, s, &total)
+		total = m.sum(w, &w.main, s)
 		if w.hold != nil && w.lo > 0 {
-			var before segment
-			m.sum(w, &w.gap, lead, &before)
+			before := m.sum(w, &w.gap, lead)
 			total.held, total.met = total.held.Min(before.held), total.met.Min(before.held)
 		}
 	}
 	r = total.met
 	if !complete && !m.clip && (!math.IsInf(w.hi, 1) || i >= w.opened) {
 		// The goal may be met at the unknown step.
-		r[code.Upper] = max(r[code.Upper], total.held[code.Upper])
+		r.Hi = max(r.Hi, total.held.Hi)
 	}
 	if w.dual {
 		r = r.Not()
@@ -103,10 +102,10 @@ func (m *Monitor) overWindow(n *node, i step) (r rho.Range, final bool) {
 // The window starts at first.
 func (m *Monitor) absorb(w *window, first, end step) {
 	for ; w.main.read < end; w.main.read++ {
-		var next segment
-		if m.element(w, w.main.read, &next); w.main.read < first {
+		next := w.element(w.main.read & m.mask)
+		if w.main.read < first {
 			next.met = nothing().met
 		}
-		w.total.join(&next, false)
+		w.total = w.total.then(next, false)
 	}
 }

@@ -30,7 +30,7 @@ type Monitor struct {
 	clip    bool
 	early   bool        // the root can lag, so verdicts are worth announcing
 	bounds  []rho.Range // by atom, at the newest step
-	cell    atoms.Cell
+	cell    [1]atoms.Cell
 
 	clock   tube.Clock
 	start   float64
@@ -171,10 +171,12 @@ func (m *Monitor) bound(ctx context.Context, f *atoms.Frame) error {
 		return nil
 	}
 	for form := range int32(len(m.program.Forms)) {
-		s.Estimate(ctx, form, 0, &m.cell)
-		s.Solve(ctx, form, 0, s.Sides(form), &m.cell)
+		s.Estimate(ctx, form, 0, &m.cell[0])
+		s.Solve(ctx, form, 0, s.Sides(form), &m.cell[0])
 		for _, atom := range s.Atoms(form) {
-			m.bounds[atom], _ = s.Range(atom, 0, &m.cell)
+			var lo, hi [1]rho.Value
+			s.Ranges(atom, 0, m.cell[:], &atoms.Strip{lo[:], hi[:]}, nil)
+			m.bounds[atom] = rho.Range{Lo: lo[0], Hi: hi[0]}
 		}
 	}
 	return ctx.Err()

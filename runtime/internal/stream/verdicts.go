@@ -1,6 +1,10 @@
 package stream
 
-import "github.com/pacstl/pacstl/runtime/internal/rho"
+import (
+	"math/bits"
+
+	"github.com/pacstl/pacstl/runtime/internal/rho"
+)
 
 // verdict is a set of the three verdicts.
 type verdict uint8
@@ -22,55 +26,59 @@ func verdictOf(r rho.Range) verdict {
 }
 
 // verdicts is a ring of verdicts that can be searched without visiting every
-// step: each level holds the unions of the level below, eight at a time.
+// step. A word holds eight, a byte each, and each level holds the unions of the
+// words of the level below.
 type verdicts struct {
 	kept   bool
-	levels [][]verdict
+	levels [][]uint64
 }
-
-const fanBits = 3
 
 func (v *verdicts) reset(size step) {
 	v.levels = nil
-	for ; size >= 1<<fanBits; size >>= fanBits {
-		v.levels = append(v.levels, make([]verdict, size))
+	for ; size >= 8; size /= 8 {
+		v.levels = append(v.levels, make([]uint64, size/8))
 	}
 }
 
 func (v *verdicts) set(i step, to verdict) {
+	union := uint64(to)
 	for _, level := range v.levels {
-		at := int(i) & (len(level) - 1)
-		if level[at] == to {
+		word, shift := &level[int(i>>3)&(len(level)-1)], i&7*8
+		changed := *word&^(0xff<<shift) | union<<shift
+		if changed == *word {
 			return
 		}
-		level[at] = to
-		group := (*[1 << fanBits]verdict)(level[at>>fanBits<<fanBits:])
-		to = group[0] | group[1] | group[2] | group[3] | group[4] | group[5] | group[6] | group[7]
-		i >>= fanBits
+		*word, union = changed, changed|changed>>32
+		union |= union >> 16
+		union = (union | union>>8) & 0xff
+		i >>= 3
 	}
 }
 
 // seek returns the first step with a verdict in want, going from from in the
 // direction dir, which is ±1, and stopping before stop. If there is none it returns stop.
 func (v *verdicts) seek(from, stop, dir step, want verdict) step {
-	const fan = 1 << fanBits
+	wanted := uint64(want) * 0x0101010101010101
 	for l := 0; (stop-from)*dir > 0; {
-		level, shift := v.levels[l], uint(l*fanBits)
-		block := from >> shift
-		if level[int(block)&(len(level)-1)]&want != 0 {
-			if l == 0 {
-				return from
-			}
+		level, shift := v.levels[l], uint(3*l)
+		entry := from >> shift
+		word := level[int(entry>>3)&(len(level)-1)] & wanted
+
+		// Move to the nearest match in the word, or else just past the word.
+		if dir > 0 {
+			word &= ^uint64(0) << (entry & 7 * 8)
+			from = max(from, (entry&^7+step(bits.TrailingZeros64(word)/8))<<shift)
+		} else {
+			word &= ^uint64(0) >> (56 - entry&7*8)
+			from = min(from, (entry&^7+8-step(bits.LeadingZeros64(word)/8))<<shift-1)
+		}
+		switch {
+		case word == 0:
+			l = min(l+1, len(v.levels)-1)
+		case l > 0:
 			l--
-			continue
-		}
-		edge := block // the first block of a group, if this step crosses into a new one
-		if from = block<<shift - 1; dir > 0 {
-			edge = block + 1
-			from = edge << shift
-		}
-		if edge%fan == 0 && l+1 < len(v.levels) {
-			l++
+		case (stop-from)*dir > 0:
+			return from
 		}
 	}
 	return stop

@@ -23,6 +23,7 @@ type window struct {
 	// before closed have seen it end. Behind, the two are the newest window.
 	opened, closed step
 	justClosed     step // closed, as it was before the newest step
+	unsettled      step // ahead: every step before it has a verdict or is final
 
 	main, gap queue   // over the window, and over the steps that lead up to it
 	total     segment // where only step 0 is needed: of the steps before main.read
@@ -119,29 +120,26 @@ func (n *node) oldestNeeded() step {
 type segment struct{ held, met rho.Range }
 
 func nothing() segment {
-	return segment{rho.Range{rho.Top, rho.Top}, rho.Range{rho.Bottom, rho.Bottom}}
+	return segment{rho.Only(rho.Top), rho.Only(rho.Bottom)}
 }
 
-// join sets s to the segment of s followed by later.
-func (s *segment) join(later *segment, past bool) {
-	for side := range s.met {
-		if past {
-			s.met[side] = max(later.met[side], min(later.held[side], s.met[side]))
-		} else {
-			s.met[side] = max(s.met[side], min(s.held[side], later.met[side]))
-		}
-		s.held[side] = min(s.held[side], later.held[side])
+// then returns the segment of s followed by later.
+func (s segment) then(later segment, past bool) segment {
+	if past {
+		s, later = later, s
 	}
+	return segment{s.held.Min(later.held), s.met.Max(s.held.Min(later.met))}
 }
 
-// element sets s to the segment of step i alone.
-func (m *Monitor) element(w *window, i step, s *segment) {
-	s.held, s.met = rho.Range{rho.Top, rho.Top}, w.goal.values[i&m.mask]
-	if w.dual {
+// element returns the segment of one step, at that place in the rings.
+func (w *window) element(slot step) segment {
+	s := segment{rho.Only(rho.Top), w.goal.values[slot]}
+	if w.hold != nil {
+		s.held = w.hold.values[slot]
+	} else if w.dual {
 		s.met = s.met.Not()
-	} else if w.hold != nil {
-		s.held = w.hold.values[i&m.mask]
 	}
+	return s
 }
 
 // A queue sums up a span that only moves forward, in constant amortised time.
@@ -152,29 +150,25 @@ type queue struct {
 	base, from, mid, read step
 }
 
-// sum sets out to the segment of the span s.
-func (m *Monitor) sum(w *window, q *queue, s span, out *segment) {
+// sum returns the segment of the span s.
+func (m *Monitor) sum(w *window, q *queue, s span) segment {
 	if q.from = s.first; s.first > q.mid {
 		q.base, q.mid, q.read, q.tail = s.first, s.end, s.end, nothing()
-		if n := int(s.end - s.first); n > cap(q.suffixes) {
+		if n := int(s.end - s.first); n > len(q.suffixes) {
 			q.suffixes = make([]segment, 2*n)
 		}
-		later := &q.tail
+		suffix := nothing()
 		for i := s.end - 1; i >= s.first; i-- {
-			suffix := &q.suffixes[i-q.base]
-			m.element(w, i, suffix)
-			suffix.join(later, w.past)
-			later = suffix
+			suffix = w.element(i&m.mask).then(suffix, w.past)
+			q.suffixes[i-s.first] = suffix
 		}
 	}
+	tail := q.tail
 	for ; q.read < s.end; q.read++ {
-		m.element(w, q.read, out)
-		q.tail.join(out, w.past)
+		tail = tail.then(w.element(q.read&m.mask), w.past)
 	}
-	if s.first == q.mid {
-		*out = q.tail
-		return
+	if q.tail = tail; s.first == q.mid {
+		return tail
 	}
-	*out = q.suffixes[s.first-q.base]
-	out.join(&q.tail, w.past)
+	return q.suffixes[s.first-q.base].then(tail, w.past)
 }

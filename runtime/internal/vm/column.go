@@ -2,6 +2,7 @@ package vm
 
 import (
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/runtime/internal/atoms"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
 
@@ -29,7 +30,12 @@ func (c *column) at(side code.Side, step int) rho.Value {
 }
 
 func (c *column) set(step int, r rho.Range) {
-	c.side[code.Lower][step], c.side[code.Upper][step] = r[code.Lower], r[code.Upper]
+	c.side[code.Lower][step], c.side[code.Upper][step] = r.Lo, r.Hi
+}
+
+// strip points s at both sides, from the step from on.
+func (c *column) strip(s *atoms.Strip, from int) {
+	s[code.Lower], s[code.Upper] = c.side[code.Lower][from:], c.side[code.Upper][from:]
 }
 
 // read returns one side, valid from the step from on.

@@ -80,7 +80,7 @@ func (m *Machine) solveLive(ctx context.Context) error {
 			c.Adopt(&f.cells[live.Step-1-f.from])
 		}
 		m.Solver.Solve(ctx, form, live.Step, m.Solver.Needs(atom, live.Step, c, live.Side), c)
-		m.spread(form, live.Step, c, true)
+		m.spread(form, live.Step, f.cells[live.Step-f.from:][:1], true)
 		if err := ctx.Err(); err != nil {
 			return err
 		}

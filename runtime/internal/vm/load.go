@@ -87,34 +87,44 @@ func (m *Machine) loadPlain(n *node, from, to int) {
 
 // loadForm bounds a form and fills the columns of its atoms.
 func (m *Machine) loadForm(ctx context.Context, form int32, from, to int) {
+	if from >= to {
+		return
+	}
 	f, linear := &m.forms[form], m.Program.Forms[form].Class == code.Linear
 	keep := !linear && m.lazy()
-	var passing atoms.Cell
-	for step := from; step < to; step++ {
-		c := &passing
-		if keep {
-			c = &f.cells[step-f.from]
-		} else if !linear && m.sameAsBefore(form, step, from) {
-			m.spread(form, step, c, false)
+	var cells []atoms.Cell
+	if keep {
+		cells = f.cells[from-f.from : to-f.from]
+	} else {
+		m.scratch.cells = sized(m.scratch.cells, to-from)
+		cells = m.scratch.cells
+	}
+	for i := range cells {
+		if m.sameAsBefore(form, from+i, from) {
+			cells[i] = cells[i-1]
 			continue
 		}
-		m.Solver.Estimate(ctx, form, step, c)
-		if !keep && !linear {
-			m.Solver.Solve(ctx, form, step, m.Solver.Sides(form), c)
+		if m.Solver.Estimate(ctx, form, from+i, &cells[i]); !keep && !linear {
+			m.Solver.Solve(ctx, form, from+i, m.Solver.Sides(form), &cells[i])
 		}
-		m.spread(form, step, c, keep)
 	}
+	m.spread(form, from, cells, keep)
 }
 
-// spread writes what a form's cell says into the columns of its atoms.
-func (m *Machine) spread(form int32, step int, c *atoms.Cell, withLimit bool) {
+// spread writes what a form's cells say, from the step from on, into the columns of its atoms.
+func (m *Machine) spread(form int32, from int, cells []atoms.Cell, withLimit bool) {
 	for _, atom := range m.Solver.Atoms(form) {
-		if n := &m.nodes[m.bounds[atom]]; step >= n.from && step < n.to {
-			outer, limit := m.Solver.Range(atom, step, c)
-			n.outer.set(step, outer)
-			if withLimit {
-				n.limit.set(step, limit)
-			}
+		n := &m.nodes[m.bounds[atom]]
+		first, end := max(from, n.from), min(from+len(cells), n.to)
+		if first >= end {
+			continue
+		}
+		var outer, limit atoms.Strip
+		if n.outer.strip(&outer, first); withLimit {
+			n.limit.strip(&limit, first)
+			m.Solver.Ranges(atom, first, cells[first-from:end-from], &outer, &limit)
+		} else {
+			m.Solver.Ranges(atom, first, cells[first-from:end-from], &outer, nil)
 		}
 	}
 }

@@ -48,6 +48,7 @@ type Machine struct {
 	scratch struct {
 		suffix, part []rho.Value
 		steps        []int32
+		cells        []atoms.Cell
 	}
 }
 
@@ -140,7 +141,7 @@ func (m *Machine) Run(ctx context.Context, job Job) (step int, err error) {
 // At returns an instruction's bounds at a step where it was needed.
 func (m *Machine) At(instr int32, step int) rho.Range {
 	c := &m.nodes[instr].outer
-	return rho.Range{c.at(code.Lower, step), c.at(code.Upper, step)}
+	return rho.Range{Lo: c.at(code.Lower, step), Hi: c.at(code.Upper, step)}
 }
 
 // Needed returns the steps at which an instruction was computed.

@@ -41,7 +41,7 @@ func (m *Machine) temporal(n *node, out []rho.Value, a, b *column, side code.Sid
 	}
 	for i := 0; m.doubt && i < open-from; i++ {
 		if first[i] == end[i] {
-			out[from+i] = rho.Unknown()[side]
+			out[from+i] = rho.Unknown().At(side)
 		}
 	}
 }

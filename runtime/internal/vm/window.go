@@ -44,32 +44,33 @@ func (w *window) reach() float64 {
 // ahead lays the window forward from the steps from up to to. It ends at the
 // first step that reaches its far bound, as it does in a stream.
 func (w *window) ahead(times, slack []float64, from, to int) {
-	n := len(times)
-	slack = slack[:n]
-	first, last, lo, hi := from, from, w.lo, w.hi
-	if math.IsInf(hi, 1) {
-		last = n
-	}
-	w.open = to
-	for i := from; i < to; i++ {
-		now := times[i]
-		first, last = max(first, i), max(last, i)
-		for first < n && times[first]-now < lo-slack[first] {
+	n, lo, hi := len(times), w.lo, w.hi
+	firsts, ends, slack := w.first[:to-from], w.end[:to-from], slack[:n]
+	first, open := from, to
+	for i := range firsts {
+		for first = max(first, from+i); lo > 0 && first < n && times[first]-times[from+i] < lo-slack[first]; {
 			first++
 		}
-		for last < n && times[last]-now < hi-slack[last] {
+		if firsts[i], ends[i] = int32(first), int32(n); first == n {
+			open = min(open, from+i)
+		}
+	}
+	for i, last := 0, from; i < len(ends) && !math.IsInf(hi, 1); i++ {
+		now := times[from+i]
+		for last = max(last, from+i); last < n && times[last]-now < hi-slack[last]; {
 			last++
 		}
-		end := last
 		if last == n {
-			if first == n || !math.IsInf(hi, 1) {
-				w.open = min(w.open, i)
-			}
-		} else if times[last]-now <= hi+slack[last] {
+			open = min(open, from+i)
+			break
+		}
+		end := int32(last)
+		if times[last]-now <= hi+slack[last] {
 			end++
 		}
-		w.first[i-from], w.end[i-from] = int32(first), int32(max(first, end))
+		ends[i] = max(firsts[i], end)
 	}
+	w.open = open
 }
 
 // behind lays the window backward from the steps from up to to.
