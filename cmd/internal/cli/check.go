@@ -17,6 +17,7 @@ type checkFlags struct {
 	request    report.Request
 	maxEpsilon float64
 	json       bool
+	plot       plotFlag
 }
 
 func checkCommand() *cobra.Command {
@@ -30,7 +31,8 @@ interval and guarantee.
 The exit code is 2 on an error; else 1 if a spec is false; else 3 if one is
 undefined or lacks the guarantee that --max-epsilon asks for; else 0.`,
 		Example: `  pacstl check specs/quadrotor.stl --tube specs/quadrotor.tube.bin
-  pacstl check -e 'G[0, 2s] (pz <= 1.5)' --tube specs/quadrotor.tube.bin --explain`,
+  pacstl check -e 'G[0, 2s] (pz <= 1.5)' --tube specs/quadrotor.tube.bin --explain
+  pacstl check specs/quadrotor.stl --tube specs/quadrotor.tube.bin --plot safe.svg`,
 		RunE: f.check,
 	}
 	flags := cmd.Flags()
@@ -39,6 +41,7 @@ undefined or lacks the guarantee that --max-epsilon asks for; else 0.`,
 	flags.Float64Var(&f.maxEpsilon, "max-epsilon", 0, "exit with 3 unless the tube's ε is at most `E`")
 	flags.BoolVar(&f.request.Series, "series", false, "also give the result at every step")
 	flags.BoolVar(&f.request.Explain, "explain", false, "show the formula as a tree, and the states that decide it")
+	f.plot.register(cmd)
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 	f.data.register(cmd)
 	return cmd
@@ -51,6 +54,9 @@ func (f *checkFlags) check(cmd *cobra.Command, args []string) error {
 		if f.request.MaxEpsilon = &f.maxEpsilon; !(f.maxEpsilon >= 0 && f.maxEpsilon <= 1) {
 			return fmt.Errorf("--max-epsilon must be from 0 to 1, not %v", f.maxEpsilon)
 		}
+	}
+	if err := f.plot.validate(cmd, f.json); err != nil {
+		return err
 	}
 	chosen, err := f.spec.load(cmd, args, &f.data)
 	if err != nil {
@@ -75,12 +81,18 @@ func (f *checkFlags) check(cmd *cobra.Command, args []string) error {
 		if err != nil {
 			return onData(f.tube, err)
 		}
+		if err := f.plot.add(cmd, s.Name, evaluators[i], tube); err != nil {
+			return onData(f.tube, err)
+		}
 		evaluators[i] = nil // on a long trace its columns are worth freeing
 		specs = append(specs, s)
 		outcome.add(s.Verdict)
 		outcome.anyUndefined = outcome.anyUndefined || s.Lacking()
 	}
 	if err := f.print(cmd, specs); err != nil {
+		return err
+	}
+	if err := f.plot.write(cmd); err != nil {
 		return err
 	}
 	return outcome.exit()

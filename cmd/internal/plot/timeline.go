@@ -1,0 +1,114 @@
+package plot
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+)
+
+const (
+	columnsPerPoint = 2  // of a thinned band: one for each pixel of a PNG
+	mostDots        = 60 // steps that can each have a dot without these running together
+)
+
+var (
+	edgePen      = pen{color: blue, width: 1.1}
+	thresholdPen = pen{vermilion, 1.3, 3.5}
+)
+
+// panel returns axes that show the band, which the legend calls label.
+func (b *Band) panel(title, label string) *panel {
+	p := &panel{title: title, xName: b.clock.name(), yName: b.label, x: b.clock.extent(), y: b.values()}
+	key := areaKey(paleBlue, edgePen)
+	if slices.Equal(b.lower, b.upper) {
+		key = lineKey(edgePen)
+	}
+	p.over, p.legend = append(p.over, b.draw), append(p.legend, entry{label, key})
+	return p
+}
+
+func (b *Band) draw(f frame) {
+	slabs := b.slabs(int(f.Size().X) * columnsPerPoint)
+	if b.clock.between == isolated || len(slabs) == 1 && slabs[0].from == slabs[0].to {
+		for _, s := range slabs {
+			low, high := f.at(s.from, s.lower), f.at(s.to, s.upper)
+			half := min(2.5, f.Size().X/vg.Length(4*len(slabs)))
+			bar := corners(low.X-half, low.Y, high.X+half, high.Y)
+			f.fill(paleBlue, bar...)
+			f.outline(edgePen, bar...)
+		}
+		return
+	}
+	lower, upper := edges(f, slabs)
+	if !slices.Equal(lower, upper) {
+		slices.Reverse(upper)
+		f.fill(paleBlue, slices.Concat(lower, upper)...)
+		f.stroke(edgePen, upper...)
+	}
+	f.stroke(edgePen, lower...)
+	if b.clock.between == joined && len(b.lower) <= mostDots {
+		for i, t := range b.clock.times {
+			for _, y := range slices.Compact([]float64{b.lower[i], b.upper[i]}) {
+				f.fill(blue, regular(f.at(t, y), 1.6, 8, 0)...)
+			}
+		}
+	}
+}
+
+// edges returns the lower and the upper edge of slabs, from left to right.
+func edges(f frame, slabs []slab) (lower, upper []vg.Point) {
+	edge := func(value func(slab) float64) (points []vg.Point) {
+		for i, s := range slabs {
+			y := value(s)
+			if i > 0 {
+				// A slope toward infinity would suggest finite values on the way.
+				if before := slabs[i-1]; y != value(before) && (math.IsInf(y, 0) || math.IsInf(value(before), 0)) {
+					midway := before.to/2 + s.from/2
+					points = append(points, f.at(midway, value(before)), f.at(midway, y))
+				}
+			}
+			points = append(points, f.at(s.from, y), f.at(s.to, y))
+		}
+		return slices.Compact(points)
+	}
+	return edge(func(s slab) float64 { return s.lower }), edge(func(s slab) float64 { return s.upper })
+}
+
+// threshold adds a line, which may vary with time, and shades the side of it on
+// which an atom fails: above if it holds below.
+func (p *panel) threshold(line *Band, holdsBelow bool, label string) {
+	p.y.add(line.lower...)
+	p.y.add(line.upper...)
+	constant := slices.Min(line.lower) == slices.Max(line.upper)
+	place := func(f frame) (lower, upper []vg.Point) {
+		if constant {
+			y := f.at(0, line.lower[0]).Y
+			lower = []vg.Point{{X: f.Min.X, Y: y}, {X: f.Max.X, Y: y}}
+			return lower, lower
+		}
+		return edges(f, line.slabs(int(f.Size().X)*columnsPerPoint))
+	}
+	p.under = append(p.under, func(f frame) {
+		lower, upper := place(f)
+		edge, y := upper, f.Min.Y
+		if holdsBelow {
+			edge, y = lower, f.Max.Y
+		}
+		f.fill(paleRed, append(edge, vg.Point{X: edge[len(edge)-1].X, Y: y}, vg.Point{X: edge[0].X, Y: y})...)
+	})
+	p.over = append(p.over, func(f frame) {
+		lower, upper := place(f)
+		if f.stroke(thresholdPen, lower...); !slices.Equal(lower, upper) {
+			f.stroke(thresholdPen, upper...)
+		}
+	})
+	p.legend = append(p.legend, entry{label, func(pg page, at vg.Point) {
+		shade := vg.Length(-5)
+		if holdsBelow {
+			shade = 5
+		}
+		pg.fill(paleRed, corners(at.X-8, at.Y, at.X+8, at.Y+shade)...)
+		lineKey(thresholdPen)(pg, at)
+	}})
+}
