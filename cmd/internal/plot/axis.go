@@ -34,6 +34,9 @@ func (e extent) half() float64 { return e.hi/2 - e.lo/2 }
 // fraction maps lo to 0 and hi to 1.
 func (e extent) fraction(v float64) float64 { return (v/2 - e.lo/2) / e.half() }
 
+// at is the inverse of fraction.
+func (e extent) at(fraction float64) float64 { return e.lo*(1-fraction) + e.hi*fraction }
+
 // padded returns e with that share of its length added at each end. An extent too
 // short for floating point to divide gets a length.
 func (e extent) padded(share float64) extent {

@@ -16,8 +16,8 @@ import (
 
 // A Figure is a row of panels under a title, for Save.
 type Figure struct {
-	name, result string // the title's two parts; only the name may be cut short
-	panels       []*panel
+	name, result, cause string // the title's parts; the result is never cut short
+	panels              []*panel
 }
 
 // Figure returns a figure of the band alone.
@@ -48,13 +48,14 @@ func Spec(ctx context.Context, name string, e *runtime.Evaluator, t *reach.Tube)
 	if atom == "" {
 		return f, nil
 	}
+	f.cause = ", decided by " + atom
 	profile, err := e.Profile(ctx, t, atom)
 	if err != nil {
 		return nil, err
 	}
 	f.panels = append(f.panels, atomPanel(atom, profile, t, witnesses))
 	if len(witnesses) > 0 {
-		view, err := setsPanel(ctx, t, witnesses)
+		view, err := setsPanel(ctx, e, t, witnesses)
 		if err != nil {
 			return nil, err
 		}
@@ -64,15 +65,15 @@ func Spec(ctx context.Context, name string, e *runtime.Evaluator, t *reach.Tube)
 }
 
 func (f *Figure) draw(p page) {
-	const margin, titleRoom = 10, 32
+	const margin = 10
 	p.fill(white, corners(0, 0, figureWidth, figureHeight)...)
 	result, width := p.fit(f.result, titleSize, figureWidth)
-	name, _ := p.fit(f.name, titleSize, figureWidth-2*margin-width)
-	p.write(vg.Point{X: margin, Y: figureHeight - 21}, titleSize, false, name+result)
-	each := figureWidth / vg.Length(len(f.panels))
+	room := figureWidth - 2*margin - width
+	name, width := p.fit(f.name, titleSize, either(f.cause == "", room, room/2))
+	cause, _ := p.fit(f.cause, titleSize, room-width)
+	p.write(vg.Point{X: margin, Y: figureHeight - 21}, titleSize, false, name+result+cause)
 	for i, panel := range f.panels {
-		left := each * vg.Length(i)
-		panel.draw(p, vg.Rectangle{Min: vg.Point{X: left, Y: 4}, Max: vg.Point{X: left + each, Y: figureHeight - titleRoom}})
+		panel.draw(p, areaOf(i, len(f.panels)))
 	}
 }
 
@@ -116,6 +117,7 @@ func robustnessPanel(b *Band, r runtime.Result) *panel {
 		f.horizontal(pen{color: black, width: 0.7}, f.at(0, 0).Y)
 		for _, m := range b.marks {
 			f.vertical(pen{m.side.color(), 1, 2.5}, f.at(m.x, m.y).X)
+			f.stroke(pen{black, 0.5, 1}, f.at(r.Time, m.y), f.at(m.x, m.y))
 		}
 		beyond := vg.Point{Y: resultPen.width / 2} // so that a single value shows
 		f.stroke(resultPen, f.at(r.Time, r.Lower).Sub(beyond), f.at(r.Time, r.Upper).Add(beyond))
@@ -124,14 +126,14 @@ func robustnessPanel(b *Band, r runtime.Result) *panel {
 		pg.stroke(resultPen, at.Sub(vg.Point{Y: 4}), at.Add(vg.Point{Y: 4}))
 	}})
 	for _, m := range b.marks {
-		p.mark(m, m.side.String()+" at t = "+report.Time(m.x))
+		p.mark(m.side.String()+" at t = "+report.Time(m.x), m)
 	}
 	return p
 }
 
 func atomPanel(atom string, profile *runtime.Profile, t *reach.Tube, witnesses []witness) *panel {
 	band := Range(profile.Expression, t, profile.Lower, profile.Upper)
-	p := band.panel("Deciding atom: "+atom, either(open(t).Sets == nil, "the trace", "range over each step's set"))
+	p := band.panel("The deciding atom", either(open(t).Sets == nil, "the trace", "range over each step's set"))
 	p.threshold(Range("", t, profile.Threshold, profile.Threshold), profile.Below, "threshold; the atom fails where shaded")
 	var marks []mark
 	for _, w := range witnesses {
@@ -159,9 +161,14 @@ func atomPanel(atom string, profile *runtime.Profile, t *reach.Tube, witnesses [
 		marks = addMark(marks, mark{w.side, w.Time, y})
 	}
 	for _, m := range marks {
-		p.mark(m, m.side.witness()+": "+brief(m.y)+" at t = "+report.Time(m.x))
+		p.markValue(m)
 	}
 	return p
+}
+
+// markValue marks a witness's value on a panel over time.
+func (p *panel) markValue(m mark) {
+	p.mark(m.side.witness()+": "+brief(m.y)+" at t = "+report.Time(m.x), m)
 }
 
 func (s side) witness() string {

@@ -92,14 +92,26 @@ func (f *frame) equalize() {
 	}
 }
 
-// draw draws the panel in area.
-func (p *panel) draw(pg page, area vg.Rectangle) {
+// areaOf returns the part of a figure that panel i of n takes up.
+func areaOf(i, n int) vg.Rectangle {
+	const titleRoom = 32
+	each := figureWidth / vg.Length(n)
+	return vg.Rectangle{Min: vg.Point{X: each * vg.Length(i), Y: 4}, Max: vg.Point{X: each * vg.Length(i+1), Y: figureHeight - titleRoom}}
+}
+
+// frame lays the axes out in area.
+func (p *panel) frame(pg page, area vg.Rectangle) frame {
 	const left, right, top, bottom = 58, 12, 20, 36 + legendLines*lineHeight
 	f := frame{page: pg, x: p.x.padded(axisPadding), y: p.y.padded(axisPadding)}
 	f.Min, f.Max = area.Min.Add(vg.Point{X: left, Y: bottom}), area.Max.Sub(vg.Point{X: right, Y: top})
 	if p.sameScale {
 		f.equalize()
 	}
+	return f
+}
+
+func (p *panel) draw(pg page, area vg.Rectangle) {
+	f := p.frame(pg, area)
 	for _, layer := range p.under {
 		layer(f)
 	}
@@ -109,7 +121,7 @@ func (p *panel) draw(pg page, area vg.Rectangle) {
 		layer(f)
 	}
 	f.outline(pen{color: grey, width: 0.7}, corners(f.Min.X, f.Min.Y, f.Max.X, f.Max.Y)...)
-	f.text(vg.Point{X: f.Min.X, Y: f.Max.Y + 7}, nameSize, f.Size().X+right, flushLeft, p.title)
+	f.text(vg.Point{X: f.Min.X, Y: f.Max.Y + 7}, nameSize, area.Max.X-f.Min.X-2, flushLeft, p.title)
 	for i, e := range p.legend {
 		at := vg.Point{X: area.Min.X + 30, Y: f.Min.Y - 42 - vg.Length(i)*lineHeight}
 		e.key(pg, at)
@@ -188,10 +200,12 @@ func areaKey(inside color.RGBA, edge pen) func(page, vg.Point) {
 	}
 }
 
-// mark adds a marker and its line of the legend.
-func (p *panel) mark(m mark, label string) {
-	p.x.add(m.x)
-	p.y.add(m.y)
-	p.over = append(p.over, func(f frame) { f.marker(m.side, f.at(m.x, m.y)) })
-	p.legend = append(p.legend, entry{label, func(pg page, at vg.Point) { pg.marker(m.side, at) }})
+// mark adds markers of one side, and their line of the legend.
+func (p *panel) mark(label string, marks ...mark) {
+	for _, m := range marks {
+		p.x.add(m.x)
+		p.y.add(m.y)
+		p.over = append(p.over, func(f frame) { f.marker(m.side, f.at(m.x, m.y)) })
+	}
+	p.legend = append(p.legend, entry{label, func(pg page, at vg.Point) { pg.marker(marks[0].side, at) }})
 }

@@ -26,6 +26,8 @@ var (
 	blue      = color.RGBA{0, 114, 178, 255}
 	skyBlue   = color.RGBA{86, 180, 233, 255}
 	paleBlue  = color.RGBA{196, 229, 247, 255}
+	green     = color.RGBA{0, 158, 115, 255}
+	paleGreen = color.RGBA{204, 236, 227, 255}
 	orange    = color.RGBA{230, 159, 0, 255}
 	vermilion = color.RGBA{213, 94, 0, 255}
 	paleRed   = color.RGBA{252, 241, 232, 255}
@@ -181,7 +183,7 @@ func (s side) color() color.RGBA { return [...]color.RGBA{orange, purple, orange
 
 // marker draws ▼ for the lower bound, ▲ for the upper and ◆ for both.
 func (p page) marker(s side, at vg.Point) {
-	shape := [...][]vg.Point{regular(at, 5, 3, -math.Pi/2), regular(at, 5, 3, math.Pi/2), regular(at, 4.5, 4, 0)}[s]
+	shape := [...][]vg.Point{regular(at, 4.5, 3, -math.Pi/2), regular(at, 4.5, 3, math.Pi/2), regular(at, 4, 4, 0)}[s]
 	p.fill(s.color(), shape...)
 	p.outline(pen{color: black, width: 0.6}, shape...)
 }

@@ -69,7 +69,7 @@ func (b *Band) Text(w io.Writer, width int, style report.Style) error {
 	return err
 }
 
-func either(condition bool, yes, no string) string {
+func either[T any](condition bool, yes, no T) T {
 	if condition {
 		return yes
 	}

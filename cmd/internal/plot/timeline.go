@@ -103,12 +103,12 @@ func (p *panel) threshold(line *Band, holdsBelow bool, label string) {
 			f.stroke(thresholdPen, upper...)
 		}
 	})
-	p.legend = append(p.legend, entry{label, func(pg page, at vg.Point) {
-		shade := vg.Length(-5)
-		if holdsBelow {
-			shade = 5
-		}
-		pg.fill(paleRed, corners(at.X-8, at.Y, at.X+8, at.Y+shade)...)
+	p.legend = append(p.legend, entry{label, thresholdKey(holdsBelow)})
+}
+
+func thresholdKey(shadeAbove bool) func(page, vg.Point) {
+	return func(pg page, at vg.Point) {
+		pg.fill(paleRed, corners(at.X-8, at.Y, at.X+8, at.Y+either[vg.Length](shadeAbove, 5, -5))...)
 		lineKey(thresholdPen)(pg, at)
-	}})
+	}
 }
