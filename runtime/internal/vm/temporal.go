@@ -64,7 +64,11 @@ func (m *Machine) slide(out, src []rho.Value, first, end []int32, mode rho.Value
 			continue
 		}
 		least := rho.Top
-		if from < to {
+		if from < to && i == len(out)-1 { // no later window needs the suffixes
+			for _, v := range src[from:to] {
+				least = min(least, v^mode)
+			}
+		} else if from < to {
 			if to-from > cap(m.scratch.suffix) {
 				m.scratch.suffix = make([]rho.Value, min(2*(to-from), m.steps))
 			}
