@@ -47,7 +47,7 @@ func (e extent) padded(share float64) extent {
 	size, pad := max(-e.lo, e.hi), 2*share*e.half()
 	switch {
 	case size == 0:
-		pad = 1
+		pad = 1.2 // keeps the ticks at ±1 clear of the ends
 	case e.half() < max(resolution*size, tiny):
 		pad = max(min(size/10, 1), 1e-9*size, tiny)
 	}

@@ -9,6 +9,7 @@ package plot
 import (
 	"context"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/pacstl/pacstl/internal/tube"
@@ -55,6 +56,13 @@ const (
 	bothSides
 )
 
+func either[T any](condition bool, yes, no T) T {
+	if condition {
+		return yes
+	}
+	return no
+}
+
 func open(t *reach.Tube) *tube.Data { return tube.Open((*tube.Sealed)(t)) }
 
 func clockOf(d *tube.Data) clock {
@@ -80,8 +88,8 @@ func Robustness(ctx context.Context, name string, e *runtime.Evaluator, t *reach
 		b.lower[i], b.upper[i] = p.Lower, p.Upper
 	}
 	// A window that slides meets new sets between the steps, too.
-	if behind, ahead := e.Horizon(1); b.clock.between == held && (behind != 0 || ahead != 0) {
-		b.clock.between = isolated
+	if behind, ahead := e.Horizon(1); behind != 0 || ahead != 0 || slices.ContainsFunc(e.Atoms(), mayReadTime) {
+		b.clock.isolate()
 	}
 	if result.LowerCause.Atom != "" {
 		b.marks = addMark(b.marks, mark{lowerSide, result.LowerCause.Time, result.Lower})
@@ -92,8 +100,12 @@ func Robustness(ctx context.Context, name string, e *runtime.Evaluator, t *reach
 	return b, nil
 }
 
-// Range returns the band of an expression that lies from lower[i] to upper[i] at
-// step i of t. It needs both bounds for every step.
+// mayReadTime reports whether an atom may change while one set of a continuous
+// tube holds. There, an atom that reads t is general.
+func mayReadTime(a runtime.Atom) bool { return a.Class == "general" }
+
+// Range returns the band of an expression that lies from lower[i] to upper[i] for
+// as long as step i of t holds. It needs both bounds for every step.
 func Range(expression string, t *reach.Tube, lower, upper []float64) *Band {
 	b := newBand("range of "+expression, expression, open(t))
 	for i := range b.lower {
@@ -132,11 +144,24 @@ func (c clock) extent() (e extent) {
 	return e
 }
 
+// columns returns a function that tells which of n columns holds a time.
+func (c clock) columns(n int) func(t float64) int {
+	span := c.extent().padded(0)
+	return func(t float64) int { return min(max(int(span.fraction(t)*float64(n)), 0), n-1) }
+}
+
 func (c clock) name() string {
 	if c.origin.IsZero() {
 		return "time"
 	}
 	return "seconds since " + c.origin.Format(time.RFC3339Nano)
+}
+
+// isolate says that values may change between the steps of a continuous tube.
+func (c *clock) isolate() {
+	if c.between == held {
+		c.between = isolated
+	}
 }
 
 // until returns the time at which step i's set stops holding.
@@ -157,8 +182,7 @@ type slab struct{ from, to, lower, upper float64 }
 // one column of the time axis are merged into their hull.
 func (b *Band) slabs(columns int) []slab {
 	var slabs []slab
-	span := b.clock.extent().padded(0)
-	column := func(t float64) int { return int(span.fraction(t) * float64(columns)) }
+	column := b.clock.columns(columns)
 	for i, t := range b.clock.times {
 		s := slab{t, b.clock.until(i), b.lower[i], b.upper[i]}
 		if n := len(slabs) - 1; n >= 0 && column(slabs[n].from) == column(s.to) {

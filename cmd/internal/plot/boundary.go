@@ -99,8 +99,8 @@ func (pr probe) pointwise(ctx context.Context, a, b xy) bool {
 	return change <= 1e-4*(results[0][1]-results[0][0]) // far above a solver's tolerance
 }
 
-// boundary returns the loops around the parts of the view in which the atom fails.
-// There are none if the atom has no boundary that these two variables can show.
+// boundary returns the loops around the parts of the view in which the atom fails
+// or has no value. There are none if it has no boundary that these two variables can show.
 func (pr probe) boundary(ctx context.Context, x, y extent) []loop {
 	for _, dim := range pr.witness.Reads {
 		if !slices.Contains(pr.dims[:], dim) {
@@ -114,11 +114,11 @@ func (pr probe) boundary(ctx context.Context, x, y extent) []loop {
 	var g grid
 	for i := range g {
 		for j := range g[i] {
-			lower, upper, err := pr.robustness(ctx, xy{x.at(float64(i) / gridCells), y.at(float64(j) / gridCells)})
+			lower, _, err := pr.robustness(ctx, xy{x.at(float64(i) / gridCells), y.at(float64(j) / gridCells)})
 			if err != nil {
 				return nil
 			}
-			g[i][j] = lower/2 + upper/2 // NaN where the atom has no value
+			g[i][j] = lower // −∞ where the atom has no value
 		}
 	}
 	return g.loops()

@@ -48,12 +48,17 @@ func Spec(ctx context.Context, name string, e *runtime.Evaluator, t *reach.Tube)
 	if atom == "" {
 		return f, nil
 	}
-	f.cause = ", decided by " + atom
+	f.cause = ", from " + atom
+	if x.LowerCause.Atom != x.UpperCause.Atom {
+		f.cause = either(atom == x.LowerCause.Atom, "; lower", "; upper") + " bound from " + atom
+	}
+	atoms := e.Atoms()
+	i := slices.IndexFunc(atoms, func(a runtime.Atom) bool { return a.Text == atom })
 	profile, err := e.Profile(ctx, t, atom)
 	if err != nil {
 		return nil, err
 	}
-	f.panels = append(f.panels, atomPanel(atom, profile, t, witnesses))
+	f.panels = append(f.panels, atomPanel(atoms[i], profile, t, witnesses))
 	if len(witnesses) > 0 {
 		view, err := setsPanel(ctx, e, t, witnesses)
 		if err != nil {
@@ -131,39 +136,38 @@ func robustnessPanel(b *Band, r runtime.Result) *panel {
 	return p
 }
 
-func atomPanel(atom string, profile *runtime.Profile, t *reach.Tube, witnesses []witness) *panel {
+func atomPanel(atom runtime.Atom, profile *runtime.Profile, t *reach.Tube, witnesses []witness) *panel {
 	band := Range(profile.Expression, t, profile.Lower, profile.Upper)
+	threshold := Range("", t, profile.Threshold, profile.Threshold)
+	if mayReadTime(atom) {
+		band.clock.isolate()
+		threshold.clock.isolate()
+	}
 	p := band.panel("The deciding atom", either(open(t).Sets == nil, "the trace", "range over each step's set"))
-	p.threshold(Range("", t, profile.Threshold, profile.Threshold), profile.Below, "threshold; the atom fails where shaded")
+	p.threshold(threshold, profile.Below, "threshold; the atom fails where shaded")
 	var marks []mark
 	for _, w := range witnesses {
-		if w.Atom != atom {
-			continue
+		if y := w.valueIn(profile); w.Atom == atom.Text && !math.IsNaN(y) {
+			marks = addMark(marks, mark{w.side, w.Time, y})
 		}
-		// A negation above the atom flips the robustness's sign. Of the two values
-		// that it may stand for, the witness has the one at an end of the range.
-		threshold, lower, upper := profile.Threshold[w.Step], band.lower[w.Step], band.upper[w.Step]
-		plain, negated := threshold+w.Robustness, threshold-w.Robustness
-		end, otherEnd := lower, upper
-		if profile.Below {
-			plain, negated = negated, plain
-		}
-		if profile.Below != (w.side == upperSide) {
-			end, otherEnd = upper, lower
-		}
-		y := plain
-		if math.Abs(negated-otherEnd) < math.Abs(plain-end) {
-			y = negated
-		}
-		if math.IsNaN(y) {
-			continue
-		}
-		marks = addMark(marks, mark{w.side, w.Time, y})
 	}
 	for _, m := range marks {
 		p.markValue(m)
 	}
 	return p
+}
+
+// valueIn returns the value of the profile's expression at the witness. A negation
+// above the atom flips the sign of the witness's robustness, and the end of the
+// range that it attains; of the two readings, the one that fits is taken.
+func (w witness) valueIn(p *runtime.Profile) float64 {
+	beyond := either(p.Below, -w.Robustness, w.Robustness)
+	plain, negated := p.Threshold[w.Step]+beyond, p.Threshold[w.Step]-beyond
+	end, otherEnd := p.Lower[w.Step], p.Upper[w.Step]
+	if p.Below != (w.side == upperSide) {
+		end, otherEnd = otherEnd, end
+	}
+	return either(math.Abs(negated-otherEnd) < math.Abs(plain-end), negated, plain)
 }
 
 // markValue marks a witness's value on a panel over time.

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -40,13 +41,16 @@ func CheckName(path string) error {
 	return err
 }
 
-// Save writes one or more figures to path, in the format that its extension
+// Save writes figures to path, in the format that its extension
 // names: a row each in SVG and PNG, and a page each in PDF. The same figures
 // give the same bytes.
 func Save(path string, figures ...*Figure) error {
 	write, err := writerFor(path)
 	if err != nil {
 		return err
+	}
+	if len(figures) == 0 {
+		return errors.New("there is nothing to plot")
 	}
 	face, err := loadTypeface()
 	if err != nil {

@@ -69,13 +69,6 @@ func (b *Band) Text(w io.Writer, width int, style report.Style) error {
 	return err
 }
 
-func either[T any](condition bool, yes, no T) T {
-	if condition {
-		return yes
-	}
-	return no
-}
-
 // titleLine shortens a name to fit, but never its note, without which the numbers are wrong.
 func titleLine(name, note string, width int) string {
 	name = runewidth.Truncate(text.Printable(name), width, "…")
@@ -119,23 +112,18 @@ func (l ladder) covers(c slab, half int) bool {
 	return index(c.lower) <= float64(half) && float64(half) <= index(c.upper)
 }
 
-// column returns which of n columns holds time t.
-func (c clock) column(t float64, n int) int {
-	return min(max(int(c.extent().padded(0).fraction(t)*float64(n)), 0), n-1)
-}
-
 // columns returns the hull of the steps in each of n columns. In discrete time a
 // column between two steps repeats the nearer one. An empty column has lower > upper.
 func (b *Band) columns(n int) []slab {
 	columns := slices.Repeat([]slab{{lower: math.Inf(1), upper: math.Inf(-1)}}, n)
-	c := b.clock
+	c, column := b.clock, b.clock.columns(n)
 	for i, t := range c.times {
-		from, to := c.column(t, n), c.column(c.until(i), n)
+		from, to := column(t), column(c.until(i))
 		if c.between == joined && i > 0 {
-			from = min(from, (c.column(c.times[i-1], n)+from)/2+1)
+			from = min(from, (column(c.times[i-1])+from)/2+1)
 		}
 		if c.between == joined && i+1 < len(c.times) {
-			to = (to + c.column(c.times[i+1], n)) / 2
+			to = (to + column(c.times[i+1])) / 2
 		}
 		for k := from; k <= to; k++ {
 			columns[k].lower, columns[k].upper = min(columns[k].lower, b.lower[i]), max(columns[k].upper, b.upper[i])
@@ -147,28 +135,31 @@ func (b *Band) columns(n int) []slab {
 // timeAxis writes the axis under n columns, its labels, and the characteristic times.
 func (b *Band) timeAxis(out *strings.Builder, margin, n int, style report.Style) {
 	const tickRoom = 8 // columns for a label and the gap after it
-	width := margin + 2 + n
+	width, column := margin+2+n, b.clock.columns(n)
 	ticks, offset := b.clock.extent().padded(0).ticks(n / tickRoom)
 	if t := b.clock.times[0]; t == b.clock.end {
 		ticks, offset = []tick{{t, report.Time(t)}}, 0
 	}
 	axis, labels := slices.Repeat([]string{"─"}, n), ""
 	for _, t := range ticks {
-		k := b.clock.column(t.value, n)
+		k := column(t.value)
 		if at := min(margin+2+k-len(t.label)/2, width-len(t.label)); at > len(labels) {
 			axis[k], labels = "┬", runewidth.FillRight(labels, at)+t.label
 		}
 	}
 	for _, m := range b.marks {
-		k := b.clock.column(m.x, n)
+		k := column(m.x)
 		axis[k] = either(m.side == bothSides || axis[k] == "L", "*", either(m.side == lowerSide, "L", "U"))
 	}
 	indent := strings.Repeat(" ", margin+1)
 	out.WriteString(indent + style.Faint("└") + strings.Join(axis, "") + "\n" + labels + "\n")
 	name := runewidth.Wrap(b.clock.name()+offsetNote(offset), width)
-	out.WriteString(strings.Repeat(" ", max(width-n/2-len(name)/2-len(name)%2, 0)*min(n/len(name), 1)) + name + "\n")
+	if len(name) < n {
+		name = runewidth.FillLeft(name, width-(n-len(name))/2)
+	}
+	out.WriteString(name + "\n")
 	for _, m := range b.marks {
-		key := axis[b.clock.column(m.x, n)] + " " + m.side.String() + " at t = " + report.Time(m.x)
+		key := axis[column(m.x)] + " " + m.side.String() + " at t = " + report.Time(m.x)
 		out.WriteString(style.Faint(runewidth.Wrap(key, width)) + "\n")
 	}
 }
