@@ -38,6 +38,7 @@ func commands() []*cobra.Command {
 		checkCommand(),
 		solveCommand(),
 		monitorCommand(),
+		replCommand(),
 		fitCommand(),
 		certifyCommand(),
 

@@ -1,0 +1,108 @@
+// Package repl is pacstl's interactive session, and the same session run as a
+// script.
+//
+// Lines come from terminal.go or script.go and are joined into entries by
+// entry.go. An entry is a command (commands.go), definitions (sheet.go), or a
+// formula or an expression to evaluate (query.go). Whatever fails or is
+// interrupted leaves the session as it was.
+package repl
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+
+	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/reach/files"
+	"github.com/pacstl/pacstl/runtime"
+)
+
+// Config is what a session starts with. Empty fields are left for commands to set.
+type Config struct {
+	Spec     string   // a .stl or .stlc file
+	Formulas string   // text that is loaded as if it were another
+	Specs    []string // the specs that commands work on until something is typed
+	Tube     string
+	Inputs   string
+	Settings []string // each K=V
+	At, End  string
+	Options  runtime.Options // only Tight, Tolerance and Budget are read
+
+	// DataFlags say how to read tubes and inputs, unless a command gives flags of
+	// its own. DataOptions interprets either.
+	DataFlags   []string
+	DataOptions func(flags []string) (files.Options, error)
+
+	In       io.Reader
+	Out, Err io.Writer
+}
+
+// ErrFailed says that a line of a script failed. It has been reported.
+var ErrFailed = errors.New("a line of the script failed")
+
+// A session is everything that has been loaded, defined and set.
+type session struct {
+	config Config
+	screen
+
+	sheet        sheet
+	loaded       []specFile
+	tube, inputs dataFile
+	options      runtime.Options
+	at           *float64
+
+	subjects []*statement // what :explain and the like work on; nil means every spec
+	formula  *statement   // the last that was typed
+	entry    entry
+	quit     bool
+}
+
+// Run runs a session until its input ends: with a line editor if that is a
+// terminal, and otherwise as a script. It handles Ctrl-C itself.
+func Run(ctx context.Context, c Config) error {
+	s := &session{config: c, options: c.Options, screen: screen{out: io.Discard, err: c.Err}}
+	if err := s.start(ctx); err != nil {
+		return err
+	}
+	s.out, s.style = c.Out, report.StyleFor(c.Out)
+	if in, ok := c.In.(*os.File); ok && report.IsTerminal(in) && (report.IsTerminal(c.Out) || report.IsTerminal(c.Err)) {
+		return s.converse(ctx, in)
+	}
+	return s.runScript(ctx, c.In)
+}
+
+// start does what the command line asks for.
+func (s *session) start(ctx context.Context) (err error) {
+	c := s.config
+	var specs []specFile
+	if c.Spec != "" {
+		specs = append(specs, specFile{name: c.Spec})
+	}
+	if c.Formulas != "" {
+		specs = append(specs, specFile{name: "-e", text: c.Formulas})
+	}
+	if s.tube, err = s.readData(ctx, dataFile{path: c.Tube, flags: c.DataFlags}, false); err != nil {
+		return err
+	}
+	if s.inputs, err = s.readData(ctx, dataFile{path: c.Inputs, flags: c.DataFlags}, true); err != nil {
+		return err
+	}
+	if err := s.loadSpecs(ctx, specs...); err != nil {
+		return err
+	}
+	s.subjects = nil
+	for _, name := range c.Specs {
+		if _, err := s.sheet.program.NewEvaluator(runtime.Options{Spec: name}); err != nil {
+			return err
+		}
+		s.subjects = append(s.subjects, reference(name))
+	}
+	if _, err := s.evaluatorOf(trivial); err != nil {
+		return err
+	}
+	for _, setting := range c.Settings {
+		err = errors.Join(err, s.set(ctx, argument{text: setting}))
+	}
+	return errors.Join(err, s.setEnd(ctx, argument{text: c.End}), s.setAt(ctx, argument{text: c.At}))
+}

@@ -1,0 +1,200 @@
+package repl
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pacstl/pacstl/ast"
+	"github.com/pacstl/pacstl/cmd/internal/report"
+)
+
+const anyName = "`[^`]*`|[^\\s,=\\[]+"
+
+var (
+	namePattern   = regexp.MustCompile(anyName)
+	targetPattern = regexp.MustCompile(`(?:^|[\s,]+)(` + anyName + `)\s*=`)
+)
+
+// exactly writes x so that a spec reads it back as the same number.
+func exactly(x float64) string { return strings.Trim(string(report.Float(x).Append(nil)), `"`) }
+
+func (s *session) set(ctx context.Context, arg argument) error {
+	targets := targetPattern.FindAllStringSubmatchIndex(arg.text, -1)
+	if targets == nil || targets[0][0] != 0 {
+		return fmt.Errorf("expected NAME=VALUE, not %q", arg.text)
+	}
+	trial, params := *s, s.sheet.program.Params() // a value may use those set before it
+	trial.sheet.values = map[string]float64{}
+	maps.Copy(trial.sheet.values, s.sheet.values)
+	var lines []string
+	for i, target := range targets {
+		name, end := strings.Trim(arg.text[target[2]:target[3]], "`"), len(arg.text)
+		if i+1 < len(targets) {
+			end = targets[i+1][0]
+		}
+		if _, ok := params[name]; !ok {
+			hint := suggest(name, slices.Sorted(maps.Keys(params)))
+			return fmt.Errorf("there is no param %q%s", name, cmp.Or(hint, "; define one with param "+spell(name)+" = VALUE"))
+		}
+		x, err := trial.number(ctx, strings.TrimSpace(arg.text[target[1]:end]))
+		if err != nil {
+			return fmt.Errorf("cannot set %s: %w", spell(name), err)
+		}
+		trial.sheet.values[name] = x
+		lines = append(lines, fmt.Sprintf("%s = %s (was %s)", spell(name), exactly(x), exactly(params[name])))
+	}
+	next, err := trial.sheet.compiled()
+	if err != nil {
+		return err
+	}
+	s.sheet = next
+	s.say("%s", strings.Join(lines, ", "))
+	return nil
+}
+
+func (s *session) setAt(ctx context.Context, arg argument) error {
+	switch arg.text {
+	case "":
+	case "start":
+		s.at = nil
+	default:
+		at, err := s.number(ctx, arg.text)
+		if err == nil {
+			err = s.checkTime(ctx, at)
+		}
+		if err != nil {
+			return err
+		}
+		s.at = &at
+	}
+	s.say("evaluating at %s", s.when())
+	return nil
+}
+
+// checkTime returns an error if there is a tube and it cannot be evaluated at t.
+func (s *session) checkTime(ctx context.Context, t float64) error {
+	if math.IsInf(t, 0) {
+		return errors.New("the time must be finite")
+	}
+	e, err := s.evaluatorOf(trivial)
+	if err == nil && s.tube.Tube != nil {
+		e.At(t)
+		_, err = e.Eval(ctx, s.tube.Tube)
+	}
+	return err
+}
+
+func (s *session) when() string {
+	if s.at == nil {
+		return "the first step"
+	}
+	return "t = " + report.Time(*s.at)
+}
+
+func (s *session) setEnd(_ context.Context, arg argument) error {
+	switch arg.text {
+	case "":
+	case "open", "clip":
+		s.options.Clip = arg.text == "clip"
+	default:
+		return fmt.Errorf("the end must be open or clip, not %q", arg.text)
+	}
+	if s.options.Clip {
+		s.say("end clip: what lies past the end of the tube is ignored")
+	} else {
+		s.say("end open: what lies past the end of the tube is unknown")
+	}
+	return nil
+}
+
+func (s *session) setTight(_ context.Context, arg argument) error {
+	switch arg.text {
+	case "", "on":
+		s.options.Tight = true
+		s.say("tight on: atoms of the same step are bounded jointly")
+	case "off":
+		s.options.Tight = false
+		s.say("tight off: each atom is bounded alone")
+	default:
+		return fmt.Errorf("tight must be on or off, not %q", arg.text)
+	}
+	return nil
+}
+
+func (s *session) setTolerance(_ context.Context, arg argument) error {
+	if arg.text != "" {
+		x, err := strconv.ParseFloat(arg.text, 64)
+		if err != nil || !(x > 0) || math.IsInf(x, 0) {
+			return fmt.Errorf("the tolerance must be a number above 0, such as 1e-4, not %q", arg.text)
+		}
+		s.options.Tolerance = x
+	}
+	s.say("tolerance %v", cmp.Or(s.options.Tolerance, defaultTolerance))
+	return nil
+}
+
+func (s *session) setBudget(_ context.Context, arg argument) error {
+	if arg.text != "" {
+		x, err := strconv.ParseFloat(arg.text, 64)
+		if err != nil || x < 1 || x > math.MaxInt32 || x != math.Trunc(x) {
+			return fmt.Errorf("the budget must be a whole number from 1 to %d, not %q", math.MaxInt32, arg.text)
+		}
+		s.options.Budget = int(x)
+	}
+	s.say("budget %d", cmp.Or(s.options.Budget, defaultBudget))
+	return nil
+}
+
+// What zero means in runtime.Options.
+const (
+	defaultTolerance = 1e-6
+	defaultBudget    = 10_000
+)
+
+// flags returns the flags of check for the settings that are not its defaults.
+func (s *session) flags() (flags []string) {
+	if s.at != nil {
+		flags = append(flags, "--at", exactly(*s.at))
+	}
+	if s.options.Clip {
+		flags = append(flags, "--end", "clip")
+	}
+	if s.options.Tight {
+		flags = append(flags, "--tight")
+	}
+	if s.options.Tolerance != 0 {
+		flags = append(flags, "--tolerance", exactly(s.options.Tolerance))
+	}
+	if s.options.Budget != 0 {
+		flags = append(flags, "--budget", strconv.Itoa(s.options.Budget))
+	}
+	return flags
+}
+
+func (s *session) vars(context.Context, argument) error {
+	d, err := s.sheet.document()
+	if err != nil {
+		return err
+	}
+	if s.tube.Tube == nil {
+		s.say("no tube")
+	}
+	s.describe("tube", s.tube)
+	s.describe("inputs", s.inputs)
+	if flags := s.flags(); flags != nil {
+		s.say("settings %s", strings.ReplaceAll(strings.Join(flags, " "), "--", ":"))
+	}
+	s.gap = len(d.Statements) > 0
+	for line := range strings.Lines(ast.Format(&ast.File{Statements: d.Statements})) {
+		s.say("%s", strings.TrimSuffix(line, "\n"))
+	}
+	return nil
+}
