@@ -5,9 +5,9 @@
 // and Breach; docs/language.md describes them.
 //
 // Text goes through four passes: scan.go cuts it into tokens, split.go groups
-// them into statements and settles which words are names, rules.go matches each
-// statement with participle, and build.go applies precedence. explain.go words
-// the errors.
+// them into statements and settles which words are names, match.go has participle
+// match each statement against rules.go, and build.go applies precedence.
+// explain.go words the errors.
 package grammar
 
 import (
@@ -24,6 +24,7 @@ import (
 
 const (
 	maxSize    = 1 << 20 // bytes: a tree takes some hundred times the memory of its text
+	maxTokens  = 400_000 // about 1 MB as people write; more would take over a second to refuse
 	maxNesting = 200     // brackets: each costs participle a few dozen stack frames
 	maxHeight  = 20_000  // nodes from root to leaf: later passes recurse on the tree
 	maxErrors  = 20      // more than a screenful helps nobody
@@ -42,7 +43,12 @@ func Parse(name string, src []byte) (*ast.File, error) {
 		return nil, ast.Errors{{File: name, Message: err.Error()}}
 	}
 	in := source.File{Name: name, Text: content}
-	tokens, comments := scan(content)
+	tokens, comments, m := scan(content)
+	if m != nil {
+		return nil, ast.Errors{in.Errorf(m.pos, "%s", m.message)}
+	}
+	rules := newMatcher()
+	defer rules.release()
 	file := &ast.File{Name: name, Text: content, Comments: comments}
 
 	var errs ast.Errors
@@ -51,7 +57,7 @@ func Parse(name string, src []byte) (*ast.File, error) {
 			errs = append(errs, &ast.Error{File: name, Message: "too many errors; the rest is not checked"})
 			break
 		}
-		statement, m := parseStatement(statements)
+		statement, m := parseStatement(statements, rules)
 		if m == nil {
 			file.Statements = append(file.Statements, statement)
 			continue
@@ -81,12 +87,12 @@ func decode(src []byte) (string, error) {
 }
 
 // parseStatement takes the next statement through the passes after scanning.
-func parseStatement(statements *splitter) (ast.Statement, *mistake) {
+func parseStatement(statements *splitter, rules *matcher) (ast.Statement, *mistake) {
 	tokens, m := statements.next()
 	if m != nil {
 		return nil, m
 	}
-	matched, unexpected := match(tokens)
+	matched, unexpected := rules.statement(tokens)
 	if matched == nil {
 		return nil, explain(tokens, unexpected)
 	}

@@ -8,14 +8,19 @@ import (
 // climber folds a flat list of terms and operators by precedence climbing.
 type climber struct {
 	*builder
-	term     *termRule    // the term that comes next
-	prefixes []prefixRule // its operators that are not folded yet
-	rest     []infixRule  // what follows it
+	term     *termRule           // the term that comes next
+	prefixes []prefixRule        // its operators that are not folded yet
+	rest     []placed[infixRule] // what follows it
+	base     int                 // the shift of the rule that holds the expression
 }
 
-func (b *builder) expr(r *exprRule) tree {
-	c := climber{builder: b, term: r.First, prefixes: r.First.Prefixes, rest: r.Rest}
-	return c.climb(spelling.Iff)
+func (b *builder) expr(r exprRule) tree {
+	first, rest := r.parts()
+	c := climber{builder: b, term: first.rule, prefixes: first.rule.Prefixes, rest: rest, base: b.shift}
+	b.shift += first.shift
+	x := c.climb(spelling.Iff)
+	b.shift = c.base
+	return x
 }
 
 // level returns the precedence of the next infix operator, or 0 if none is left.
@@ -23,12 +28,19 @@ func (c *climber) level() int {
 	if len(c.rest) == 0 || c.mistake != nil {
 		return 0
 	}
-	return c.token(c.rest[0].Pos).level()
+	return c.operator().level()
+}
+
+// operator returns the next infix operator.
+func (c *climber) operator() *token {
+	next := c.rest[0]
+	return &c.tokens[next.rule.Pos.Offset+c.base+next.shift]
 }
 
 // take moves past the next infix operator.
 func (c *climber) take() (*token, *windowRule) {
-	infix := c.rest[0]
+	infix := c.rest[0].rule
+	c.shift = c.base + c.rest[0].shift
 	c.term, c.prefixes, c.rest = infix.Term, infix.Term.Prefixes, c.rest[1:]
 	return c.token(infix.Pos), infix.Window
 }
@@ -94,7 +106,7 @@ func (c *climber) binary(x tree) tree {
 // checkGrouping refuses `x op y` where tools disagree on how it groups.
 func (c *climber) checkGrouping(op *token, x, y ast.Expr) {
 	if level := op.level(); (level == spelling.Implies || level == spelling.Until) && c.level() == level {
-		second := c.token(c.rest[0].Pos)
+		second := c.operator()
 		c.fail(mistakef(second.From, "this could mean (a %[1]s b) %[2]s c or a %[1]s (b %[2]s c); add parentheses", op.text, second.text))
 	}
 	if op.text != "=>" {

@@ -17,15 +17,22 @@ const unclosedComment = "this comment is never closed with */"
 const maxInvalid = 1000
 
 // scan cuts src into comments and tokens, the last of which is kindEnd.
-func scan(src string) (tokens []token, comments []ast.Comment) {
-	// Counting first is cheaper than growing a slice that may reach 100 MB.
-	n := 1
-	walk(src, func(token) { n++ }, func(ast.Comment) {})
-	tokens = make([]token, 0, n)
+func scan(src string) (tokens []token, comments []ast.Comment, m *mistake) {
+	// Counting first is cheaper than growing a slice that may reach 35 MB.
+	n := 0
+	walk(src, func(t token) {
+		if n++; n == maxTokens+1 {
+			m = mistakef(t.From, "the spec is longer than the limit of %d names, numbers and symbols", maxTokens)
+		}
+	}, func(ast.Comment) {})
+	if m != nil {
+		return nil, nil, m
+	}
+	tokens = make([]token, 0, n+1)
 	end := walk(src,
 		func(t token) { tokens = append(tokens, t) },
 		func(c ast.Comment) { comments = append(comments, c) })
-	return append(tokens, token{Span: ast.Span{From: end, To: end}, lineStart: true}), comments
+	return append(tokens, token{Span: ast.Span{From: end, To: end}, lineStart: true}), comments, nil
 }
 
 // walk reports each token and comment of src, and returns where it stopped.

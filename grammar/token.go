@@ -52,6 +52,15 @@ func (t *token) word() string {
 	return ""
 }
 
+// literal returns what the rules may match t by, besides its kind. A name has
+// nothing, or one like `(` would match punctuation.
+func (t *token) literal() string {
+	if t.kind == kindPunctuation || t.kind == kindKeyword {
+		return t.value
+	}
+	return ""
+}
+
 // reserved reports whether t is a word that can never be a name.
 func (t *token) reserved() bool {
 	return t.kind == kindBool || t.level() != 0 && t.text[0] >= 'a' && t.text[0] <= 'z'
