@@ -17,6 +17,7 @@ const (
 // ("Prettyprinting", 1980): the gaps of a group that does not fit on its line
 // all become line breaks.
 type printer struct {
+	flat    *strings.Builder // if not nil, takes the text as it comes, for one line
 	pieces  []piece
 	width   int // of all pieces so far, on one line
 	text    string
@@ -42,9 +43,19 @@ const (
 	shift // changes the indent by n steps
 )
 
-func (p *printer) add(next piece) { p.pieces = append(p.pieces, next) }
+func (p *printer) add(next piece) {
+	if p.flat != nil {
+		p.flat.WriteString(next.text)
+	} else {
+		p.pieces = append(p.pieces, next)
+	}
+}
 
 func (p *printer) write(s string) {
+	if p.flat != nil {
+		p.flat.WriteString(s)
+		return
+	}
 	n := source.Width(s)
 	p.add(piece{word, s, n})
 	p.width += n
@@ -54,7 +65,7 @@ func (p *printer) indent(steps int) { p.add(piece{kind: shift, n: steps}) }
 
 // hang indents the lines that follow, if wanted, until end is called.
 func (p *printer) hang(wanted bool) (end func()) {
-	if !wanted {
+	if !wanted || p.flat != nil {
 		return func() {}
 	}
 	p.indent(+1)
@@ -63,6 +74,9 @@ func (p *printer) hang(wanted bool) (end func()) {
 
 // group begins a group and returns the function that ends it.
 func (p *printer) group() (end func()) {
+	if p.flat != nil {
+		return func() {}
+	}
 	at, before := len(p.pieces), p.width
 	p.add(piece{kind: beginGroup})
 	return func() {
@@ -113,14 +127,6 @@ func (p *printer) comment() {
 func (p *printer) spaceBefore(offset int) string {
 	before := p.text[:min(offset, len(p.text))]
 	return before[len(strings.TrimRightFunc(before, unicode.IsSpace)):]
-}
-
-func (p *printer) oneLine() string {
-	var b strings.Builder
-	for _, piece := range p.pieces {
-		b.WriteString(piece.text)
-	}
-	return b.String()
 }
 
 // line is a line of output.

@@ -3,6 +3,7 @@ package ast
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/pacstl/pacstl/internal/spelling"
 )
@@ -13,9 +14,9 @@ func String(e Expr) string {
 	if e == nil {
 		return ""
 	}
-	var p printer
+	p := printer{flat: new(strings.Builder)}
 	p.expr(e, false)
-	return p.oneLine()
+	return p.flat.String()
 }
 
 // level returns how tightly e holds together.

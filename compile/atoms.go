@@ -37,9 +37,12 @@ func (c *compiler) compare(e *ast.Compare, s scope) value {
 		case x.kind == matrix || y.kind == matrix || x.kind == y.kind && !x.sameShape(y):
 			links = append(links, c.fail(pos, "cannot compare %s with %s", x, y))
 		default:
-			left, right := s.label(e.Operands[i]), s.label(e.Operands[i+1])
+			left, right := c.label(e.Operands[i], s), c.label(e.Operands[i+1], s)
 			entries := make([]value, max(len(x.refs), len(y.refs)))
-			for k := 0; k < len(entries) && c.spend(pos, 1); k++ {
+			for k := range entries {
+				if !c.spend(pos, 1) {
+					return value{}
+				}
 				entries[k] = c.atom(pos, entry(x, left, k), op, entry(y, right, k))
 			}
 			if op == ast.NotEqual {
@@ -56,7 +59,7 @@ func entry(v value, text string, k int) operand {
 	if v.kind == number {
 		return operand{v.refs[0], text}
 	}
-	return operand{v.refs[k], fmt.Sprintf("(%s)[%d]", text, k)}
+	return operand{v.refs[k], fmt.Sprintf("(%s)[%d]", shorten(text, maxQuoted), k)}
 }
 
 // atom compiles one comparison of two numbers.
@@ -81,9 +84,10 @@ func (c *compiler) atom(pos ast.Pos, x operand, op ast.Op, y operand) value {
 	strict := op == ast.Less || op == ast.Greater || op == ast.NotEqual
 	number, ok := c.atoms[atomKey{a.Value, strict}]
 	if !ok {
+		c.steps += atomSteps
 		number = int32(len(c.out.Atoms))
 		a.Strict, a.Plan = [2]bool{strict, strict}, c.Plan(a.Value)
-		c.atoms[atomKey{a.Value, strict}], c.out.Atoms = number, append(c.out.Atoms, a)
+		c.atoms[atomKey{a.Value, strict}], c.out.Atoms = number, push(c.out.Atoms, a)
 	}
 	return c.outline(a.Text, c.emit(code.Instr{Op: code.Bound, A: number}))
 }

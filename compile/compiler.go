@@ -15,6 +15,17 @@ const (
 	// which can otherwise double with each line. It takes under a second.
 	maxSteps = 2_000_000
 
+	// Work that takes longer than a node counts as several steps. Counting text
+	// also keeps a compiled file under maxFile.
+	atomSteps    = 16 // to classify a new atom
+	instrSteps   = 3  // to add a node to the outline, and its instruction
+	mistakeSteps = 20 // to word a mistake, which a let may repeat at every call
+	bytesPerStep = 8  // of the text that the program keeps
+
+	// maxGuesses limits the names that are compared with misspelt ones, to some
+	// tens of milliseconds.
+	maxGuesses = 50_000
+
 	// maxDepth limits nesting through lets, and so the stack, to about 50 MB.
 	maxDepth = 40_000
 
@@ -35,6 +46,7 @@ type compiler struct {
 	instrs map[code.Instr]int32
 
 	steps, depth int
+	guesses      int
 	stopped      bool // a limit was passed
 	errors       ast.Errors
 }
@@ -51,27 +63,32 @@ func lower(file *ast.File) (*code.Program, error) {
 	for _, d := range c.order {
 		c.check(d)
 	}
-	c.out.Tape, c.out.Forms = c.Tape, c.Forms
-	program := c.out.Extract(c.out.Specs...)
-	if len(c.errors) == 0 && max(len(program.Tape), len(program.States), len(program.Inputs), len(program.Params)) > code.MaxInstrs {
+	if len(c.errors) == 0 {
+		c.out.Tape, c.out.Forms = c.Tape, c.Forms
+		program := c.out.Extract(c.out.Specs...)
+		if max(len(program.Tape), len(program.States), len(program.Inputs), len(program.Params)) <= code.MaxInstrs {
+			return program, nil
+		}
 		c.tooLarge(ast.Pos{})
 	}
-	if len(c.errors) > 0 {
-		slices.SortStableFunc(c.errors, func(a, b *ast.Error) int { return cmp.Compare(a.Pos.Offset, b.Pos.Offset) })
-		return nil, c.errors
-	}
-	return program, nil
+	slices.SortStableFunc(c.errors, func(a, b *ast.Error) int { return cmp.Compare(a.Pos.Offset, b.Pos.Offset) })
+	return nil, c.errors
 }
 
 // fail records a mistake, once however often its let is expanded, and returns
 // the value that draws no further complaints.
 func (c *compiler) fail(pos ast.Pos, format string, args ...any) value {
-	repeated := slices.ContainsFunc(c.errors, func(e *ast.Error) bool { return e.Pos == pos })
-	if !repeated && !c.stopped {
+	c.steps += mistakeSteps
+	if !c.reported(pos) {
 		c.errors = append(c.errors, c.out.Source.Errorf(pos, format, args...))
 		c.stopped = len(c.errors) >= maxErrors
 	}
 	return value{}
+}
+
+// reported reports whether a mistake at pos would be one too many.
+func (c *compiler) reported(pos ast.Pos) bool {
+	return c.stopped || slices.ContainsFunc(c.errors, func(e *ast.Error) bool { return e.Pos == pos })
 }
 
 // spend counts n steps of work, and reports whether the limits allow them.
@@ -90,6 +107,15 @@ func (c *compiler) spend(pos ast.Pos, n int) bool {
 		c.steps = 0
 	}
 	return !c.stopped
+}
+
+// push is append that doubles a full list. By append's smaller steps, a long
+// program would be copied five times over.
+func push[T any](list []T, item T) []T {
+	if len(list) == cap(list) {
+		list = slices.Grow(list, len(list))
+	}
+	return append(list, item)
 }
 
 func (c *compiler) tooLarge(pos ast.Pos) {

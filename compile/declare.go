@@ -24,11 +24,12 @@ const (
 // A definition is a name of the file. Its body is compiled on first use, so
 // definitions may come in any order.
 type definition struct {
-	role role
-	name string
-	pos  ast.Pos
-	args []*ast.Name
-	body ast.Expr
+	role  role
+	name  string
+	pos   ast.Pos
+	args  []*ast.Name
+	slots map[string]int // of args, by name
+	body  ast.Expr
 
 	used   bool // another statement mentions the name
 	active bool // the body is being compiled
@@ -59,7 +60,7 @@ func (c *compiler) declare(file *ast.File) {
 				c.define(role, b.Name, b.Value)
 			}
 		case *ast.Let:
-			c.define(letRole, s.Name, s.Value).args = s.Args
+			c.declareArguments(c.define(letRole, s.Name, s.Value), s.Args)
 		case *ast.Assign:
 			c.define(assignRole, s.Name, s.Value)
 		case *ast.Title:
@@ -88,6 +89,16 @@ func (c *compiler) declareVariables(s *ast.Declare, assigned map[string]bool) {
 			c.variable(c.define(stateRole, name, nil))
 			c.closed = true
 		}
+	}
+}
+
+func (c *compiler) declareArguments(d *definition, args []*ast.Name) {
+	d.args, d.slots = args, make(map[string]int, len(args))
+	for i, arg := range args {
+		if _, repeated := d.slots[arg.Text]; repeated {
+			c.fail(arg.From, "%s has two arguments named %s", d.name, quote(arg))
+		}
+		d.slots[arg.Text] = i
 	}
 }
 
@@ -131,13 +142,11 @@ func (c *compiler) nameBareSpecs(bare []*definition, title string) {
 
 func (c *compiler) findUses() {
 	for _, d := range c.order {
-		local := map[string]bool{d.name: true}
-		for _, arg := range d.args {
-			local[arg.Text] = true
-		}
 		ast.Inspect(d.body, func(e ast.Expr) bool {
-			if name, ok := e.(*ast.Name); ok && !local[name.Text] && c.names[name.Text] != nil {
-				c.names[name.Text].used = true
+			if name, ok := e.(*ast.Name); ok && name.Text != d.name {
+				if _, local := d.slots[name.Text]; !local && c.names[name.Text] != nil {
+					c.names[name.Text].used = true
+				}
 			}
 			return true
 		})
@@ -148,14 +157,7 @@ func (c *compiler) findUses() {
 func (c *compiler) check(d *definition) {
 	if len(d.args) > 0 {
 		// With unknown arguments, only the mistakes common to all calls show.
-		s := scope{}
-		for _, arg := range d.args {
-			if _, repeated := s[arg.Text]; repeated {
-				c.fail(arg.From, "%s has two arguments named %s", d.name, quote(arg))
-			}
-			s[arg.Text] = argument{}
-		}
-		c.expand(d, d.pos, s)
+		c.expand(d, d.pos, scope{d.slots, make([]argument, len(d.args))})
 		d.done = true
 		return
 	}

@@ -55,7 +55,7 @@ func TestLimits(t *testing.T) {
 	}
 	for want, text := range map[string]string{
 		"2000000 steps":       lets(60, "let f0(u) = u", "let f%d(u) = f%d(f%[2]d(u))", "f%d(x) >= 0"),
-		"200000 instructions": lets(60, "let f0(u) = F G O H F G O H u", "let f%d(u) = f%d(f%[2]d(u))", "f%d(x >= 0)"),
+		"200000 instructions": lets(60, "let f0(u) = "+strings.Repeat("F G ", 100)+"u", "let f%d(u) = f%d(f%[2]d(u))", "f%d(x >= 0)"),
 		"nests too deeply":    lets(16, "let f0(u) = u", "let f%d(u) = f%d(u)", "f%d(a0) >= 0") + lets(9000, "", "let a%[2]d = -(-(-(a%[1]d)))", "let a%d = x"),
 	} {
 		if _, err := compile.Source("large.stl", text); err == nil || !strings.Contains(err.Error(), want) || len(err.Error()) > 200 {

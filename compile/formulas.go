@@ -16,7 +16,7 @@ func (c *compiler) emit(in code.Instr) int32 {
 	number, ok := c.instrs[key]
 	if !ok {
 		number = int32(len(c.out.Instrs))
-		c.instrs[key], c.out.Instrs = number, append(c.out.Instrs, in)
+		c.instrs[key], c.out.Instrs = number, push(c.out.Instrs, in)
 	}
 	return number
 }
@@ -50,12 +50,16 @@ func (c *compiler) outline(text string, instr int32, operands ...value) value {
 }
 
 func (c *compiler) record(n code.Node) value {
-	c.out.Outline = append(c.out.Outline, n)
+	c.steps += instrSteps + len(n.Children) + (len(n.Text)+len(n.Name))/bytesPerStep
+	c.out.Outline = push(c.out.Outline, n)
 	return value{kind: formula, node: int32(len(c.out.Outline) - 1)}
 }
 
 // named returns the formula v under the name of a let or a spec.
-func (c *compiler) named(v value, name string) value {
+func (c *compiler) named(pos ast.Pos, v value, name string) value {
+	if !c.spend(pos, 1) {
+		return value{}
+	}
 	n := c.out.Outline[v.node]
 	n.Name = name
 	return c.record(n)
@@ -198,7 +202,7 @@ func (c *compiler) window(op code.Op, pos ast.Pos, w *ast.Window, s scope) (in c
 		return in, "", false
 	}
 	in.Pos = w.From
-	return in, "[" + s.label(w.Lo) + ", " + s.label(w.Hi) + "]", true
+	return in, "[" + c.label(w.Lo, s) + ", " + c.label(w.Hi, s) + "]", true
 }
 
 func (c *compiler) timeBound(e ast.Expr, s scope) (expr.Ref, bool) {

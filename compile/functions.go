@@ -68,13 +68,19 @@ func (c *compiler) unknownFunction(name *ast.Name) value {
 	if strings.Trim(name.Text, "GFHOXY") == "" {
 		return c.fail(name.From, "unknown function %s; write temporal operators apart, as in G F (…)", quote(name))
 	}
-	known := slices.Concat(slices.Collect(maps.Keys(functions)), []string{"rise", "fall"}, grammar.Keywords())
-	for _, d := range c.order {
-		if len(d.args) > 0 {
-			known = append(known, d.name)
+	others := func(yield func(string) bool) {
+		for _, word := range append(grammar.Keywords(), "rise", "fall") {
+			if !yield(word) {
+				return
+			}
+		}
+		for _, d := range c.order {
+			if len(d.args) > 0 && !yield(d.name) {
+				return
+			}
 		}
 	}
-	return c.fail(name.From, "unknown function %s%s", quote(name), suggest(name.Text, known, ""))
+	return c.fail(name.From, "unknown function %s%s", quote(name), c.suggest(name, maps.Keys(functions), others))
 }
 
 func ofOne(op expr.Op) function {

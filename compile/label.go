@@ -8,19 +8,32 @@ import (
 	"github.com/pacstl/pacstl/ast"
 )
 
-// maxLabelNodes keeps the text of an atom to a few lines, however its lets multiply.
-const maxLabelNodes = 120
+const (
+	// These keep the text of an atom to a few lines, however its lets multiply.
+	maxLabelNodes = 120
+	maxLabel      = 400 // bytes
+
+	// maxQuoted is the bytes of an expression that fit in a line beside other words.
+	maxQuoted = 60
+)
 
 // label returns e as text, with the arguments of s written in.
-func (s scope) label(e ast.Expr) string { return shorten(ast.String(s.substitute(e)), 400) }
-
-// substitute returns a copy of e with the arguments of s written in, and an
-// ellipsis for what does not fit.
-func (s scope) substitute(e ast.Expr) ast.Expr {
+func (c *compiler) label(e ast.Expr, s scope) string {
+	const nodeSteps = 2 // to copy it and to print it
 	w := substitution{room: maxLabelNodes}
-	return w.copy(e, s)
+	text := ast.String(w.copy(e, s))
+	c.steps += nodeSteps*(maxLabelNodes-w.room) + len(text)/bytesPerStep
+	return shorten(text, maxLabel)
 }
 
+// quote returns e as a message shows it.
+func quote(e ast.Expr) string {
+	w := substitution{room: maxQuoted}
+	return `"` + shorten(ast.String(w.copy(e, scope{})), maxQuoted) + `"`
+}
+
+// A substitution copies an expression with the arguments of a scope written in,
+// and an ellipsis for the nodes that it has no room for.
 type substitution struct{ room int }
 
 func (w *substitution) copy(e ast.Expr, s scope) ast.Expr {
@@ -29,21 +42,26 @@ func (w *substitution) copy(e ast.Expr, s scope) ast.Expr {
 	}
 	switch e := e.(type) {
 	case *ast.Name:
-		if arg := s[e.Text]; arg.written != nil {
+		if arg, ok := s.lookup(e.Text); ok && arg.written != nil {
 			return w.copy(arg.written, arg.caller)
+		}
+		return shortName(e)
+	case *ast.Number:
+		if len(e.Text) > maxLabel {
+			return &ast.Number{Text: shorten(e.Text, maxLabel)}
 		}
 	case *ast.Paren:
 		return &ast.Paren{X: w.copy(e.X, s)}
 	case *ast.List:
 		return &ast.List{Items: w.list(e.Items, s)}
 	case *ast.Call:
-		return &ast.Call{Func: e.Func, Args: w.list(e.Args, s)}
+		return &ast.Call{Func: shortName(e.Func), Args: w.list(e.Args, s)}
 	case *ast.Index:
 		return &ast.Index{X: w.operand(e.X, s), Indices: w.list(e.Indices, s)}
 	case *ast.Unary:
-		return &ast.Unary{Op: e.Op, Window: e.Window, X: w.operand(e.X, s)}
+		return &ast.Unary{Op: e.Op, Window: w.window(e.Window, s), X: w.operand(e.X, s)}
 	case *ast.Binary:
-		return &ast.Binary{Op: e.Op, Window: e.Window, X: w.operand(e.X, s), Y: w.operand(e.Y, s)}
+		return &ast.Binary{Op: e.Op, Window: w.window(e.Window, s), X: w.operand(e.X, s), Y: w.operand(e.Y, s)}
 	case *ast.Compare:
 		operands := w.list(e.Operands, s)
 		return &ast.Compare{Operands: operands, Ops: e.Ops[:len(operands)-1]}
@@ -63,6 +81,20 @@ func (w *substitution) operand(e ast.Expr, s scope) ast.Expr {
 	return copied
 }
 
+func (w *substitution) window(bounds *ast.Window, s scope) *ast.Window {
+	if bounds == nil {
+		return nil
+	}
+	return &ast.Window{Lo: w.copy(bounds.Lo, s), Hi: w.copy(bounds.Hi, s)}
+}
+
+func shortName(n *ast.Name) *ast.Name {
+	if len(n.Text) <= maxLabel {
+		return n
+	}
+	return &ast.Name{Text: shorten(n.Text, maxLabel)}
+}
+
 func (w *substitution) list(items []ast.Expr, s scope) []ast.Expr {
 	items = slices.Clone(items[:min(len(items), max(w.room, 0)+2)])
 	for i := range items {
@@ -70,9 +102,6 @@ func (w *substitution) list(items []ast.Expr, s scope) []ast.Expr {
 	}
 	return items
 }
-
-// quote returns e as a message shows it.
-func quote(e ast.Expr) string { return `"` + shorten(scope(nil).label(e), 60) + `"` }
 
 func shorten(text string, longest int) string {
 	if len(text) <= longest {

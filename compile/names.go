@@ -1,6 +1,8 @@
 package compile
 
 import (
+	"cmp"
+	"iter"
 	"maps"
 	"math"
 	"slices"
@@ -12,7 +14,18 @@ import (
 )
 
 // A scope holds the arguments of the let that is being expanded.
-type scope map[string]argument
+type scope struct {
+	slots map[string]int // by name, into args
+	args  []argument
+}
+
+func (s scope) lookup(name string) (arg *argument, ok bool) {
+	i, ok := s.slots[name]
+	if !ok {
+		return nil, false
+	}
+	return &s.args[i], true
+}
 
 type argument struct {
 	value value
@@ -25,7 +38,7 @@ type argument struct {
 // name resolves n: an argument, then a definition, then a built-in name, and
 // otherwise a state variable.
 func (c *compiler) name(n *ast.Name, s scope) value {
-	if arg, ok := s[n.Text]; ok {
+	if arg, ok := s.lookup(n.Text); ok {
 		return arg.value
 	}
 	d := c.names[n.Text]
@@ -38,8 +51,8 @@ func (c *compiler) name(n *ast.Name, s scope) value {
 	case d != nil:
 		return c.evaluate(d, n.From)
 	case c.closed:
-		known := slices.Concat(slices.Collect(maps.Keys(c.names)), slices.Collect(maps.Keys(s)))
-		return c.fail(n.From, "unknown name %s%s", quote(n), suggest(n.Text, known, ": add it to the state line, or define it"))
+		hint := c.suggest(n, maps.Keys(c.names), maps.Keys(s.slots))
+		return c.fail(n.From, "unknown name %s%s", quote(n), cmp.Or(hint, ": add it to the state line, or define it"))
 	}
 	d = c.define(stateRole, n, nil)
 	c.variable(d)
@@ -61,21 +74,29 @@ func (c *compiler) builtinName(n *ast.Name) (ref expr.Ref, ok bool) {
 	return 0, false
 }
 
-// suggest words a guess at what word should have been, or returns otherwise.
-func suggest(word string, known []string, otherwise string) string {
+// suggest words a guess at which of the candidates n should have been, or returns "".
+func (c *compiler) suggest(n *ast.Name, candidates ...iter.Seq[string]) string {
+	if c.reported(n.From) || c.guesses > maxGuesses {
+		return ""
+	}
+	var known []string
+	for _, names := range candidates {
+		known = slices.AppendSeq(known, names)
+	}
+	c.guesses += len(known)
 	slices.Sort(known)
-	if near := source.Suggest(word, known); near != "" {
+	if near := source.Suggest(n.Text, known); near != "" {
 		return "; did you mean " + quote(&ast.Name{Text: near}) + "?"
 	}
-	return otherwise
+	return ""
 }
 
 // evaluate returns the value of a definition with no arguments, used at pos.
 func (c *compiler) evaluate(d *definition, pos ast.Pos) value {
 	if !d.done {
-		v := c.expand(d, pos, nil)
+		v := c.expand(d, pos, scope{})
 		if v.kind == formula && c.names[d.name] == d {
-			v = c.named(v, d.name)
+			v = c.named(pos, v, d.name)
 		}
 		d.value, d.done = v, !d.active
 	}
@@ -108,13 +129,11 @@ func (c *compiler) expand(d *definition, pos ast.Pos, s scope) value {
 
 // callLet expands the let d for the call e.
 func (c *compiler) callLet(d *definition, e *ast.Call, s scope) value {
-	inner := make(scope, len(d.args))
+	inner := scope{d.slots, make([]argument, len(e.Args))}
 	valid := true
 	for i, arg := range e.Args {
 		v := c.expr(arg, s)
-		if valid = valid && v.kind != invalid; i < len(d.args) {
-			inner[d.args[i].Text] = argument{v, arg, s}
-		}
+		valid, inner.args[i] = valid && v.kind != invalid, argument{v, arg, s}
 	}
 	if len(e.Args) != len(d.args) {
 		return c.fail(e.From, "%s takes %s, not %d", quote(e.Func), count(len(d.args), "argument"), len(e.Args))
@@ -124,7 +143,7 @@ func (c *compiler) callLet(d *definition, e *ast.Call, s scope) value {
 	}
 	v := c.expand(d, e.From, inner)
 	if d.done = !d.active; v.kind == formula {
-		v = c.named(v, s.label(e))
+		v = c.named(e.From, v, c.label(e, s))
 	}
 	return v
 }
