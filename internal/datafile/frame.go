@@ -32,6 +32,19 @@ func (c *column) skipGaps(index int) {
 	}
 }
 
+// reserve makes room for n more steps in columns and in times, which it returns.
+func reserve(times []float64, columns []column, n int) []float64 {
+	for i := range columns {
+		if c := &columns[i]; c.fault == nil {
+			c.values = slices.Grow(c.values, n)
+		}
+	}
+	if times == nil {
+		return nil
+	}
+	return slices.Grow(times, n)
+}
+
 func notFinite(x float64) bool { return math.IsNaN(x - x) }
 
 // label is what messages call a dimension.

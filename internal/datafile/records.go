@@ -11,7 +11,7 @@ import (
 
 // recordReader collects flat JSON objects as the steps of one trace.
 type recordReader struct {
-	jsonstep.Scanner
+	*jsonstep.Scanner
 	options Options
 	object  jsonstep.Object
 	clock   table.Clock
@@ -22,8 +22,8 @@ type recordReader struct {
 	steps   int
 }
 
-func (s *source) recordTube(data []byte, o Options) (d tube.Data, err error) {
-	r := recordReader{Scanner: jsonstep.Scanner{Data: data}, options: o, clock: o.Clock(), index: map[string]int{}}
+func (s *source) recordTube(in *jsonstep.Scanner, o Options) (d tube.Data, err error) {
+	r := recordReader{Scanner: in, options: o, clock: o.Clock(), index: map[string]int{}}
 	if err := r.Sequence(r.record); err != nil {
 		return d, table.AtLine(r.Line(), err)
 	}
@@ -39,7 +39,8 @@ func (s *source) recordTube(data []byte, o Options) (d tube.Data, err error) {
 }
 
 func (r *recordReader) record() error {
-	if err := r.object.Read(&r.Scanner); err != nil {
+	r.Release()
+	if err := r.object.Read(r.Scanner); err != nil {
 		return err
 	}
 	if r.steps == 0 {
@@ -54,6 +55,9 @@ func (r *recordReader) record() error {
 	}
 	if r.steps++; r.time != "" && len(r.times) < r.steps {
 		return fmt.Errorf("the time %s is missing", text.Quote(r.time))
+	}
+	if n := r.Room(r.steps); n > 0 {
+		r.times = reserve(r.times, r.columns, n)
 	}
 	return nil
 }

@@ -12,11 +12,11 @@ import (
 	"github.com/pacstl/pacstl/internal/text"
 )
 
-// maxWhole is the most bytes that are held to read a file in one piece, as JSON
-// and pickles are, and all but CSV from a pipe. It ends an endless pipe.
+// maxWhole is the most bytes that are held to read a file in one piece, as
+// pickles are, and most pipes. It ends an endless pipe.
 const maxWhole = 1 << 30
 
-var errWhole = fmt.Errorf("it is larger than the limit of %d MB for a pipe, JSON or a pickle", maxWhole>>20)
+var errWhole = fmt.Errorf("it is larger than the limit of %d MB for a pipe or a pickle", maxWhole>>20)
 
 // source is a file, a pipe or bytes in memory.
 type source struct {
@@ -69,7 +69,7 @@ func memorySource(name string, data []byte) (s *source, err error) {
 	return s, err
 }
 
-// usePipe leaves a table to be streamed, and loads anything else.
+// usePipe leaves text to be streamed, and loads anything else.
 func (s *source) usePipe(r io.Reader) error {
 	buffered := bufio.NewReaderSize(r, headSize)
 	head, err := buffered.Peek(headSize)
@@ -77,7 +77,7 @@ func (s *source) usePipe(r io.Reader) error {
 		return err
 	}
 	s.pipe = buffered
-	if s.format, err = formatOf(head); err != nil || s.format == Table {
+	if s.format, err = formatOf(head); err != nil || s.format == Table || s.format == JSON {
 		return err
 	}
 	return s.load()

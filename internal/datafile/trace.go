@@ -103,14 +103,7 @@ func (r *traceReader) readRows(fileSize int64) error {
 
 func (r *traceReader) reserve(rows float64) {
 	n := int(min(max(rows*1.02, float64(r.steps)/4), math.MaxInt32/16))
-	if r.times != nil {
-		r.times = slices.Grow(r.times, n)
-	}
-	for i := range r.columns {
-		if c := &r.columns[i]; c.fault == nil {
-			c.values = slices.Grow(c.values, n)
-		}
-	}
+	r.times = reserve(r.times, r.columns, n)
 }
 
 func (r *traceReader) addRow() error {

@@ -1,11 +1,12 @@
 package datafile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"unicode/utf8"
 
 	"github.com/pacstl/pacstl/internal/array"
+	"github.com/pacstl/pacstl/internal/jsonstep"
 	"github.com/pacstl/pacstl/internal/table"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
@@ -94,16 +95,18 @@ func (s *source) binaryTube(o Options) (tube.Data, error) {
 }
 
 func (s *source) jsonTube(o Options) (tube.Data, error) {
-	data, err := readWhole(text.NewReader(s.reader()), s.size)
-	if err != nil {
-		return tube.Data{}, err
-	}
-	if !utf8.Valid(data) {
+	in := jsonstep.NewScanner(text.NewReader(s.reader()), s.size)
+	d, err := s.scanTube(in, o)
+	if in.Legacy() {
 		o.noticeLegacy()
 	}
-	file, err := tubejson.Read(data, o.Clock())
+	return d, cmp.Or(in.Err(), err)
+}
+
+func (s *source) scanTube(in *jsonstep.Scanner, o Options) (tube.Data, error) {
+	file, err := tubejson.Read(in, o.Clock())
 	if errors.Is(err, tubejson.ErrRecords) {
-		return s.recordTube(data, o)
+		return s.recordTube(in, o)
 	}
 	if err != nil {
 		return tube.Data{}, err

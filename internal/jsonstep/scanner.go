@@ -19,16 +19,18 @@ import (
 // maxDepth is far beyond a tube's five levels, and keeps the stack small.
 const maxDepth = 64
 
-// Scanner reads JSON values from Data. After an error, Pos is at the fault.
+// Scanner reads JSON values from Data, which holds the whole input unless the
+// scanner comes from NewScanner. After an error, Pos is at the fault.
 type Scanner struct {
 	Data  []byte
 	Pos   int
 	depth int
+	in    *input
 }
 
 // Peek skips white space and returns the next byte, or 0 at the end.
 func (s *Scanner) Peek() byte {
-	for ; s.Pos < len(s.Data); s.Pos++ {
+	for ; s.Pos < len(s.Data) || s.more(); s.Pos++ {
 		if c := s.Data[s.Pos]; c > ' ' || c != ' ' && c != '\n' && c != '\r' && c != '\t' {
 			return c
 		}
@@ -40,7 +42,21 @@ func (s *Scanner) Peek() byte {
 func (s *Scanner) AtEnd() bool { return s.Peek() == 0 && s.Pos == len(s.Data) }
 
 // Line returns the number of the line that holds Pos.
-func (s *Scanner) Line() int { return 1 + bytes.Count(s.Data[:s.Pos], []byte("\n")) }
+func (s *Scanner) Line() int {
+	line := 1 + bytes.Count(s.Data[:s.Pos], []byte("\n"))
+	if s.in != nil {
+		line += s.in.lines
+	}
+	return line
+}
+
+// Ahead returns the result of look, and takes back whatever that has read.
+func (s *Scanner) Ahead(look func() error) error {
+	pos, depth := s.Pos, s.depth
+	err := look()
+	s.Pos, s.depth = pos, depth
+	return err
+}
 
 // Expected returns the error for finding something other than what.
 func (s *Scanner) Expected(what string) error {
@@ -116,7 +132,7 @@ func (s *Scanner) String() ([]byte, error) {
 		return nil, s.Expected("a string")
 	}
 	plain := true
-	for i := s.Pos + 1; i < len(s.Data) && s.Data[i] != '\n'; i++ {
+	for i := s.Pos + 1; (i < len(s.Data) || s.reaches(i)) && s.Data[i] != '\n'; i++ {
 		switch c := s.Data[i]; {
 		case c == '\\':
 			plain = false

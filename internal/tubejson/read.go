@@ -31,7 +31,7 @@ type File struct {
 
 type reader struct {
 	File
-	jsonstep.Scanner
+	*jsonstep.Scanner
 	clock  table.Clock
 	end    []byte // as written; it is read like the steps' times, so after them
 	dim    int
@@ -39,14 +39,18 @@ type reader struct {
 	step   jsonstep.Step
 }
 
-// Read reads data, whose times go through clock.
-func Read(data []byte, clock table.Clock) (*File, error) {
-	r := reader{Scanner: jsonstep.Scanner{Data: data}, clock: clock}
+// Read reads the file in s, whose times go through clock. After ErrRecords, s is
+// still at the start.
+func Read(s *jsonstep.Scanner, clock table.Clock) (*File, error) {
+	r := reader{Scanner: s, clock: clock}
 	var err error
-	if r.isDocument() {
+	switch {
+	case r.isDocument():
 		err = r.document()
-	} else {
-		err = r.Sequence(r.readBareStep)
+	case r.isRecords():
+		return nil, ErrRecords
+	default:
+		err = r.Sequence(r.readStep)
 	}
 	switch {
 	case err != nil:
@@ -74,15 +78,23 @@ func (r *reader) isDocument() bool {
 		return false
 	}
 	empty := true
-	err := s.Object(func(key []byte) error {
+	member := func(key []byte) error {
 		empty = false
 		known := slices.Contains(topKeys[:3], string(key)) || jsonstep.Misspelt(string(key), topKeys[:3]) != nil
 		if c := s.Peek(); known && (c == '[' || c == '{') {
 			return found
 		}
 		return s.Skip()
+	}
+	return s.Ahead(func() error { return s.Object(member) }) != nil || empty
+}
+
+func (r *reader) isRecords() bool {
+	err := r.Ahead(func() error {
+		r.Word("[")
+		return r.object.Read(r.Scanner)
 	})
-	return err != nil || empty
+	return err == nil && !r.object.IsStep()
 }
 
 func (r *reader) document() error {
@@ -195,6 +207,7 @@ func (r *reader) guarantee() error {
 }
 
 func (r *reader) score() (err error) {
+	r.Release()
 	score := math.Inf(1)
 	if !r.Word(`"inf"`) {
 		score, err = r.Number()
@@ -213,6 +226,7 @@ func (r *reader) continuous() error {
 	r.Continuous = true
 	keys := []string{"end"}
 	return r.members(keys, keys, func(string) (err error) {
+		defer func() { r.end = slices.Clone(r.end) }() // the scanner moves on
 		if r.Peek() == '"' {
 			r.end, err = r.String()
 			return err
@@ -245,6 +259,7 @@ func (r *reader) provenance() error {
 		}
 		defer func() { slices.Sort(*list) }()
 		return r.Array(func() error {
+			r.Release()
 			digits, err := r.String()
 			if err != nil {
 				return err
@@ -259,19 +274,11 @@ func (r *reader) provenance() error {
 	})
 }
 
-func (r *reader) readBareStep() error {
-	if r.Length == 0 {
-		if s := r.Scanner; r.object.Read(&s) == nil && !r.object.IsStep() {
-			return ErrRecords
-		}
-	}
-	return r.readStep()
-}
-
 func (r *reader) readStep() error {
+	r.Release()
 	r.Peek()
 	start := r.Pos
-	err := r.object.Read(&r.Scanner)
+	err := r.object.Read(r.Scanner)
 	if err == nil {
 		if err = r.addStep(); err != nil {
 			r.Pos = start
@@ -281,7 +288,23 @@ func (r *reader) readStep() error {
 		return fmt.Errorf("step %d: %w", r.Length, err)
 	}
 	r.Length++
+	if n := r.Room(r.Length); n > 0 {
+		r.reserve(n)
+	}
 	return nil
+}
+
+// reserve makes room for n more steps.
+func (r *reader) reserve(n int) {
+	if r.Times != nil {
+		r.Times = slices.Grow(r.Times, n)
+	}
+	if r.Sets != nil {
+		r.Sets = slices.Grow(r.Sets, n)
+	}
+	for j := range r.Columns {
+		r.Columns[j] = slices.Grow(r.Columns[j], n)
+	}
 }
 
 func (r *reader) addStep() error {
