@@ -31,9 +31,26 @@ func (c *Clock) Tick(t float64) float64 {
 	return slack
 }
 
-func ulp(x float64) float64 {
-	return math.Float64frombits(math.Float64bits(x)&(0x7ff<<52)) * 0x1p-52
+// slacks returns what Tick does for each of the times, which rise. It ticks only
+// where that can change: at a shorter step, or where the time passes a power of 2.
+func slacks(times []float64) []float64 {
+	slack := make([]float64, len(times))
+	var clock Clock
+	for i := 0; i < len(times); {
+		last := times[i]
+		same, gap := clock.Tick(last), clock.gap
+		slack[i] = same
+		for i++; i < len(times) && times[i]-last >= gap && exponent(times[i]) == exponent(last); i++ {
+			slack[i], last = same, times[i]
+		}
+		clock.last = last
+	}
+	return slack
 }
+
+func exponent(x float64) uint64 { return math.Float64bits(x) & (0x7ff << 52) }
+
+func ulp(x float64) float64 { return math.Float64frombits(exponent(x)) * 0x1p-52 }
 
 // StepAt returns the step whose time is t.
 func (d *Data) StepAt(t float64) (step int, ok bool) {

@@ -13,11 +13,7 @@ func Seal(d Data) (*Sealed, error) {
 			return nil, err
 		}
 	}
-	d.Slack = make([]float64, len(d.Times))
-	var clock Clock
-	for i, t := range d.Times {
-		d.Slack[i] = clock.Tick(t)
-	}
+	d.Slack = slacks(d.Times)
 	d.Dt = evenStep(d.Times, d.Slack)
 	return &Sealed{d}, nil
 }
@@ -28,14 +24,17 @@ func (d *Data) checkTimes() error {
 	if len(d.Times) == 0 {
 		return errors.New("the tube has no steps")
 	}
+	first, previous := d.Times[0], math.Inf(-1)
 	for i, t := range d.Times {
 		switch {
-		case !finite(t - d.Times[0]):
+		case !finite(t - first):
 			return fmt.Errorf("step %d: the time %v is not a finite number, or too far from the first", i, t)
-		case i > 0 && t == d.Times[i-1]:
+		case t > previous:
+			previous = t
+		case t == previous:
 			return fmt.Errorf("step %d: the time %v repeats", i, t)
-		case i > 0 && t < d.Times[i-1]:
-			return fmt.Errorf("step %d: the time goes back from %v to %v", i, d.Times[i-1], t)
+		default:
+			return fmt.Errorf("step %d: the time goes back from %v to %v", i, previous, t)
 		}
 	}
 	if last := d.Times[len(d.Times)-1]; d.Continuous && !(finite(d.End) && d.End >= last) {

@@ -11,7 +11,6 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/table"
 	"github.com/pacstl/pacstl/internal/tube"
 )
@@ -115,35 +114,6 @@ func (in *decoder) name() string {
 	return string(name)
 }
 
-func (in *decoder) sets(steps, dim int) []convex.Set {
-	sets := make([]convex.Set, in.backed(uint64(steps)))
-	var spare []float64 // small sets share allocations
-	for i := range sets {
-		kind, size := in.pair()
-		n := in.backed(uint64(dim) + uint64(size))
-		if kind > uint32(convex.Polytope) {
-			in.fail(fmt.Errorf("step %d: there is no kind of set numbered %d", i, kind))
-		}
-		if in.err != nil {
-			return nil
-		}
-		if len(spare) < n {
-			spare = make([]float64, max(n, int(min(in.left, chunk))/8))
-		}
-		in.fill(spare[:n])
-		s := convex.Description{Kind: convex.Kind(kind), Vector: spare[:dim:dim]}
-		if size > 0 {
-			s.Matrix = spare[dim:n:n]
-		}
-		spare = spare[n:]
-		var err error
-		if sets[i], err = convex.New(s); err != nil {
-			in.fail(fmt.Errorf("step %d: %w", i, err))
-		}
-	}
-	return sets
-}
-
 // claims reads the parts that follow the sets.
 func (in *decoder) claims(d *tube.Data, flags uint32) {
 	d.Deterministic = flags&isDeterministic != 0
@@ -241,8 +211,8 @@ func (in *decoder) fill(values []float64) {
 	for len(values) > 0 && in.err == nil {
 		b := in.bytes(8 * min(len(values), max(in.in.Buffered()/8, 1)))
 		part := values[:len(b)/8]
-		for i := range part {
-			part[i] = math.Float64frombits(little.Uint64(b[8*i:]))
+		for i := 0; i < len(part) && len(b) >= 8; i, b = i+1, b[8:] {
+			part[i] = math.Float64frombits(little.Uint64(b))
 		}
 		values = values[len(part):]
 	}
