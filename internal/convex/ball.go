@@ -73,13 +73,16 @@ func (b *ball) ellipsoid(k int, q *[9]float64, axes *[3]axis) (ellipsoid, bool) 
 	return ellipsoid{n: k, q: q[:], axes: axes[:], qErr: eps}, true
 }
 
-func (b *ball) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {
+func (b *ball) Quadratic(q *Quadratic, goal Goal, w *Workspace) (found Bracket) {
 	var p smallQuadratic
 	e, ok := b.ellipsoid(len(q.Vars), new([9]float64), new([3]axis))
 	if ok && p.project(&e, &Quadratic{w.firstVars(e.n), q.G, q.P}) {
-		return p.bound(b, q, goal, w)
+		found = p.bound(b, q, goal, w)
+	} else {
+		found = solveQuadratic(b, q, goal, w)
 	}
-	return solveQuadratic(b, q, goal, w)
+	found.sharpen(centeredQuadratic(q, func(int) interval.Interval { return interval.Square(interval.Point(b.radius)) }))
+	return found
 }
 
 // Norm is ‖D‖ ± radius·stretch where M keeps the ball round, and so exact wherever the arithmetic is.
@@ -96,7 +99,9 @@ func (b *ball) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
 			return Bracket{total, total}
 		}
 	}
-	return solveNorm(b, n, goal, w)
+	found := solveNorm(b, n, goal, w)
+	found.sharpen(alignedNorm(n, func(int) float64 { return b.radius }))
+	return found
 }
 
 func (b *ball) Gauge() Gauge {

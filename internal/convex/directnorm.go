@@ -11,7 +11,9 @@ import (
 func (e *ellipsoid) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
 	var p smallNorm
 	if !p.project(e, n) {
-		return solveNorm(e, n, goal, w)
+		b := solveNorm(e, n, goal, w)
+		e.sharpenNorm(n, &b)
+		return b
 	}
 	if !goal.Min && !goal.Max {
 		return p.cheap()
@@ -29,7 +31,16 @@ func (e *ellipsoid) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
 	if goal.Witness != nil {
 		solveNorm(e, n, goal, w)
 	}
+	if p.s.xy == 0 {
+		e.sharpenNorm(n, &b)
+	}
 	return b
+}
+
+func (e *ellipsoid) sharpenNorm(n *Norm, b *Bracket) {
+	if e.aligned(n.Vars) {
+		b.sharpen(alignedNorm(n, func(v int) float64 { return e.axes[v].reach }))
+	}
 }
 
 // smallNorm is the distance from 0 of the ellipsoid with centre d and shape s = MQMᵀ.

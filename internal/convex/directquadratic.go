@@ -8,15 +8,20 @@ import (
 
 // Quadratic takes direct code for two or three variables, unless the set is
 // too thin or the numbers too extreme for it.
-func (e *ellipsoid) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {
+func (e *ellipsoid) Quadratic(q *Quadratic, goal Goal, w *Workspace) (b Bracket) {
 	var p smallQuadratic
 	switch {
 	case !p.project(e, q):
-		return solveQuadratic(e, q, goal, w)
+		b = solveQuadratic(e, q, goal, w)
 	case !goal.Min && !goal.Max:
 		return p.cheap()
+	default:
+		b = p.bound(e, q, goal, w)
 	}
-	return p.bound(e, q, goal, w)
+	if e.aligned(q.Vars) {
+		b.sharpen(centeredQuadratic(q, func(v int) interval.Interval { return interval.Point(e.q[v*e.n+v]) }))
+	}
+	return b
 }
 
 // bound answers for q on s, of which p is the projection.

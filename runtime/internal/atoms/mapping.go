@@ -34,9 +34,6 @@ func (m *mapping) through(f interval.Interval) interval.Interval {
 
 // fold is the part of through after the inner scale and offset.
 func (m *mapping) fold(u interval.Interval) interval.Interval {
-	if m.kind == code.NoFold {
-		return u
-	}
 	if u = absolute(u); m.kind == code.FoldSquare {
 		u = interval.Interval{Lo: interval.MulDown(u.Lo, u.Lo), Hi: interval.MulUp(u.Hi, u.Hi)}
 	}
@@ -81,12 +78,17 @@ func (m *mapping) limit(c *Cell) interval.Interval {
 	}
 	u := nearest(m.offset, m.scale, c.Inner)
 	if m.kind != code.NoFold {
-		if u = absolute(u); m.kind == code.FoldSquare {
-			u = interval.Interval{Lo: u.Lo * u.Lo, Hi: u.Hi * u.Hi}
-		}
-		u = nearest(m.bias, m.gain, u)
+		u = m.foldNearest(u)
 	}
 	return orNothing(u)
+}
+
+// foldNearest is fold with ordinary rounding, for a mapping that has a fold.
+func (m *mapping) foldNearest(u interval.Interval) interval.Interval {
+	if u = absolute(u); m.kind == code.FoldSquare {
+		u = interval.Interval{Lo: u.Lo * u.Lo, Hi: u.Hi * u.Hi}
+	}
+	return nearest(m.bias, m.gain, u)
 }
 
 // nearest is affine with ordinary rounding. The conversions forbid fusing.

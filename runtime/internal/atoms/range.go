@@ -4,18 +4,27 @@ import (
 	"math"
 
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/interval"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
 
 // Plain returns an atom's robustness at the centre of a step's set.
 func (s *Solver) Plain(atom int32, step int) rho.Range {
-	a := &s.program.Atoms[atom]
-	x := s.at(a.Value, step-s.from)
+	return s.only(atom, step, s.at(s.program.Atoms[atom].Value, step-s.from))
+}
+
+// only returns the bounds of an atom that has the one value x at a step.
+func (s *Solver) only(atom int32, step int, x float64) rho.Range {
 	if math.IsNaN(x) {
 		return s.undefined(atom, step)
 	}
-	return robustness(a, interval.Point(x))
+	return robustness(&s.program.Atoms[atom], interval.Point(x))
+}
+
+// atCenter evaluates ref plainly at a set's centre, whatever refine has made of it.
+func (s *Solver) atCenter(ref expr.Ref, k int) float64 {
+	return s.valueAt(&s.probe, ref, k, s.centers[k])
 }
 
 // A Strip receives an atom's bounds for a run of steps, by side.
@@ -34,8 +43,11 @@ func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip)
 	s.mapping(&m, a, k)
 	for i := range cells {
 		c := &cells[i]
-		if shapes[i] == point && s.plain(f, from+i) || math.IsNaN(values[i]) {
-			r := s.Plain(atom, from+i)
+		if x := values[i]; c.constant || math.IsNaN(x) {
+			if shapes[i] != point && c.constant {
+				x = s.atCenter(a.Value, k+i)
+			}
+			r := s.only(atom, from+i, x)
 			if outer.set(i, r); limit != nil {
 				limit.set(i, r)
 			}
@@ -48,7 +60,7 @@ func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip)
 
 		var h interval.Interval
 		if f.Class == code.Linear && shapes[i] == cornery && !c.undefined {
-			h = m.fold(s.atCorners(a, f, from+i))
+			h = s.atCorners(a, f, from+i, &m)
 		} else {
 			h = m.through(c.Outer)
 		}
@@ -58,6 +70,9 @@ func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip)
 			r = rho.Unknown()
 		case c.undefined || !(h.Lo <= h.Hi):
 			r, settled = s.undefined(atom, from+i), true
+		case !finite(h.Hi-h.Lo) && s.overflows(a, f, k+i, h):
+			s.Reports[atom].Inexact, s.Reports[atom].Gap = true, math.Inf(1)
+			r, settled = rho.Unknown(), true
 		}
 		if outer.set(i, r); limit == nil {
 			continue
@@ -67,6 +82,15 @@ func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip)
 		}
 		limit.set(i, r)
 	}
+}
+
+// overflows reports whether h is infinite only because a number left float64's
+// range on the way, and not because a threshold is infinite.
+func (s *Solver) overflows(a *code.Atom, f *form, k int, h interval.Interval) bool {
+	if h.Lo != h.Hi {
+		return f.Class == code.Linear && h == interval.Entire()
+	}
+	return s.atCenter(a.Value, k) != h.Lo || s.probe.overflowed
 }
 
 func robustness(a *code.Atom, h interval.Interval) rho.Range {
@@ -82,14 +106,24 @@ func robustness(a *code.Atom, h interval.Interval) rho.Range {
 
 // atCorners evaluates a linear function plainly at its two extreme corners, so
 // that the box [0.1, 0.3] gives x >= 0.1 a bound of exactly 0.
-func (s *Solver) atCorners(a *code.Atom, f *form, step int) interval.Interval {
-	var ends [2]float64
+func (s *Solver) atCorners(a *code.Atom, f *form, step int, m *mapping) interval.Interval {
 	s.gather(f, step)
+	if s.refiner.bent[a.Inner.Offset] { // its squares cancel, but their rounding does not
+		return m.through(s.frame.Sets[step].Linear(f.dims, f.coefs))
+	}
+	var ends [2]float64
 	for side := range ends {
 		s.support(f, step, code.Side(side), s.state(step))
 		ends[side] = s.valueAt(&s.probe, a.Inner.Offset, step-s.from, s.corner)
 	}
-	return interval.Interval{Lo: min(ends[0], ends[1]), Hi: max(ends[0], ends[1])}
+	u := interval.Interval{Lo: min(ends[0], ends[1]), Hi: max(ends[0], ends[1])}
+	if a.Fold == code.NoFold {
+		return u
+	}
+	if h := m.foldNearest(u); finite(h.Hi - h.Lo) {
+		return h
+	}
+	return m.fold(u)
 }
 
 // state returns scratch memory for one state.

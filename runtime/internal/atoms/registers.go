@@ -196,6 +196,8 @@ type probe struct {
 	values []float64
 	stamps []uint64 // by Ref: the visit that its value is from
 	visit  uint64
+
+	overflowed bool // in the last visit, finite operands had an infinite result
 }
 
 // valueAt returns ref at the state x, at step k of the block.
@@ -203,7 +205,7 @@ func (r *Registers) valueAt(p *probe, ref expr.Ref, k int, x []float64) float64 
 	if p.values == nil {
 		p.values, p.stamps = make([]float64, len(r.tape)), make([]uint64, len(r.tape))
 	}
-	p.visit++
+	p.visit, p.overflowed = p.visit+1, false
 	return r.walk(p, ref, k, x)
 }
 
@@ -220,6 +222,7 @@ func (r *Registers) walk(p *probe, ref expr.Ref, k int, x []float64) float64 {
 			b = r.walk(p, in.B, k, x)
 		}
 		p.values[ref], p.stamps[ref] = expr.Apply(in.Op, a, b), p.visit
+		p.overflowed = p.overflowed || !finite(p.values[ref]) && finite(a) && finite(b)
 	}
 	return p.values[ref]
 }

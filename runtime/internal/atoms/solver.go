@@ -26,6 +26,7 @@ type Solver struct {
 	work    convex.Workspace
 	problem branch.Problem
 	probe   probe
+	refiner refiner
 	corner  []float64
 }
 
@@ -57,11 +58,13 @@ type Cell struct {
 	convex.Bracket
 	solved    [2]bool // by code.Side
 	undefined bool
+	constant  bool // the form has one value all over the set, so plain evaluation gives its atoms
 }
 
 // NewSolver returns a solver for p.
 func NewSolver(p *code.Program) *Solver {
 	s := &Solver{Registers: newRegisters(p.Tape), program: p, Reports: make([]Report, len(p.Atoms)), forms: make([]form, len(p.Forms))}
+	s.refiner = newRefiner(p, s.uses)
 	for i := range p.Forms {
 		f := &s.forms[i]
 		f.Form = &p.Forms[i]
@@ -119,6 +122,7 @@ func (s *Solver) Load(step int) (end int) {
 		for _, set := range sets[s.from:s.to] {
 			s.shapes = append(s.shapes, shapeOf(set.Description()))
 		}
+		s.refine()
 	}
 	return s.to
 }
@@ -160,23 +164,45 @@ func (s *Solver) gather(f *form, step int) bool {
 // Estimate sets c to a cheap bracket of a form. For a linear form that is the answer.
 func (s *Solver) Estimate(ctx context.Context, number int32, step int, c *Cell) {
 	f := &s.forms[number]
-	c.solved, c.undefined = [2]bool{true, true}, false
+	c.solved, c.undefined, c.constant = [2]bool{true, true}, false, s.plain(f, step)
 	switch {
-	case s.plain(f, step):
+	case c.constant:
 	case f.Class != code.General && !s.gather(f, step):
 		c.undefined = true
 	case f.Class == code.Linear:
 		if s.shapes[step-s.from] == curved {
 			c.Outer = s.frame.Sets[step].Linear(f.dims, f.coefs)
+			c.constant = c.Outer.Lo == c.Outer.Hi
 		}
 	default:
 		var defined bool
 		c.solved = [2]bool{}
 		if c.Bracket, defined = s.bracket(ctx, f, step, convex.Goal{}, s.Limits); !defined {
 			c.undefined, c.Outer, c.Inner = true, interval.Entire(), interval.Interval{Lo: math.Inf(1), Hi: math.Inf(-1)}
+		} else if c.Outer.Hi-c.Outer.Lo <= narrow*math.Abs(c.Outer.Hi)+tiny && s.flat(f, step, c) {
+			c.solved, c.constant = [2]bool{true, true}, true
 		}
 	}
 }
+
+// On a set that is flat in a form's variables, the estimate is no wider than
+// narrow times its value plus tiny. Only such an estimate is worth a closer look.
+const narrow, tiny = 0x1p-30, 0x1p-1000
+
+// flat reports whether a step's set has no width in anything that f reads.
+func (s *Solver) flat(f *form, step int, c *Cell) bool {
+	if f.Class == code.General {
+		return c.Outer.Lo == c.Outer.Hi
+	}
+	for i := range f.dims {
+		if r := s.frame.Sets[step].Linear(f.dims[i:i+1], one[:]); r.Lo != r.Hi {
+			return false
+		}
+	}
+	return true
+}
+
+var one = [...]float64{1}
 
 // bracket runs the solver of a form that is not linear, after gather.
 func (s *Solver) bracket(ctx context.Context, f *form, step int, goal convex.Goal, limits branch.Limits) (b convex.Bracket, defined bool) {
