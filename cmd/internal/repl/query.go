@@ -12,6 +12,7 @@ import (
 	"github.com/pacstl/pacstl/compile"
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/runtime"
 )
 
@@ -21,6 +22,7 @@ type query struct {
 	name    string
 	value   ast.Expr
 	formula *compiled // nil if it is an expression
+	states  []string  // the names that it and the definitions take for state variables
 }
 
 // compiled is a program with one spec.
@@ -45,12 +47,36 @@ func (s *session) compile(st *statement) (*query, error) {
 		return nil, err
 	}
 	q := &query{document: d, value: d.Statements[0].(*ast.Spec).Value}
-	q.name = ast.String(q.value)
-	if name, ok := q.value.(*ast.Name); ok {
-		q.name = name.Text
+	q.name = title(q.value)
+	if q.formula, err = q.compile(q.value); err != nil {
+		return nil, err
 	}
-	q.formula, err = q.compile(q.value)
-	return q, err
+	return q, s.checkSpelling(q)
+}
+
+// title is what results call e.
+func title(e ast.Expr) string {
+	if name, ok := e.(*ast.Name); ok {
+		return name.Text
+	}
+	return ast.String(e)
+}
+
+// checkSpelling returns an error if q has a name that the tube lacks and that is
+// close to a definition's. The runtime, which reports the rest, knows no lets.
+func (s *session) checkSpelling(q *query) (err error) {
+	variables := s.tube.variables()
+	ast.Inspect(q.value, func(e ast.Expr) bool {
+		name, ok := e.(*ast.Name)
+		if !ok || variables == nil || !slices.Contains(q.states, name.Text) || slices.Contains(variables, name.Text) || s.sheet.defines(name.Text) {
+			return err == nil
+		}
+		if near := source.Suggest(name.Text, s.names()); err == nil && s.sheet.defines(near) {
+			err = q.locate(&ast.Error{Pos: name.From, Message: fmt.Sprintf("unknown name %q; did you mean %q?", name.Text, near)})
+		}
+		return false
+	})
+	return err
 }
 
 // compile compiles e in the query's place. It returns nil if e is not a formula.
@@ -58,17 +84,20 @@ func (q *query) compile(e ast.Expr) (*compiled, error) {
 	// Nothing uses this assignment, so it is a spec exactly if it is a formula.
 	q.Statements[0] = &ast.Assign{Span: e.Extent(), Name: &ast.Name{Span: e.Extent(), Text: unnamed}, Value: e}
 	all, err := compile.Tree(q.File)
-	if err != nil || !slices.Contains(all.Specs(), unnamed) {
+	if err != nil {
 		return nil, q.locate(err)
+	}
+	if q.states = all.States(); !slices.Contains(all.Specs(), unnamed) {
+		return nil, nil
 	}
 	p, err := code.Decode(all.Bytes())
 	if err != nil {
 		return nil, err
 	}
 	p = p.Extract(p.Specs[slices.Index(all.Specs(), unnamed)])
-	p.Specs[0].Name, p.Outline[p.Specs[0].Node].Name = q.name, ""
-	if name, ok := e.(*ast.Name); ok {
-		p.Outline[p.Specs[0].Node].Name = name.Text
+	p.Specs[0].Name, p.Outline[p.Specs[0].Node].Name = title(e), ""
+	if _, named := e.(*ast.Name); named {
+		p.Outline[p.Specs[0].Node].Name = title(e)
 	}
 	return load(p)
 }

@@ -35,6 +35,9 @@ func (s *session) show(ctx context.Context, list []*statement, r report.Request)
 		}
 		err = s.print(ctx, asCommands.Replace(page.String()))
 		for _, warning := range result.Warnings() {
+			if len(list) > 1 {
+				warning = q.name + ": " + warning
+			}
 			s.warn("%s", warning)
 		}
 		return err

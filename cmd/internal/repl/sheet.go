@@ -1,6 +1,7 @@
 package repl
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"slices"
@@ -32,34 +33,46 @@ func (sh sheet) find(name string) *statement {
 	return nil
 }
 
-// with adds definitions. One that replaces a whole statement takes its place
-// and its comments.
+// with adds definitions in place of any of the same names.
 func (sh sheet) with(list ...*statement) sheet {
 	sh.statements = slices.Clone(sh.statements)
 	for _, st := range list {
-		added, place := *st, -1
-		for i, old := range sh.statements {
-			if announces(old, st) || announces(st, old) || !slices.ContainsFunc(old.names, st.has) {
-				continue
-			}
-			if sh.statements[i] = old.less(st.names); sh.statements[i] == nil && place < 0 {
-				place = i
-				if added.lead+added.trail == "" || !st.origin.loaded {
-					added.lead = old.lead
-				}
-				if added.trail == "" {
-					added.trail = old.trail
-				}
-			}
+		if st = sh.undeclared(st); st != nil {
+			sh.add(*st)
 		}
-		if place >= 0 {
-			sh.statements[place] = &added
-		} else {
-			sh.statements = append(sh.statements, &added)
-		}
-		sh.statements = slices.DeleteFunc(sh.statements, isNil)
 	}
 	return sh
+}
+
+// undeclared returns st without the variables that it merely repeats from a longer
+// line, or nil if none is left. Their order there may be what binds them to a tube.
+func (sh sheet) undeclared(st *statement) *statement {
+	again, ok := st.tree.(*ast.Declare)
+	var repeated []string
+	for _, old := range sh.statements {
+		if first, isLine := old.tree.(*ast.Declare); ok && isLine && first.Input == again.Input && old.less(st.names) != nil {
+			repeated = append(repeated, old.names...)
+		}
+	}
+	return st.less(repeated)
+}
+
+// add changes sh's own statements. One that is typed takes the place and the
+// comments of one that it replaces; those of files stay ahead, in their order.
+func (sh *sheet) add(st statement) {
+	place := len(sh.statements)
+	for i, old := range sh.statements {
+		if announces(old, &st) || announces(&st, old) || !slices.ContainsFunc(old.names, st.has) {
+			continue
+		}
+		if sh.statements[i] = old.less(st.names); sh.statements[i] == nil && i < place && !st.origin.loaded {
+			place, st.lead, st.trail = i, old.lead, cmp.Or(st.trail, old.trail)
+		}
+	}
+	for st.origin.loaded && place > 0 && (sh.statements[place-1] == nil || !sh.statements[place-1].origin.loaded) {
+		place--
+	}
+	sh.statements = slices.DeleteFunc(slices.Insert(sh.statements, place, &st), isNil)
 }
 
 func isNil(st *statement) bool { return st == nil }
