@@ -2,6 +2,7 @@ package compile
 
 import (
 	"fmt"
+	"strconv"
 
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/internal/code"
@@ -43,7 +44,7 @@ func (c *compiler) compare(e *ast.Compare, s scope) value {
 				if !c.spend(pos, 1) {
 					return value{}
 				}
-				entries[k] = c.atom(pos, entry(x, left, k), op, entry(y, right, k))
+				entries[k] = c.atom(pos, c.entry(x, left, k), op, c.entry(y, right, k))
 			}
 			if op == ast.NotEqual {
 				links = append(links, c.join(code.Or, entries...))
@@ -55,11 +56,20 @@ func (c *compiler) compare(e *ast.Compare, s scope) value {
 	return c.join(code.And, links...)
 }
 
-func entry(v value, text string, k int) operand {
+// entry returns entry k of v, which is written as text. A number stands for every entry.
+func (c *compiler) entry(v value, text string, k int) operand {
 	if v.kind == number {
 		return operand{v.refs[0], text}
 	}
-	return operand{v.refs[k], fmt.Sprintf("(%s)[%d]", shorten(text, maxQuoted), k)}
+	switch in := c.Tape[v.refs[k]]; in.Op {
+	case expr.Const:
+		text = strconv.FormatFloat(in.Value, 'g', 8, 64)
+	case expr.State:
+		text = shorten(ast.String(&ast.Name{Text: c.out.States[in.A].Name}), maxQuoted)
+	default:
+		text = fmt.Sprintf("(%s)[%d]", shorten(text, maxQuoted), k)
+	}
+	return operand{v.refs[k], text}
 }
 
 // atom compiles one comparison of two numbers.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/runtime/internal/atoms"
 )
 
@@ -12,6 +13,10 @@ type Atom struct {
 	Text   string
 	Class  string // "linear", "quadratic", "norm" or "general"
 	Solver string // in a few words, for people to read
+
+	// Centered says that it uses center(…), which the tube fixes: the result is
+	// about the spec with those numbers written in.
+	Centered bool
 
 	// Exact says that each bound that was solved for is within 1e-6 of the truth.
 	// Otherwise one may be too wide, by Gap at most.
@@ -32,6 +37,7 @@ func describe(p *code.Program, s *atoms.Solver) []Atom {
 	for i := range p.Atoms {
 		a, r := &p.Atoms[i], s.Reports[i]
 		atom := Atom{Text: a.Text, Class: a.Class.String(), Solver: p.Solver(a), Exact: !r.Inexact && !r.Undefined, Gap: r.Gap}
+		atom.Centered = s.Uses(a.Value)&expr.UsesCenter != 0
 		if a.Joint {
 			joint = append(joint, atom)
 			continue

@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -108,7 +109,8 @@ func (b *treeBuilder) node(outline int32, step int, paths [2][]vm.Link) *Node {
 		return n
 	}
 
-	ownPath := b.below(m.Path(own), written.Children)
+	whole := m.Path(own)
+	ownPath := b.below(whole, written.Children)
 	for side, path := range paths {
 		paths[side] = b.below(path, written.Children)
 	}
@@ -133,14 +135,41 @@ func (b *treeBuilder) node(outline int32, step int, paths [2][]vm.Link) *Node {
 		case b.nodes > maxNodes:
 			n.Omitted++
 		case from < to:
-			at := step
-			if ownPath != nil && (ownPath[0].Instr == childInstr || m.Program.Instrs[instr].Op.Windowed()) {
-				at = ownPath[0].Step
+			if at, ok := b.telling(childInstr, whole, ownPath); ok {
+				n.Children = append(n.Children, b.node(child, min(max(at, from), to-1), taken))
 			}
-			n.Children = append(n.Children, b.node(child, min(max(at, from), to-1), taken))
 		}
 	}
+	if written.Text == "rise" || written.Text == "fall" {
+		b.bothSteps(n, written.Children[0], step)
+	}
 	return n
+}
+
+// telling returns the step at which to show an operand that decides neither of
+// the spec's bounds. path is its parent's own, and below the end of it that is an operand's.
+func (b *treeBuilder) telling(operand int32, path, below []vm.Link) (step int, ok bool) {
+	if below != nil && below[0].Instr == operand {
+		return below[0].Step, true
+	}
+	for _, link := range path[:len(path)-len(below)] {
+		if op := b.machine.Program.Instrs[link.Instr].Op; below != nil && (op == code.Until || op == code.Since) {
+			return b.machine.Partner(link, operand, below[0].Step)
+		}
+	}
+	return path[0].Step, true
+}
+
+// bothSteps makes sure that rise or fall shows its operand before and after the edge.
+func (b *treeBuilder) bothSteps(n *Node, operand int32, step int) {
+	instr, _ := b.base(operand)
+	from, to := b.machine.Needed(instr)
+	for at := max(step-1, from); at < min(step+1, to) && b.nodes <= maxNodes; at++ {
+		if !slices.ContainsFunc(n.Children, func(c *Node) bool { return c.Time == b.machine.Time(at) }) {
+			n.Children = append(n.Children, b.node(operand, at, [2][]vm.Link{}))
+		}
+	}
+	slices.SortStableFunc(n.Children, func(a, b *Node) int { return cmp.Compare(a.Time, b.Time) })
 }
 
 func unless(drop bool, path []vm.Link) []vm.Link {

@@ -61,7 +61,7 @@ func (e *Evaluator) findInput(i int32, data *tube.Data, values []float64) ([]flo
 			return nil, err
 		}
 		if e.table == nil {
-			return nil, e.spec.Source.Errorf(v.Pos, "the input %q has no values: give them with --inputs, or as a column of a plain trace", v.Name)
+			return nil, e.spec.Source.Errorf(v.Pos, "the input %q has no values: give them with --inputs (in Go, Input.Set), or as a column of a plain trace", v.Name)
 		}
 		if near := source.Suggest(v.Name, e.table.Names); near != "" {
 			return nil, e.spec.Source.Errorf(v.Pos, "the inputs have no column %q; did you mean %q?", v.Name, near)

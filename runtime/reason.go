@@ -57,7 +57,7 @@ func (e *Evaluator) reasons(paths [2][]vm.Link, witnesses [2]*Witness, clipped V
 			}
 		case m.Solver.Reports[in.A].Undefined && math.IsInf(m.At(end.Instr, end.Step).At(end.Side).Float(), 0):
 			reasons, unsure = append(reasons, NoValue), true
-		case m.Solver.Reports[in.A].Inexact && (w == nil || (w.Robustness >= 0) == (code.Side(side) == code.Lower)):
+		case w == nil || (w.Robustness >= 0) == (code.Side(side) == code.Lower) && w.Robustness != m.At(m.Root, path[0].Step).At(code.Side(side)).Float():
 			reasons, unsure = append(reasons, Inexact), true
 		}
 	}

@@ -13,7 +13,10 @@ import (
 
 // Witness is a state in a step's set at which the deciding atom attains a bound.
 type Witness struct {
+	// On a continuous tube, Time may lie between Step's and the next.
 	Cause
+	Negated bool // the spec counts the atom under a not
+
 	State []float64
 	Names []string // of State's dimensions
 	Reads []int    // the dimensions that the atom depends on
@@ -30,14 +33,14 @@ func (e *Evaluator) witness(ctx context.Context, path []vm.Link) *Witness {
 	if in.Op != code.Bound {
 		return nil
 	}
-	state, value := m.Solver.Witness(ctx, in.A, end.Step, end.Side)
+	state, time, value := m.Solver.Witness(ctx, in.A, end.Step, end.Side)
 	if state == nil {
 		return nil
 	}
-	if end.Side != path[0].Side {
-		value = 0 - value
+	w := &Witness{Cause: e.causeAt(end), Negated: end.Side != path[0].Side, State: state, Names: e.dimensionNames(), Robustness: value}
+	if w.Time = time; w.Negated {
+		w.Robustness = 0 - value
 	}
-	w := &Witness{Cause: e.causeAt(end), State: state, Names: e.dimensionNames(), Robustness: value}
 	for _, in := range atomAlone(m.Program, in.A).Tape {
 		if in.Op == expr.State {
 			w.Reads = append(w.Reads, e.frame.Dims[in.A])
@@ -75,7 +78,8 @@ type Profile struct {
 	Expression string
 	Below      bool // the atom holds below the threshold, and otherwise above it
 
-	Times, Lower, Upper, Threshold []float64 // by step
+	// By step. On a continuous tube the range covers the time until the next step.
+	Times, Lower, Upper, Threshold []float64
 }
 
 // Profile projects a tube on the atom with that text, as Cause and Atoms give it.
@@ -97,6 +101,10 @@ func (e *Evaluator) Profile(ctx context.Context, t *reach.Tube, atom string) (*P
 	p := &Profile{Expression: a.Subject, Below: a.Below}
 	for origin, point := range points {
 		step := m.StepOf(origin)
+		for later, end := step+1, m.StepOf(origin+1); later < end; later++ {
+			r := m.At(m.Root, later)
+			point.Lower, point.Upper = min(point.Lower, r.Lo.Float()), max(point.Upper, r.Hi.Float())
+		}
 		m.Solver.Load(step)
 		threshold := m.Solver.Row(a.Threshold, step, step+1)[0]
 		if a.Below {

@@ -72,6 +72,9 @@ func (f *directFlags) direct(cmd *cobra.Command, args []string) error {
 	var outcome verdicts
 	for i, name := range chosen.specs() {
 		s := &directSpec{Name: name, Warnings: []string{}, Training: training.Layout().Count, evaluator: evaluators[i]}
+		if slices.ContainsFunc(evaluators[i].Atoms(), func(a runtime.Atom) bool { return a.Centered }) {
+			s.note("with no tube, center(…) is each trajectory's own value, so this is not the spec that check evaluates")
+		}
 		progress, wipe := showProgress(cmd, "evaluating")
 		result, err := fit.Direct(cmd.Context(), training, holdout, s.robustness, fit.DirectOptions{Beta: float64(f.beta), Progress: progress})
 		if wipe(); err != nil {

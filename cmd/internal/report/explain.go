@@ -14,7 +14,7 @@ import (
 var reasons = map[runtime.Reason]string{
 	runtime.Straddles: "a set straddles the boundary: the tube has room both to satisfy and to violate an atom",
 	runtime.TooShort:  "the tube is too short: the spec looks past its end",
-	runtime.Inexact:   "a bound is not exact, and the true one may decide the spec: raise --budget",
+	runtime.Inexact:   "a bound is not exact, and the true one may decide the spec: unless it is rounding, a larger --budget can tell",
 	runtime.NoValue:   "an atom has no value in part of a set",
 }
 
@@ -107,5 +107,9 @@ func (p page) witness(label string, w *runtime.Witness) {
 	if values == nil {
 		values = []string{"any state"}
 	}
-	p.line(label, "%s at t = %s gives %s, by %s", strings.Join(values, ", "), Time(w.Time), Number(w.Robustness), w.Atom)
+	atom := w.Atom
+	if w.Negated {
+		atom = "not (" + atom + ")"
+	}
+	p.line(label, "%s at t = %s gives %s, by %s", strings.Join(values, ", "), Time(w.Time), Number(w.Robustness), atom)
 }

@@ -43,11 +43,11 @@ func nearest(x float64, digits int) float64 {
 	return short
 }
 
-// rounded returns x to that many digits, rounded toward the sign of dir. The
-// last few bits do not count, so that 0.1 + 0.2 rounds up to 0.3.
+// rounded returns x to that many digits, rounded toward the sign of dir. What
+// lies past the twelfth digit does not count, so that 0.1 + 0.2 rounds up to 0.3.
 func rounded(x float64, digits int, dir float64) float64 {
 	short := nearest(x, digits)
-	if (x-short)*dir > 1e-14*math.Abs(x) {
+	if (x-short)*dir > 1e-12*math.Abs(x) {
 		unit := math.Pow10(int(math.Floor(math.Log10(math.Abs(x)))) + 1 - digits)
 		return nearest(short+dir*unit, digits)
 	}

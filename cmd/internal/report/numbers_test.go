@@ -18,7 +18,7 @@ func TestIntervalsAreShownNoNarrower(t *testing.T) {
 		from, to, _ := strings.Cut(strings.Trim(Interval(lower, upper), "[]"), ", ")
 		lo, _ := strconv.ParseFloat(from, 64)
 		hi, _ := strconv.ParseFloat(to, 64)
-		if lo > lower || hi < upper || lower-lo > 2e-7*math.Abs(lower) || hi-upper > 2e-7*math.Abs(upper) {
+		if lo-lower > 1e-12*math.Abs(lower) || upper-hi > 1e-12*math.Abs(upper) || lower-lo > 2e-7*math.Abs(lower) || hi-upper > 2e-7*math.Abs(upper) {
 			t.Fatalf("[%v, %v] is shown as %s", lower, upper, Interval(lower, upper))
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/runtime"
@@ -36,12 +37,19 @@ func (s *Spec) Text(w io.Writer, style Style) error {
 		p.line("missing", "%s", s.shortfall())
 	}
 	p.line("guarantee", "%s", s.promise())
+	if (s.Guaranteed || s.Deterministic) && slices.ContainsFunc(s.Atoms, func(a runtime.Atom) bool { return a.Centered }) {
+		p.line("", "(center(…) is the tube's own, the same for every trajectory)")
+	}
 	if s.Estimated {
 		p.line("estimate", "ε ≈ %s at β = %v, assuming that the true extremes arise at these times", Risk(s.Characteristic.Epsilon), s.Characteristic.Beta)
 	}
-	if b := s.Best; b != nil {
+	if b := s.Best; b != nil && b.Epsilon < 0.99 { // below 1% it is not worth a sentence
+		scale := format(rounded(b.Scale, 6, -1), 6)
+		if b.Scale > 1e6 {
+			scale = "a million"
+		}
 		p.line("best", "%s", Promise(b.Guarantee, outcome(b.Verdict)))
-		p.line("", "(still %s with the sets scaled by %s, which leaves out %d of %d holdout trajectories)", b.Verdict, format(rounded(b.Scale, 6, -1), 6), b.Misses, b.Samples)
+		p.line("", "(it is %s with the sets scaled by %s, which leaves out %d of %d holdout trajectories)", b.Verdict, scale, b.Misses, b.Samples)
 	}
 	if s.Explanation != nil {
 		p.explanation(s)
@@ -74,14 +82,14 @@ func (s *Spec) origin(bound float64, c runtime.Cause) string {
 }
 
 func (s *Spec) shortfall() string {
-	amount := "one more step"
+	looks := "the spec looks a step past the tube's end"
 	if s.Missing > 0 {
-		amount = format(s.Missing, 6) + " more time"
+		looks = "the spec looks " + format(s.Missing, 6) + " past the tube's end"
 	}
 	if s.Verdict != runtime.Undefined {
-		return "the spec asks for " + amount + " than the tube has, but the verdict is settled"
+		return looks + ", but the verdict is settled"
 	}
-	return "the spec asks for " + amount + " than the tube has; --end clip ignores that part"
+	return looks + "; --end clip ignores that part"
 }
 
 func outcome(v runtime.Verdict) string {

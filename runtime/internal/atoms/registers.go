@@ -81,6 +81,9 @@ func (r *Registers) Fix(params []float64, dt float64, steps int) {
 // Fixed returns a result that does not change from step to step.
 func (r *Registers) Fixed(ref expr.Ref) float64 { return r.at(ref, 0) }
 
+// Uses returns what a result depends on.
+func (r *Registers) Uses(ref expr.Ref) expr.Uses { return r.uses[ref] }
+
 // Use makes f the data that steps refer to.
 func (r *Registers) Use(f *Frame) { r.frame, r.from, r.to = f, 0, 0 }
 
@@ -197,6 +200,9 @@ type probe struct {
 	stamps []uint64 // by Ref: the visit that its value is from
 	visit  uint64
 
+	moved expr.Uses // UsesTime if t is time, and not the step's
+	time  float64
+
 	overflowed bool // in the last visit, finite operands had an infinite result
 }
 
@@ -212,8 +218,10 @@ func (r *Registers) valueAt(p *probe, ref expr.Ref, k int, x []float64) float64 
 func (r *Registers) walk(p *probe, ref expr.Ref, k int, x []float64) float64 {
 	in := &r.tape[ref]
 	switch {
-	case r.uses[ref]&expr.UsesState == 0:
+	case r.uses[ref]&(expr.UsesState|p.moved) == 0:
 		return r.at(ref, k)
+	case in.Op == expr.Time:
+		return p.time
 	case in.Op == expr.State:
 		return x[r.frame.Dims[in.A]]
 	case p.stamps[ref] != p.visit:

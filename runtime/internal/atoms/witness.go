@@ -7,12 +7,13 @@ import (
 
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/expr"
 )
 
 // Witness returns a state in a step's set where an atom is least or greatest,
-// as far as the solver can tell, and the atom's robustness there. It returns
-// nil where the atom is undefined.
-func (s *Solver) Witness(ctx context.Context, atom int32, step int, side code.Side) (x []float64, value float64) {
+// as far as the solver can tell, with the time and the atom's robustness there.
+// It returns nil where the atom is undefined.
+func (s *Solver) Witness(ctx context.Context, atom int32, step int, side code.Side) (x []float64, time, value float64) {
 	s.Load(step)
 	a, k := &s.program.Atoms[atom], step-s.from
 	if s.frame.Sets == nil {
@@ -23,12 +24,35 @@ func (s *Solver) Witness(ctx context.Context, atom int32, step int, side code.Si
 		x = s.extreme(ctx, a, step, side)
 	}
 	if x == nil {
-		return nil, 0
+		return nil, 0, 0
 	}
-	if value = s.valueAt(&s.probe, a.Value, k, x); math.IsNaN(value) {
-		return nil, 0
+	time, value = s.frame.Times[step], s.valueAt(&s.probe, a.Value, k, x)
+	if s.frame.Spans != nil {
+		time, value = s.extremeTime(a, step, side, x)
 	}
-	return x, value
+	if math.IsNaN(value) {
+		return nil, 0, 0
+	}
+	return x, time, value
+}
+
+// extremeTime returns when, during a step of continuous time, an atom is least
+// or greatest at the state x. It zooms in on the best of some even samples.
+func (s *Solver) extremeTime(a *code.Atom, step int, side code.Side, x []float64) (time, value float64) {
+	const samples, rounds = 64, 6
+	p, whole := probe{moved: expr.UsesTime}, s.frame.Spans[step]
+	span, value := whole, math.NaN()
+	for range rounds {
+		gap := (span.Hi - span.Lo) / samples
+		for i := range samples + 1 {
+			p.time = min(span.Lo+float64(i)*gap, span.Hi)
+			if v := s.valueAt(&p, a.Value, step-s.from, x); math.IsNaN(value) || side == code.Lower && v < value || side == code.Upper && v > value {
+				time, value = p.time, v
+			}
+		}
+		span.Lo, span.Hi = max(time-gap, whole.Lo), min(time+gap, whole.Hi)
+	}
+	return time, value
 }
 
 func (s *Solver) extreme(ctx context.Context, a *code.Atom, step int, side code.Side) []float64 {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
 
 // Link is one bound of one instruction at one step.
@@ -80,4 +81,33 @@ func (m *Machine) reader(instr int32, operand Link) (Link, bool) {
 func (m *Machine) PastEnd(at Link) bool {
 	n := &m.nodes[at.Instr]
 	return n.Op.Future() && at.Step >= n.window.open || n.Op == code.Next && at.Step == m.steps-1 && !m.job.Clip
+}
+
+// Partner returns the step that tells most about one operand of the until or
+// since at, when the other decides it at the step decided: where the goal is
+// reached after that, or where the left operand is weakest on the way.
+func (m *Machine) Partner(at Link, operand int32, decided int) (step int, ok bool) {
+	n := &m.nodes[at.Instr]
+	from, to, _ := n.reads(at.Step, at.Side)
+	goal := n.A != operand && (m.nodes[n.A].Op != code.Not || m.nodes[n.A].A != operand)
+	dir, start, stop := 1, at.Step, decided
+	if n.Op == code.Since {
+		dir, from, to = -1, to-1, from-1
+	}
+	if goal {
+		start, stop = dir*max(dir*from, dir*decided+1), to
+	}
+	enough, best := n.outer.at(at.Side, at.Step), rho.Bottom
+	for j := start; (stop-j)*dir > 0; j += dir {
+		var v rho.Value
+		if goal {
+			v = min(m.nodes[n.B].outer.at(at.Side, j), enough)
+		} else {
+			v = ^m.nodes[n.A].outer.at(at.Side, j)
+		}
+		if !ok || v > best {
+			step, best, ok = j, v, true
+		}
+	}
+	return step, ok
 }
