@@ -1,7 +1,6 @@
 package stepio
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -40,35 +39,6 @@ func (r *Reader) split(line []byte) (table.Dialect, [][]byte) {
 	return d, cells[:table.Filled(cells)]
 }
 
-// begin finds the columns from a table's first line. If that is a header, the
-// error is errNoStep.
-func (r *Reader) begin(line []byte) error {
-	if _, stated := table.StatedSeparator(line); stated {
-		return errNoStep
-	}
-	if text.IsBinary(line) {
-		return text.ErrBinary
-	}
-	d, cells := r.split(line)
-	if len(cells) == 0 {
-		return errNoStep
-	}
-	if !table.HasValue(cells) {
-		if err := r.setColumns(d, namesOf(cells), len(cells)); err != nil {
-			return err
-		}
-		return errNoStep
-	}
-	names := r.options.Names
-	if _, header := r.split(r.comment); names == nil && len(header) == len(cells) && !table.HasValue(header) {
-		names = namesOf(header) // as np.savetxt writes it
-	}
-	if names == nil && bytes.ContainsRune(line, '[') {
-		return errors.New("a line must be a JSON object, or a row of CSV")
-	}
-	return r.setColumns(d, names, len(cells))
-}
-
 func namesOf(cells [][]byte) []string {
 	names := make([]string, len(cells))
 	for j, cell := range cells {
@@ -87,7 +57,7 @@ func (r *Reader) setColumns(d table.Dialect, names []string, width int) (err err
 	}
 	switch {
 	case t.time < 0 && r.options.Dt == 0:
-		return errors.New("this is not a header with a time column; name one t, or give --dt or --time-column")
+		return errors.New("there is no header with a time column; name one t, or give --dt or --time-column")
 	case t.time >= 0 && len(names) == width-1 && names != nil:
 		t.names = slices.Insert(slices.Clone(names), t.time, "")
 	case names != nil && len(names) != width:

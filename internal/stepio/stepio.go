@@ -21,7 +21,7 @@ import (
 )
 
 // Options is files.Options, which converts to it. Names, Dt, TimeColumn,
-// TimeUnit and Decimal apply to a stream.
+// TimeUnit, Decimal and Notice apply to a stream.
 type Options = datafile.Options
 
 // Step is one line. It is valid until the next call of Next, but Set and Names
@@ -69,8 +69,9 @@ type Reader struct {
 	step    Step
 	values  values
 	json    jsonLines
-	rows    *rows  // nil until a header has been read
-	comment []byte // the last one before any header
+	rows    *rows // nil until a table's first row
+	top     top
+	line    int // the number of the one at hand
 }
 
 // NewReader reads r, which messages call name.
@@ -91,10 +92,12 @@ var errNoStep = errors.New("no step")
 // end. Any other error ends the stream.
 func (r *Reader) Next() (*Step, error) {
 	for r.err == nil {
-		line, err := r.lines.Next()
+		line, err := r.nextLine()
 		switch {
 		case err == io.EOF:
-			r.err = err
+			if r.err = err; r.top.refusal != nil {
+				return nil, r.top.refusal
+			}
 		case err == table.ErrLongLine:
 			r.ticks++
 			return nil, r.fault(err)
@@ -111,7 +114,17 @@ func (r *Reader) Next() (*Step, error) {
 	return nil, r.err
 }
 
-func (r *Reader) fault(err error) error { return &LineError{r.name, r.lines.Number, err} }
+func (r *Reader) nextLine() (line []byte, err error) {
+	if again := r.top.again; len(again) > 0 {
+		r.line, r.top.again = again[0].number, again[1:]
+		return again[0].text, nil
+	}
+	line, err = r.lines.Next()
+	r.line = r.lines.Number
+	return line, err
+}
+
+func (r *Reader) fault(err error) error { return &LineError{r.name, r.line, err} }
 
 func (r *Reader) parse(line []byte) error {
 	content := table.Trim(line)
@@ -120,23 +133,24 @@ func (r *Reader) parse(line []byte) error {
 	}
 	if table.IsComment(content) {
 		if r.rows == nil {
-			r.comment = bytes.Clone(bytes.TrimLeft(content, "#%/"))
+			r.top.comment = bytes.Clone(bytes.TrimLeft(content, "#%/"))
 		}
 		return errNoStep
 	}
 	clear(r.step.Inputs)
-	r.step = Step{Line: r.lines.Number, Inputs: r.step.Inputs, Skipped: r.step.Skipped[:0]}
+	r.step = Step{Line: r.line, Inputs: r.step.Inputs, Skipped: r.step.Skipped[:0]}
 	before := r.clock
 	var err error
 	switch {
+	case content[0] == '{' && len(r.top.lines) > 0:
+		r.json.seen = true // JSON has no title, so what was taken for one is damaged
+		r.top = top{again: append(r.top.lines, heldLine{r.line, bytes.Clone(line)})}
+		return errNoStep
 	case content[0] == '{' || r.json.seen:
 		r.json.seen = r.rows == nil
 		err = r.parseJSON(content)
 	case r.rows == nil:
-		if err = r.begin(line); err != nil {
-			return err
-		}
-		fallthrough
+		return r.begin(line)
 	default:
 		err = r.parseRow(line)
 	}

@@ -217,6 +217,10 @@ func (r row) names() []string {
 	return names
 }
 
+func (r row) isGaps() bool {
+	return !slices.ContainsFunc(r.cells, func(cell []byte) bool { return !IsGap(cell) })
+}
+
 // isUnits reports whether the row holds units, or rules off the header.
 func (r row) isUnits() bool {
 	const units = " s ms us ns sec min h m mm cm km kg g n nm rad deg ° °c k v a w hz pa bar rpm % "
@@ -253,7 +257,7 @@ func (s *survey) findHeader(typical row) {
 		} else if r.comment && s.Separator == ' ' && i < s.First-1 {
 			continue // prose, with as many words as there are columns
 		}
-		if !r.isUnits() {
+		if !r.isUnits() && !r.isGaps() {
 			merit++
 		}
 		if merit >= best {

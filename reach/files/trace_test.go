@@ -196,3 +196,10 @@ func TestJSON(t *testing.T) {
 		{with(`"a": 1`) + "{}", o{}, "error: …expected the end of the file…"},
 	})
 }
+
+func TestARowOfGapsIsNoHeader(t *testing.T) {
+	_, err := files.DecodeTube("f", []byte("x\nnan\n1\n"), files.Options{Dt: 1})
+	if err == nil || !strings.Contains(err.Error(), `line 2: column "x" has a gap`) {
+		t.Errorf("got %v", err)
+	}
+}
