@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -73,20 +74,42 @@ func replace(path string, old fs.FileInfo, write func(io.Writer) error) error {
 	}
 	folder, _ := filepath.Split(target)
 	temporary := fmt.Sprintf("%s.pacstl-%016x.tmp", folder, rand.Uint64())
+	complete := func(f *os.File) error {
+		if old != nil {
+			_ = f.Chmod(mode) // undoes the umask; some file systems have no modes
+		}
+		if err := fill(path, f, write); err != nil {
+			return err
+		}
+		if err := f.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+			return failure(path, err)
+		}
+		return nil
+	}
+
+	// A file that gets its name only when it is complete leaves nothing after a kill.
+	if f := createUnnamed(folder, mode); f != nil {
+		defer f.Close()
+		if err := complete(f); err != nil {
+			return err
+		}
+		if giveName(f, temporary) == nil {
+			defer os.Remove(temporary)
+			return failure(path, os.Rename(temporary, target))
+		}
+		write = func(w io.Writer) error { // links are forbidden here, so it is copied
+			_, err := io.Copy(w, io.NewSectionReader(f, 0, math.MaxInt64))
+			return err
+		}
+	}
 	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return failure(path, err)
 	}
 	defer os.Remove(temporary)
 	defer f.Close()
-	if old != nil {
-		_ = f.Chmod(mode) // undoes the umask; some file systems have no modes
-	}
-	if err := fill(path, f, write); err != nil {
+	if err := complete(f); err != nil {
 		return err
-	}
-	if err := f.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
-		return failure(path, err)
 	}
 	if err := f.Close(); err != nil {
 		return failure(path, err)

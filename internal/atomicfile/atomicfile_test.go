@@ -70,3 +70,21 @@ func TestErrorsNameTheFile(t *testing.T) {
 		}
 	}
 }
+
+func TestAKillWouldLeaveNothing(t *testing.T) {
+	folder := t.TempDir()
+	probe := createUnnamed(folder, 0o600)
+	if probe == nil {
+		t.Skip("the file system has no unnamed files")
+	}
+	probe.Close()
+	path, text := filepath.Join(folder, "f"), strings.Repeat("new", 1<<20)
+	must(t, Write(path, func(w io.Writer) error {
+		must(t, content(text)(w))
+		if entries, _ := os.ReadDir(folder); len(entries) > 0 {
+			t.Errorf("halfway, the folder holds %v", entries)
+		}
+		return nil
+	}))
+	holds(t, path, text)
+}
