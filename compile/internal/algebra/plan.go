@@ -99,7 +99,11 @@ func (p *Planner) folded(u expr.Ref, fold code.Fold, offset, scale coef) (code.P
 	plan, ok := p.direct(u)
 	if ok && plan.Fold == code.FoldSquare && plan.Class == code.Quadratic {
 		// A plan has one fold, so a squared norm gives up its own.
-		_, terms := p.origin.expand(u).split()
+		q := p.origin.expand(u)
+		if degree, _ := p.degree(q); degree != 2 { // it is scaled by 0, or too large to expand
+			return code.Plan{}, false
+		}
+		_, terms := q.split()
 		var form int32
 		var factor coef
 		form, factor, ok = p.quadraticForm(u, terms)
