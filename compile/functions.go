@@ -9,6 +9,7 @@ import (
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/grammar"
 	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/internal/spelling"
 )
 
 // A function is a built-in function of numbers, vectors and matrices.
@@ -70,7 +71,7 @@ func (c *compiler) unknownFunction(name *ast.Name) value {
 	}
 	others := func(yield func(string) bool) {
 		for _, word := range append(grammar.Keywords(), "rise", "fall") {
-			if !yield(word) {
+			if !slices.Contains(spelling.Declarations, word) && !yield(word) {
 				return
 			}
 		}

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
-	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/runtime"
 )
@@ -112,23 +111,17 @@ func (f *solveFlags) solve(cmd *cobra.Command, args []string) error {
 		return onData(f.tube, err)
 	}
 
-	answer.Value, answer.AtLimit, answer.Holds = &solution.Value, solution.AtLimit, "below"
-	if solution.Above {
-		answer.Holds = "above"
+	lines, warning := report.Solution(name, f.param, solution, tube)
+	if warning != "" {
+		warn(cmd, warning)
 	}
-	if solution.AtLimit {
-		warn(cmd, fmt.Sprintf("%s is true at every value tried, so this is only the end of the range", name))
+	if !f.json {
+		_, err = fmt.Fprintln(out, strings.Join(lines, "\n"))
+		return err
 	}
-	g, guaranteed := tube.Guarantee()
-	if guaranteed {
+	answer.Value, answer.AtLimit, answer.Holds = &solution.Value, solution.AtLimit, report.Side(solution)
+	if g, ok := tube.Guarantee(); ok {
 		answer.Guarantee = report.GuaranteeOf(g)
 	}
-	if f.json {
-		return report.Encode(out, answer)
-	}
-	_, err = fmt.Fprintf(out, "%s = %v\n  %s is true at this value and %s it\n", text.Printable(f.param), solution.Value, text.Printable(name), answer.Holds)
-	if guaranteed {
-		_, err = fmt.Fprintf(out, "  %s\n", report.Promise(g, "a new trajectory satisfies it there"))
-	}
-	return err
+	return report.Encode(out, answer)
 }

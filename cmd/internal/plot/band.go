@@ -10,9 +10,7 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strings"
 	"time"
-	"unicode"
 
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
@@ -107,14 +105,10 @@ func Robustness(ctx context.Context, name string, e *runtime.Evaluator, t *reach
 func mayReadTime(a runtime.Atom) bool { return a.Class == "general" }
 
 // Range returns the band of an expression that lies from lower[i] to upper[i] at
-// step i of t. It needs both bounds for every step. On a continuous tube they are
-// taken to hold until the next step, unless the expression names the time.
+// step i of t. It needs both bounds for every step. On a continuous tube they
+// must hold until the next step.
 func Range(expression string, t *reach.Tube, lower, upper []float64) *Band {
 	b := newBand("range of "+expression, expression, open(t))
-	notInName := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' }
-	if slices.Contains(strings.FieldsFunc(expression, notInName), "t") {
-		b.clock.isolate()
-	}
 	for i := range b.lower {
 		if b.lower[i], b.upper[i] = lower[i], upper[i]; !(lower[i] <= upper[i]) {
 			b.lower[i], b.upper[i] = math.Inf(-1), math.Inf(1) // NaN: nothing is known

@@ -137,12 +137,6 @@ func TestContinuousTube(t *testing.T) {
 		t.Errorf("the lower edge is %v, want %v", got, want)
 	}
 
-	for expression, want := range map[string]between{"y-t": isolated, "theta_t": held} {
-		if got := Range(expression, tube, count(3), count(3)).clock.between; got != want {
-			t.Errorf("%s: between steps it is drawn as %v, want %v", expression, got, want)
-		}
-	}
-
 	// At t = 0.5 these are lower than at t = 0, so a step would overstate them.
 	for _, formula := range []string{"G[0, 0.5] (y <= 3)", "y + t <= 3"} {
 		r, frame = record(figureOf(t, formula, tube), 0)

@@ -61,6 +61,14 @@ func (s *session) ranges(ctx context.Context, q *query) ([]span, error) {
 			r.lower[i], r.upper[i] = p.Lower, p.Upper
 		}
 		atom := e.Atoms()[0]
+		if on == s.tube.Tube && s.tube.data().Continuous {
+			// An expression that reads t goes on changing until the next step.
+			profile, err := e.Profile(ctx, on, atom.Text)
+			if err != nil {
+				return nil, err
+			}
+			r.lower, r.upper = profile.Lower, profile.Upper
+		}
 		atom.Text = c.name
 		r.warning = report.AtomWarning(atom)
 		list = append(list, r)

@@ -200,17 +200,12 @@ func (s *session) solve(ctx context.Context, arg argument) error {
 		} else if err != nil {
 			return err
 		}
-		if solution.AtLimit {
-			s.warn("%s is true at every value tried, so this is only the end of the range", q.name)
+		lines, warning := report.Solution(q.name, spell(param), solution, s.tube.Tube)
+		if warning != "" {
+			s.warn("%s", warning)
 		}
-		side := "below"
-		if solution.Above {
-			side = "above"
-		}
-		s.say("%s = %s", spell(param), exactly(solution.Value))
-		s.say("  %s is true at this value and %s it", q.name, side)
-		if g, ok := s.tube.Guarantee(); ok {
-			s.say("  %s", report.Promise(g, "a new trajectory satisfies it there"))
+		for _, line := range lines {
+			s.say("%s", line)
 		}
 		return nil
 	})

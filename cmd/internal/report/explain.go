@@ -23,7 +23,11 @@ func (p page) explanation(s *Spec) {
 	rows := [][]string{{"", "formula", "at t", "robustness", "arises at", "verdict"}}
 	p.tree(&rows, x.Tree, "", "")
 	fmt.Fprintln(p)
-	p.table(rows)
+	if widths := widthsOf(rows); widths[len(widths)-1] <= p.width() {
+		p.table(rows)
+	} else {
+		p.narrowTree(rows[1:])
+	}
 	fmt.Fprintf(p, "  %s\n\n", p.Faint("L and U mark the paths that decide the lower and the upper bound."))
 	if s.Lower == s.Upper && s.LowerCause == s.UpperCause {
 		p.witness("witness", x.LowerWitness)
@@ -78,14 +82,32 @@ func causeTime(c runtime.Cause) string {
 	return Time(c.Time)
 }
 
+// narrowTree writes the rows of a tree with each one's numbers below its formula.
+func (p page) narrowTree(rows [][]string) {
+	for _, row := range rows {
+		lead := row[1][:len(row[1])-len(strings.TrimLeft(row[1], "│├└ "))]
+		below := strings.NewReplacer("├", "│", "└", " ").Replace(lead)
+		fmt.Fprintf(p, "%s %s\n   %s  %s %s %s\n", row[0], row[1], below, row[5], row[3], p.Faint("at t = "+row[2]))
+	}
+}
+
+// widthsOf returns the width of each column but the last, and then that of a whole line.
+func widthsOf(rows [][]string) []int {
+	widths := make([]int, len(rows[0]))
+	last := len(widths) - 1
+	widths[last] = len("  undefined")
+	for i := range widths[:last] {
+		for _, row := range rows {
+			widths[i] = max(widths[i], runewidth.StringWidth(row[i]))
+		}
+		widths[last] += 2 + widths[i]
+	}
+	return widths
+}
+
 // table writes rows in columns. The last is not padded, so it may be coloured.
 func (p page) table(rows [][]string) {
-	widths := make([]int, len(rows[0]))
-	for _, row := range rows {
-		for i, cell := range row {
-			widths[i] = max(widths[i], runewidth.StringWidth(cell))
-		}
-	}
+	widths := widthsOf(rows)
 	for _, row := range rows {
 		last := len(row) - 1
 		for i, cell := range row[:last] {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"io"
+	"math"
 	"os"
 
 	"golang.org/x/term"
@@ -10,7 +11,11 @@ import (
 )
 
 // Style says how text may be dressed. The zero Style is plain.
-type Style struct{ Color bool }
+type Style struct {
+	Color bool
+
+	terminal *os.File // the output, if it is one
+}
 
 // IsTerminal reports whether w is a terminal.
 func IsTerminal(w io.Writer) bool {
@@ -20,7 +25,20 @@ func IsTerminal(w io.Writer) bool {
 
 // StyleFor returns colour for a terminal, unless NO_COLOR is set.
 func StyleFor(w io.Writer) Style {
-	return Style{Color: IsTerminal(w) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"}
+	if !IsTerminal(w) {
+		return Style{}
+	}
+	return Style{Color: os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb", terminal: w.(*os.File)}
+}
+
+// width returns the terminal's width as it is now. Other output has no limit.
+func (s Style) width() int {
+	if s.terminal != nil {
+		if width, _, err := term.GetSize(int(s.terminal.Fd())); err == nil && width > 0 {
+			return width
+		}
+	}
+	return math.MaxInt
 }
 
 func (s Style) paint(code, text string) string {

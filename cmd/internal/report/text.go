@@ -6,6 +6,9 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
+
+	"github.com/mattn/go-runewidth"
 
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/runtime"
@@ -17,9 +20,21 @@ type page struct {
 	Style
 }
 
-// line writes a labelled line. Users' text may be among args.
+// line writes a labelled line, wrapped at spaces on a terminal. Users' text may be among args.
 func (p page) line(label, format string, args ...any) {
-	fmt.Fprintf(p, "  %s %s\n", p.Faint(fmt.Sprintf("%-11s", label)), text.Printable(fmt.Sprintf(format, args...)))
+	const margin = 13
+	p.WriteString("  " + p.Faint(fmt.Sprintf("%-*s", margin-2, label)))
+	width, used := p.width(), margin
+	for word := range strings.SplitSeq(text.Printable(fmt.Sprintf(format, args...)), " ") {
+		size := 1 + runewidth.StringWidth(word)
+		if used > margin && used+size > width {
+			fmt.Fprintf(p, "\n%*s", margin, "")
+			used = margin
+		}
+		p.WriteString(" " + word)
+		used += size
+	}
+	p.WriteByte('\n')
 }
 
 // Text writes s for people.
@@ -65,7 +80,7 @@ func (s *Spec) when() string {
 	if end, ok := s.until(); ok {
 		return when + ", looking up to t = " + Time(end)
 	}
-	if s.behind == 0 && s.ahead == 0 && len(s.data.Times) > 1 {
+	if s.behind == 0 && s.ahead == 0 && len(s.data.Times) > 1 && len(s.Atoms) > 0 {
 		return when + " only; G (…) would cover every step"
 	}
 	return when
