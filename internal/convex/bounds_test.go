@@ -328,3 +328,29 @@ func TestBoundsDoNotAllocate(t *testing.T) {
 		}
 	}
 }
+
+// Two bodies that move almost as one have a small distance on a large set.
+func TestNormsWhoseRowsCancel(t *testing.T) {
+	var w Workspace
+	for seed := range 100 * *effort {
+		r := seeded(seed)
+		rows := 2 + r.IntN(2)
+		n, slip := 2*rows, math.Pow(10, -float64(r.IntN(16)))
+		d := Description{Ellipsoid, make([]float64, n), make([]float64, n*n)}
+		f := &Norm{r.Perm(n), r.normals(rows), make([]float64, rows*n)}
+		slices.Sort(f.Vars)
+		scale(f.D, float64(r.IntN(2))*math.Pow(10, -float64(r.IntN(8))))
+		for i := range rows {
+			j, size := i+rows, 1+r.Float64()
+			d.Matrix[i*n+i], d.Matrix[i*n+j], d.Matrix[j*n+i], d.Matrix[j*n+j] = size, size, size, size+slip*float64(1+r.IntN(2))
+			f.M[i*n+i], f.M[i*n+j] = 1, -1
+		}
+		s := must(t, d)
+		least, greatest := normForm(f).onEllipsoid(s)
+		full, cheap := s.Norm(f, both, &w), s.Norm(f, Goal{}, &w)
+		if !(full.Outer.Lo <= least+1e-18 && least <= cheap.Inner.Lo && cheap.Inner.Hi <= greatest && greatest <= full.Outer.Hi) ||
+			!(least-full.Outer.Lo < 1e-10 && full.Outer.Hi-greatest < 1e-10) {
+			t.Fatalf("seed %d: got %v and cheaply %v, want [%v, %v]", seed, full, cheap, least, greatest)
+		}
+	}
+}

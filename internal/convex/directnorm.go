@@ -130,8 +130,9 @@ func (p *smallNorm) cheap() Bracket {
 		low = square - alongSquare/vv
 	}
 	high := 2*along + vv
-	if high < mean+near {
-		high = mean + near
+	// near includes the root of spread's slack, which pad misses where M's rows cancel.
+	if longest := mean + near - 0x1p-23*p.size; high < longest {
+		high = longest
 	}
 	distance := math.Sqrt(square)
 	pad := margin*math.Sqrt(square+p.size) + 4*p.drift
