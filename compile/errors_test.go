@@ -62,6 +62,16 @@ func TestLimits(t *testing.T) {
 			t.Errorf("got %.300v, want a short error with %q", err, want)
 		}
 	}
+	// Work that adds nothing to the program counts too.
+	for _, c := range [][2]string{
+		{"2000000 steps", lets(60, "let f0(u) = u*x >= 0", "let f%d(u) = f%d(u + 0) and f%[2]d(u + 0)", "f%d(1)")},
+		{"2000000 steps", "let a = x >= 0" + strings.Repeat(" and x >= 0", 5000) + lets(1000, "", "spec s%[1]d = a", "# %d")},
+		{"unknown function", lets(60, "let f0(u) = foo(u)", "let f%d(u) = [f%d(1), f%[2]d(2)]", "f%d(x) >= 0")},
+	} {
+		if _, err := compile.Source("large.stl", c[1]); err == nil || !strings.Contains(err.Error(), c[0]) {
+			t.Errorf("got %.300v, want %q", err, c[0])
+		}
+	}
 	// Sharing keeps a doubling let small, and its text too.
 	p, err := compile.Source("shared.stl", lets(200, "let a0 = x >= 0", "let a%d = F[0,1] a%d or G[0,1] a%[2]d", "a%d"))
 	if err != nil || len(p.Bytes()) > 100_000 {

@@ -253,6 +253,7 @@ func TestLimits(t *testing.T) {
 		{"x" + strings.Repeat("[0]", 30_000), "limit of 20000"},
 		{strings.Repeat("$", 100_000), "no meaning"},
 		{strings.Repeat(" ", 1<<20+1), "limit of 1 MB"},
+		{strings.Repeat("x;", 200_001), "limit of 400000"},
 		{strings.Repeat("x y\n", 1000), "too many errors"},
 		{"x\x00\x01\x02\x03\x00\x00y\x00", "binary"},
 	} {
@@ -260,6 +261,23 @@ func TestLimits(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), c[1]) || len(err.Error()) > 2000 {
 			t.Errorf("%.20q…: got %.300v, want %q", c[0], err, c[1])
 		}
+	}
+}
+
+func TestTermsOfOneShapeKeepTheirOwnText(t *testing.T) {
+	var terms []string
+	for i := range 30 {
+		terms = append(terms, fmt.Sprintf("G[%d, %d ms] (f(a%[1]d, [-b%[1]d, %[2]d])[%[1]d] + c%[1]d >= (%[2]d) U[0, %[1]d] d%[1]d)", i, 1000*i))
+	}
+	text := strings.Join(terms, " or ") + ";\n" + strings.Join(terms, ";\n")
+	for _, statement := range parse(t, text).Statements {
+		ast.Inspect(statement.(*ast.Spec).Value, func(e ast.Expr) bool {
+			written := text[e.Extent().From.Offset:e.Extent().To.Offset]
+			if want := strings.NewReplacer(" ms", "ms", " U[", " until[").Replace(written); ast.String(e) != want {
+				t.Fatalf("the tree of %q is %q", written, ast.String(e))
+			}
+			return true
+		})
 	}
 }
 
@@ -272,7 +290,7 @@ func TestKeywords(t *testing.T) {
 
 func BenchmarkParse(b *testing.B) {
 	const line = "spec safe = F[0, 4*dt] G (pz >= floor) and G (pz <= ceiling) and G (slow([vn, ve, vz]) or slow([p, q, r]))\n"
-	for _, lines := range []int{1, 900, 9000} {
+	for _, lines := range []int{1, 600, 6000} {
 		src := []byte(strings.Repeat(line, lines))
 		b.Run(fmt.Sprint(lines, "lines"), func(b *testing.B) {
 			b.SetBytes(int64(len(src)))
