@@ -10,6 +10,9 @@ import (
 	"slices"
 	"time"
 	"unicode/utf8"
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
 
 	"github.com/pacstl/pacstl/internal/table"
 	"github.com/pacstl/pacstl/internal/tube"
@@ -207,13 +210,19 @@ func (in *decoder) floats(n uint64) []float64 {
 	return values
 }
 
+// fill reads straight into values, a piece at a time so that the checksum finds it in the cache.
 func (in *decoder) fill(values []float64) {
 	for len(values) > 0 && in.err == nil {
-		b := in.bytes(8 * min(len(values), max(in.in.Buffered()/8, 1)))
-		part := values[:len(b)/8]
-		for i := 0; i < len(part) && len(b) >= 8; i, b = i+1, b[8:] {
-			part[i] = math.Float64frombits(little.Uint64(b))
+		part := values[:min(len(values), chunk/2)]
+		b := unsafe.Slice((*byte)(unsafe.Pointer(&part[0])), 8*len(part))
+		if _, err := io.ReadFull(in.in, b); err != nil {
+			in.fail(errShort)
 		}
-		values = values[len(part):]
+		if cpu.IsBigEndian {
+			for i := range part {
+				part[i] = math.Float64frombits(little.Uint64(b[8*i:]))
+			}
+		}
+		in.left, values = in.left-int64(len(b)), values[len(part):]
 	}
 }
