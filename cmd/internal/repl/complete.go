@@ -6,9 +6,9 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/mattn/go-runewidth"
 
@@ -35,13 +35,16 @@ func (s *session) complete(before string) (word string, candidates []string) {
 	return word, slices.Compact(candidates)
 }
 
-var unfinishedName = regexp.MustCompile(`[\pL\pN\pM_.]*$`)
+// inName reports whether r can be part of a name without backquotes.
+func inName(r rune) bool {
+	return r == '_' || r == '.' || unicode.In(r, unicode.L, unicode.N, unicode.M)
+}
 
 func lastName(before string) string {
 	if strings.Count(before, "`")%2 == 1 {
 		return before[strings.LastIndexByte(before, '`'):]
 	}
-	return unfinishedName.FindString(before)
+	return before[len(strings.TrimRightFunc(before, inName)):]
 }
 
 func (s *session) completeName(before string) (word string, candidates []string) {

@@ -32,11 +32,11 @@ type compiled struct {
 	variables []string // the states and inputs that it reads
 }
 
-// trivial is the spec true, on which settings can be tried.
-var trivial = func() *compiled {
+// trivial returns the spec true, on which settings can be tried.
+func trivial() *compiled {
 	p, _ := compile.Source("", "true")
 	return &compiled{Program: p, constant: true}
-}()
+}
 
 // unnamed is what a query is called in its document. No name can hold a backquote.
 const unnamed = "`"

@@ -98,7 +98,7 @@ func (s *session) start(ctx context.Context) (err error) {
 		}
 		s.subjects = append(s.subjects, reference(name))
 	}
-	if _, err := s.evaluatorOf(trivial); err != nil {
+	if _, err := s.evaluatorOf(trivial()); err != nil {
 		return err
 	}
 	for _, setting := range c.Settings {

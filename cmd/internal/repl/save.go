@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -78,7 +77,7 @@ func (s *session) withSomeSpec() sheet {
 	return s.sheet // what it used has been redefined since
 }
 
-var shellWord = regexp.MustCompile(`^[\pL\pN_./,=:+-]+$`)
+func needsQuotes(r rune) bool { return !inName(r) && !strings.ContainsRune("/,=:+-", r) }
 
 // checkCommand returns the command line that gives the session's results, since
 // a spec file holds neither the data nor the settings.
@@ -89,7 +88,7 @@ func (s *session) checkCommand(path string) string {
 	}
 	words = append(words, s.flags()...)
 	for i, word := range words {
-		if !shellWord.MatchString(word) {
+		if word == "" || strings.ContainsFunc(word, needsQuotes) {
 			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

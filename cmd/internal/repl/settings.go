@@ -84,7 +84,7 @@ func (s *session) checkTime(ctx context.Context, t float64) error {
 	if math.IsInf(t, 0) {
 		return errors.New("the time must be finite")
 	}
-	e, err := s.evaluatorOf(trivial)
+	e, err := s.evaluatorOf(trivial())
 	if err == nil && s.tube.Tube != nil {
 		e.At(t)
 		_, err = e.Eval(ctx, s.tube.Tube)
