@@ -66,10 +66,10 @@ func affine(offset, scale float64, u interval.Interval) interval.Interval {
 // limit returns a range that through will still cover once c is solved. It may
 // be too narrow, so rounding to nearest does.
 func (m *mapping) limit(c *Cell) interval.Interval {
-	if c.solved[code.Lower] || c.solved[code.Upper] {
+	if c.solved(code.Lower) || c.solved(code.Upper) {
 		// A side that is solved must come out as it did.
 		u := c.Inner
-		if c.solved[code.Lower] {
+		if c.solved(code.Lower) {
 			u.Lo = c.Outer.Lo
 		} else {
 			u.Hi = c.Outer.Hi

@@ -64,7 +64,7 @@ func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip)
 		} else {
 			h = m.through(c.Outer)
 		}
-		r, settled := robustness(a, h), c.solved[code.Lower] && c.solved[code.Upper]
+		r, settled := robustness(a, h), c.solved(code.Lower) && c.solved(code.Upper)
 		switch {
 		case c.undefined && !settled:
 			r = rho.Unknown()

@@ -28,10 +28,10 @@ func (s *Solver) undefined(atom int32, step int) rho.Range {
 
 func (s *Solver) reportGaps(f *form, step int, c *Cell) {
 	b := c.Bracket
-	if !c.solved[code.Lower] {
+	if !c.solved(code.Lower) {
 		b.Outer.Lo = b.Inner.Lo
 	}
-	if !c.solved[code.Upper] {
+	if !c.solved(code.Upper) {
 		b.Outer.Hi = b.Inner.Hi
 	}
 	// A direct solver nearly always ends at rounding level, whatever the scale.

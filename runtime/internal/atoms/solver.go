@@ -53,14 +53,6 @@ const (
 	point
 )
 
-// A Cell is what is known about a form's range at one step.
-type Cell struct {
-	convex.Bracket
-	solved    [2]bool // by code.Side
-	undefined bool
-	constant  bool // the form has one value all over the set, so plain evaluation gives its atoms
-}
-
 // NewSolver returns a solver for p.
 func NewSolver(p *code.Program) *Solver {
 	s := &Solver{Registers: newRegisters(p.Tape), program: p, Reports: make([]Report, len(p.Atoms)), forms: make([]form, len(p.Forms))}
@@ -164,7 +156,7 @@ func (s *Solver) gather(f *form, step int) bool {
 // Estimate sets c to a cheap bracket of a form. For a linear form that is the answer.
 func (s *Solver) Estimate(ctx context.Context, number int32, step int, c *Cell) {
 	f := &s.forms[number]
-	c.solved, c.undefined, c.constant = [2]bool{true, true}, false, s.plain(f, step)
+	c.effort, c.undefined, c.constant = [2]Effort{Full, Full}, false, s.plain(f, step)
 	switch {
 	case c.constant:
 	case f.Class != code.General && !s.gather(f, step):
@@ -176,11 +168,11 @@ func (s *Solver) Estimate(ctx context.Context, number int32, step int, c *Cell) 
 		}
 	default:
 		var defined bool
-		c.solved = [2]bool{}
+		c.effort = [2]Effort{}
 		if c.Bracket, defined = s.bracket(ctx, f, step, convex.Goal{}, s.Limits); !defined {
 			c.undefined, c.Outer, c.Inner = true, interval.Entire(), interval.Interval{Lo: math.Inf(1), Hi: math.Inf(-1)}
 		} else if c.Outer.Hi-c.Outer.Lo <= narrow*math.Abs(c.Outer.Hi)+tiny && s.flat(f, step, c) {
-			c.solved, c.constant = [2]bool{true, true}, true
+			c.effort, c.constant = [2]Effort{Full, Full}, true
 		}
 	}
 }
@@ -221,100 +213,4 @@ func (s *Solver) bracket(ctx context.Context, f *form, step int, goal convex.Goa
 		s.problem.Time = s.frame.Spans[step]
 	}
 	return f.search.Bound(ctx, &s.problem, goal, limits)
-}
-
-// Solve settles the sides of c that want names, by code.Side. The answer stays
-// between the estimate's outer and inner bounds, so that a cell which is left
-// unsolved because its estimate cannot matter would not have mattered solved.
-func (s *Solver) Solve(ctx context.Context, number int32, step int, want [2]bool, c *Cell) {
-	if c.undefined {
-		want = [2]bool{true, true}
-	}
-	goal := convex.Goal{Min: want[code.Lower] && !c.solved[code.Lower], Max: want[code.Upper] && !c.solved[code.Upper]}
-	if !goal.Min && !goal.Max {
-		return
-	}
-	f := &s.forms[number]
-	var b convex.Bracket
-	if f.Class == code.General {
-		var defined bool
-		if b, defined = s.search(ctx, f, step, goal, c.Bracket); defined {
-			c.undefined = false
-		}
-	} else {
-		s.gather(f, step)
-		b, _ = s.bracket(ctx, f, step, goal, s.Limits)
-	}
-	if goal.Min {
-		c.Outer.Lo = min(max(b.Outer.Lo, c.Outer.Lo), c.Inner.Lo)
-		c.Inner.Lo, c.solved[code.Lower] = max(min(b.Inner.Lo, c.Inner.Lo), c.Outer.Lo), true
-	}
-	if goal.Max {
-		c.Outer.Hi = max(min(b.Outer.Hi, c.Outer.Hi), c.Inner.Hi)
-		c.Inner.Hi, c.solved[code.Upper] = min(max(b.Inner.Hi, c.Inner.Hi), c.Outer.Hi), true
-	}
-	s.reportGaps(f, step, c)
-}
-
-// search improves the estimate b of a general form, one side at a time.
-func (s *Solver) search(ctx context.Context, f *form, step int, goal convex.Goal, b convex.Bracket) (_ convex.Bracket, defined bool) {
-	if goal.Min {
-		found, ok := s.searchSide(ctx, f, step, code.Lower, nil)
-		if !ok {
-			return b, false
-		}
-		b.Outer.Lo, b.Inner.Lo = found.Outer.Lo, found.Inner.Lo
-	}
-	if goal.Max {
-		found, ok := s.searchSide(ctx, f, step, code.Upper, nil)
-		if !ok {
-			return b, false
-		}
-		b.Outer.Hi, b.Inner.Hi = found.Outer.Hi, found.Inner.Hi
-	}
-	return b, true
-}
-
-// searchSide searches until the tolerance is met in the atoms' own terms: an
-// offset can cancel a form's leading digits, and a scale can magnify its gap.
-func (s *Solver) searchSide(ctx context.Context, f *form, step int, side code.Side, witness []float64) (b convex.Bracket, defined bool) {
-	const rounds, finer = 3, 1e-3 // down to the last digits of a float64
-	limits, goal := s.Limits, convex.Goal{Min: side == code.Lower, Max: side == code.Upper, Witness: witness}
-	if limits.Tolerance == 0 {
-		limits.Tolerance = branch.DefaultTolerance
-	}
-	for range rounds {
-		b, defined = s.bracket(ctx, f, step, goal, limits)
-		if !defined || !met(limits, b)[side] || s.atomsMet(f, step, side, b) {
-			break
-		}
-		limits.Tolerance *= finer
-	}
-	return b, defined
-}
-
-func met(l branch.Limits, b convex.Bracket) [2]bool {
-	minimum, maximum := l.Met(b)
-	return [2]bool{minimum, maximum}
-}
-
-func (s *Solver) atomsMet(f *form, step int, side code.Side, b convex.Bracket) bool {
-	for _, number := range f.atoms {
-		var m mapping
-		a, own := &s.program.Atoms[number], side
-		if s.mapping(&m, a, step-s.from); m.scale < 0 {
-			own ^= 1
-		}
-		if !a.Skip[own] && !met(s.Limits, convex.Bracket{Outer: m.through(b.Outer), Inner: m.through(b.Inner)})[own] {
-			return false
-		}
-	}
-	return true
-}
-
-// Adopt takes over what is solved in other, a cell of the same form and set.
-func (c *Cell) Adopt(other *Cell) {
-	if (other.solved[code.Lower] || !c.solved[code.Lower]) && (other.solved[code.Upper] || !c.solved[code.Upper]) {
-		*c = *other
-	}
 }

@@ -95,7 +95,7 @@ func (s *Solver) formWitness(ctx context.Context, f *form, step int, side code.S
 	x, defined := slices.Clone(s.centers[step-s.from]), true
 	switch {
 	case f.Class == code.General:
-		_, defined = s.searchSide(ctx, f, step, side, x)
+		_, defined = s.searchSide(ctx, f, step, side, Full, x)
 	case !s.gather(f, step):
 		defined = false
 	case f.Class == code.Linear:

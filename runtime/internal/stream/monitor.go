@@ -172,7 +172,7 @@ func (m *Monitor) bound(ctx context.Context, f *atoms.Frame) error {
 	}
 	for form := range int32(len(m.program.Forms)) {
 		s.Estimate(ctx, form, 0, &m.cell[0])
-		s.Solve(ctx, form, 0, s.Sides(form), &m.cell[0])
+		s.Solve(ctx, form, 0, s.Sides(form), atoms.Full, &m.cell[0])
 		for _, atom := range s.Atoms(form) {
 			var lo, hi [1]rho.Value
 			s.Ranges(atom, 0, m.cell[:], &atoms.Strip{lo[:], hi[:]}, nil)

@@ -6,8 +6,23 @@ import (
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/runtime/internal/atoms"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
+
+// A round solves the cells that can still decide the root.
+type round struct {
+	effort   atoms.Effort
+	endsOnly bool // just those that set an end of the root's band
+}
+
+// A search is dear and its estimate wide, so short ones come first, and at each
+// effort the cells that narrow the band most. Other forms need only the last round.
+var rounds = []round{
+	{atoms.Glance, true}, {atoms.Glance, true}, {atoms.Glance, true}, {atoms.Glance, false},
+	{atoms.Sketch, true}, {atoms.Sketch, false},
+	{atoms.Full, true}, {atoms.Full, false},
+}
 
 // settle computes the operators, and in a lazy run solves the atoms wherever
 // they can still change the root's bounds or its characteristic times.
@@ -15,24 +30,18 @@ func (m *Machine) settle(ctx context.Context) error {
 	if err := m.forward(ctx, outerLayer, true); err != nil || !m.lazy() {
 		return err
 	}
-	// A search is dear and its estimate wide, so the first rounds solve only the
-	// cells at the ends of the root's band, which narrows it for the last.
-	rounds := 0
-	if m.searches {
-		rounds = 4
+	rounds := rounds
+	if !m.searches {
+		rounds = rounds[len(rounds)-1:]
 	}
-	for stale := true; rounds >= 0; rounds-- {
-		if stale {
-			if err := m.forward(ctx, limitLayer, false); err != nil {
-				return err
-			}
+	for _, r := range rounds {
+		if err := m.forward(ctx, limitLayer, false); err != nil {
+			return err
 		}
-		m.findLive(rounds > 0)
-		if stale = len(m.live) > 0; !stale {
-			rounds = min(rounds, 1)
-			continue
+		if m.findLive(r.endsOnly); len(m.live) == 0 && !r.endsOnly {
+			break
 		}
-		if err := m.solveLive(ctx); err != nil {
+		if err := m.solveLive(ctx, r.effort); err != nil {
 			return err
 		}
 		if err := m.forward(ctx, outerLayer, false); err != nil {
@@ -68,7 +77,7 @@ func (m *Machine) findLive(endsOnly bool) {
 	}
 }
 
-func (m *Machine) solveLive(ctx context.Context) error {
+func (m *Machine) solveLive(ctx context.Context, effort atoms.Effort) error {
 	slices.SortFunc(m.live, func(a, b Link) int { return cmp.Compare(a.Step, b.Step) })
 	for _, live := range m.live {
 		atom := m.nodes[live.Instr].A
@@ -79,7 +88,7 @@ func (m *Machine) solveLive(ctx context.Context) error {
 		if m.sameAsBefore(form, live.Step, f.from) {
 			c.Adopt(&f.cells[live.Step-1-f.from])
 		}
-		m.Solver.Solve(ctx, form, live.Step, m.Solver.Needs(atom, live.Step, c, live.Side), c)
+		m.Solver.Solve(ctx, form, live.Step, m.Solver.Needs(atom, live.Step, c, live.Side), effort, c)
 		m.spread(form, live.Step, f.cells[live.Step-f.from:][:1], true)
 		if err := ctx.Err(); err != nil {
 			return err

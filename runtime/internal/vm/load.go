@@ -105,7 +105,7 @@ func (m *Machine) loadForm(ctx context.Context, form int32, from, to int) {
 			continue
 		}
 		if m.Solver.Estimate(ctx, form, from+i, &cells[i]); !keep && !linear {
-			m.Solver.Solve(ctx, form, from+i, m.Solver.Sides(form), &cells[i])
+			m.Solver.Solve(ctx, form, from+i, m.Solver.Sides(form), atoms.Full, &cells[i])
 		}
 	}
 	m.spread(form, from, cells, keep)
