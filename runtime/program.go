@@ -3,7 +3,6 @@ package runtime
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/pacstl/pacstl/internal/code"
@@ -16,7 +15,10 @@ import (
 type Error = source.Error
 
 // Program is a compiled file of specs.
-type Program struct{ code code.Program }
+type Program struct {
+	code  code.Program
+	specs map[string]code.Spec
+}
 
 // Load reads a .stlc file's content. It verifies the bytecode, so a file that
 // is damaged or from a newer version gives an error.
@@ -25,7 +27,11 @@ func Load(data []byte) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Program{*p}, nil
+	specs := make(map[string]code.Spec, len(p.Specs))
+	for _, s := range p.Specs {
+		specs[s.Name] = s
+	}
+	return &Program{*p, specs}, nil
 }
 
 // Bytes returns the program as a .stlc file's content.
@@ -69,19 +75,18 @@ func (p *Program) Disassemble() string { return p.code.Disassemble() }
 
 // extract returns the code of the spec that o names.
 func (p *Program) extract(o Options) (*code.Program, error) {
-	names := p.Specs()
-	i := slices.Index(names, o.Spec)
-	switch {
-	case len(names) == 0:
+	chosen, found := p.specs[o.Spec]
+	switch all := p.code.Specs; {
+	case len(all) == 0:
 		return nil, p.code.Source.Errorf(source.Pos{}, "there is no spec to check: write a formula, or spec NAME = FORMULA; a single = defines a name, and == compares")
-	case o.Spec == "" && len(names) == 1:
-		i = 0
+	case o.Spec == "" && len(all) == 1:
+		chosen = all[0]
 	case o.Spec == "":
-		return nil, fmt.Errorf("there are several specs, so name one of them: %s", list(names))
-	case i < 0:
-		return nil, unknown("spec", o.Spec, names)
+		return nil, fmt.Errorf("there are several specs, so name one of them: %s", list(p.Specs()))
+	case !found:
+		return nil, unknown("spec", o.Spec, p.Specs())
 	}
-	spec := p.code.Extract(p.code.Specs[i])
+	spec := p.code.Extract(chosen)
 	if o.Tight {
 		spec = spec.Tighten()
 	}

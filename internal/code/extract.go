@@ -76,30 +76,31 @@ func visitFirst(n int, a, b *int32, visit func(*int32)) {
 }
 
 // keep returns, in order, the items that roots lead to, and renumbers roots and
-// the items' own links. links visits a copy's references to earlier items.
+// the items' own links. links visits a copy's references to earlier items. It
+// looks at no other item, since a file may hold thousands of specs.
 func keep[T any](items []T, roots []*int32, links func(item *T, visit func(*int32))) []T {
-	live := make([]bool, len(items))
-	mark := func(i *int32) { live[*i] = true }
+	var live []int32
+	number := map[int32]int32{}
+	mark := func(i *int32) {
+		if _, seen := number[*i]; !seen {
+			number[*i], live = 0, append(live, *i)
+		}
+	}
 	for _, root := range roots {
 		mark(root)
 	}
 	var item T
-	for i := len(items) - 1; i >= 0; i-- {
-		if live[i] {
-			item = items[i]
-			links(&item, mark)
-		}
+	for done := 0; done < len(live); done++ {
+		item = items[live[done]]
+		links(&item, mark)
 	}
+	slices.Sort(live)
 
-	var kept []T
-	number := make([]int32, len(items))
+	kept := slices.Grow([]T(nil), len(live))
 	renumber := func(i *int32) { *i = number[*i] }
-	for i := range items {
-		if live[i] {
-			number[i] = int32(len(kept))
-			kept = append(kept, items[i])
-			links(&kept[len(kept)-1], renumber)
-		}
+	for n, i := range live {
+		number[i], kept = int32(n), append(kept, items[i])
+		links(&kept[n], renumber)
 	}
 	for _, root := range roots {
 		renumber(root)
