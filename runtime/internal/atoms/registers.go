@@ -12,7 +12,7 @@ import (
 // Frame is the data that a program runs on.
 type Frame struct {
 	Times   []float64
-	Spans   []interval.Interval // the times that each step covers; nil unless time is continuous
+	Spans   []interval.Interval // the range of t at each step; nil unless time is continuous
 	Sets    []convex.Set        // by step; nil for a plain trace
 	Columns [][]float64         // of a plain trace, by dimension
 

@@ -1,10 +1,12 @@
 package vm
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/interval"
@@ -26,6 +28,11 @@ type grid struct {
 	frame    atoms.Frame
 	inputs   [][]float64
 	timed    []bool // by form: it reads t
+
+	// The instants where an atom may change: the tube's steps, and more if one
+	// reads t. To be constant between two, it takes t to be anywhere between them.
+	cuts []float64
+	made int // times in all the lists that led to the grid
 
 	// What the grid was made for.
 	tube *tube.Data
@@ -69,33 +76,76 @@ func (m *Machine) buildGrid() error {
 	if len(data.Times) == 1 {
 		g.slack = max(g.slack, 1e-6*(data.End-data.Times[0]))
 	}
-	base := g.union(data.Times, []float64{data.End}, 0)
-	breaks := make([][]float64, len(m.nodes)) // by node: where its value may change
-	total := 0
-	for i := range m.nodes {
-		n := &m.nodes[i]
-		breaks[i] = base
-		operands, count := n.Operands()
-		for _, operand := range operands[:count] {
-			breaks[i] = g.union(breaks[i], breaks[operand], 0)
-		}
-		if below := breaks[i]; n.Op.Future() {
-			breaks[i] = g.union(g.union(below, below, -n.window.lo), below, -n.window.hi)
-		} else if n.Op.Past() {
-			breaks[i] = g.union(g.union(below, below, n.window.lo), below, n.window.hi)
-		}
-		if total += len(breaks[i]); len(breaks[i]) > maxInstants || total > maxCells/16 {
-			return fmt.Errorf("in continuous time these windows cut the tube into too many pieces (over %d): use bounds that are multiples of the tube's step", len(breaks[i]))
-		}
-	}
-	g.instants = g.union(breaks[m.Root], []float64{m.job.Time}, 0)
-
 	uses := m.Program.Tape.Uses()
 	g.timed = g.timed[:0]
 	for _, f := range m.Program.Forms {
 		g.timed = append(g.timed, slices.ContainsFunc(f.Coefs, func(ref expr.Ref) bool { return uses[ref]&expr.UsesTime != 0 }))
 	}
+	g.cuts, g.made = g.union(data.Times, []float64{data.End}, 0), 0
+	if slices.Contains(g.timed, true) {
+		if err := m.cutAtWindows(); err != nil {
+			return err
+		}
+	}
+	breaks := make([][]float64, len(m.nodes)) // by node: where its value may change
+	for i := range m.nodes {
+		n := &m.nodes[i]
+		breaks[i] = g.cuts
+		operands, count := n.Operands()
+		for _, operand := range operands[:count] {
+			breaks[i] = g.union(breaks[i], breaks[operand], 0)
+		}
+		breaks[i] = g.shifted(breaks[i], n, -1)
+		if err := g.count(breaks[i]); err != nil {
+			return err
+		}
+	}
+	g.instants = g.union(breaks[m.Root], []float64{m.job.Time}, 0)
 	return g.layOut(data)
+}
+
+// cutAtWindows adds to the cuts the times where windows end, seen from the
+// tube's steps and the job's time, so that t is exact there.
+func (m *Machine) cutAtWindows() error {
+	g := m.grid
+	read := slices.Repeat([][]float64{g.cuts}, len(m.nodes)) // by node: the times that it is read at
+	read[m.Root] = g.union(g.cuts, []float64{m.job.Time}, 0)
+	for i := m.Root; i >= 0; i-- {
+		n := &m.nodes[i]
+		ends := g.shifted(read[i], n, 1)
+		operands, count := n.Operands()
+		for _, operand := range operands[:count] {
+			read[operand] = g.union(read[operand], ends, 0)
+		}
+		if n.Op == code.Bound {
+			if form := m.Program.Atoms[n.A].Form; form != code.None && g.timed[form] {
+				g.cuts = g.union(g.cuts, ends, 0)
+			}
+		}
+		if err := cmp.Or(g.count(ends), g.count(g.cuts)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// shifted returns times, with the ends of n's window from each of them, or for a
+// negative direction the times whose windows end at them.
+func (g *grid) shifted(times []float64, n *node, direction float64) []float64 {
+	if n.Op.Past() {
+		direction = -direction
+	} else if !n.Op.Future() {
+		return times
+	}
+	return g.union(g.union(times, times, direction*n.window.lo), times, direction*n.window.hi)
+}
+
+// count holds the lists of times that make a grid to their limits.
+func (g *grid) count(times []float64) error {
+	if g.made += len(times); len(times) > maxInstants || g.made > maxCells/16 {
+		return fmt.Errorf("in continuous time these windows cut the tube into too many pieces (over %d): use bounds that are multiples of the tube's step", len(times))
+	}
+	return nil
 }
 
 // union returns the rising times of a, and those of b plus shift that lie
@@ -135,13 +185,20 @@ func (g *grid) layOut(data *tube.Data) error {
 	}
 	f, steps := &g.frame, 2*len(g.instants)-1
 	f.Times, f.Spans, f.Sets, g.origin = sized(f.Times, steps), sized(f.Spans, steps), sized(f.Sets, steps), sized(g.origin, steps)
-	origin := 0
+	origin, cut := 0, 0
 	for step := range steps {
 		span := interval.Interval{Lo: g.instants[step/2], Hi: g.instants[(step+1)/2]}
 		for origin+1 < len(data.Times) && data.Times[origin+1] <= span.Lo {
 			origin++
 		}
-		f.Times[step], f.Spans[step], f.Sets[step], g.origin[step] = span.Lo+(span.Hi-span.Lo)/2, span, sets[origin], origin
+		for cut+1 < len(g.cuts) && g.cuts[cut+1] <= span.Lo {
+			cut++
+		}
+		f.Times[step], f.Sets[step], g.origin[step] = span.Lo+(span.Hi-span.Lo)/2, sets[origin], origin
+		if span.Hi > g.cuts[cut] {
+			span = interval.Interval{Lo: g.cuts[cut], Hi: max(span.Hi, g.cuts[min(cut+1, len(g.cuts)-1)])}
+		}
+		f.Spans[step] = span
 	}
 	return nil
 }
@@ -178,7 +235,8 @@ func (g *grid) lay(w *window, past bool, from, to int) {
 // sameAsBefore reports whether a form has the same range at step as at the one
 // before, which must not lie before from.
 func (m *Machine) sameAsBefore(form int32, step, from int) bool {
-	return m.grid != nil && step > from && m.grid.origin[step] == m.grid.origin[step-1] && !m.grid.timed[form]
+	g := m.grid
+	return g != nil && step > from && g.origin[step] == g.origin[step-1] && (!g.timed[form] || g.frame.Spans[step] == g.frame.Spans[step-1])
 }
 
 // Origin returns the tube's step whose set a step of the machine uses.
