@@ -78,6 +78,9 @@ func (t *Tube) Scale(s float64) (*Tube, error) {
 			return fmt.Errorf("the scale is %v; it must be a finite number, 0 or more", s)
 		}
 		if s < 1 {
+			if d.Guarantee != nil && d.Guarantee.Repeats > 0 {
+				d.Scores = nil // nothing would be left to say that they are void
+			}
 			d.Deterministic, d.Guarantee, d.Steps = false, nil, nil
 		}
 		d.Scores = append([]float64(nil), d.Scores...)

@@ -22,6 +22,11 @@ type Guarantee struct {
 	// Misses of Samples holdout trajectories left the tube. Both are 0 where
 	// that is not known.
 	Misses, Samples int
+
+	// Repeats of the holdout trajectories were not fresh: they copy each other, or
+	// ones that shaped the tube. Unless the system really draws the very same
+	// trajectory now and then, that voids the guarantee.
+	Repeats int
 }
 
 // Step is the set of states at one time.

@@ -68,7 +68,7 @@ func (e *Evaluator) Best(ctx context.Context, t *reach.Tube) (best Best, ok bool
 
 	best.Scale, best.Samples, best.Beta = decided, len(data.Scores), defaultBeta
 	if data.Guarantee != nil {
-		best.Beta = data.Guarantee.Beta
+		best.Beta, best.Repeats = data.Guarantee.Beta, data.Guarantee.Repeats
 	}
 	for _, score := range data.Scores {
 		if score > decided {

@@ -97,6 +97,8 @@ func (d *Data) checkGuarantees() error {
 			return fmt.Errorf("the guarantee's beta is %v; it must be above 0 and below 1", g.Beta)
 		case g.Misses < 0 || g.Misses > g.Samples:
 			return fmt.Errorf("the guarantee counts %d misses in %d samples", g.Misses, g.Samples)
+		case g.Repeats < 0 || g.Repeats > g.Samples:
+			return fmt.Errorf("the guarantee counts %d repeats in %d samples", g.Repeats, g.Samples)
 		case g.Samples > 0 && d.Scores != nil && len(d.Scores) != g.Samples:
 			return fmt.Errorf("there are %d scores for %d holdout samples", len(d.Scores), g.Samples)
 		}

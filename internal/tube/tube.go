@@ -36,12 +36,11 @@ type Data struct {
 	Dt    float64   // the step of an even tube with two steps or more, else 0
 }
 
-// Guarantee says that, with confidence 1 − Beta, a new trajectory stays in the
-// tube with probability at least 1 − Epsilon. Misses of Samples holdout
-// trajectories left it; both are 0 where that is not known.
+// Guarantee is reach.Guarantee, where the fields are explained.
 type Guarantee struct {
 	Epsilon, Beta   float64
 	Misses, Samples int
+	Repeats         int
 }
 
 // StepGuarantee is one step's own ε, at the tube's β.

@@ -148,6 +148,9 @@ func (in *decoder) claims(d *tube.Data, flags uint32) {
 	if flags&hasProvenance != 0 {
 		d.Provenance = tube.Provenance{Training: in.fingerprints(), Calibration: in.fingerprints()}
 	}
+	if flags&hasRepeats != 0 && d.Guarantee != nil {
+		d.Guarantee.Repeats = in.integer(0)
+	}
 }
 
 func (in *decoder) fingerprints() (list []uint64) {

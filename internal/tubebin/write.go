@@ -29,6 +29,7 @@ const (
 	hasOrigin
 	hasProvenance
 	isDeterministic
+	hasRepeats
 	allFlags = 1<<iota - 1
 )
 
@@ -69,6 +70,7 @@ func flagsOf(d *tube.Data) (flags uint32) {
 	for i, set := range []bool{
 		d.Names != nil, d.Sets == nil, d.Guarantee != nil, d.Steps != nil, d.Scores != nil, d.Continuous,
 		!d.Origin.IsZero(), len(d.Provenance.Training)+len(d.Provenance.Calibration) > 0, d.Deterministic,
+		d.Guarantee != nil && d.Guarantee.Repeats > 0,
 	} {
 		if set {
 			flags |= 1 << i
@@ -109,6 +111,9 @@ func (e *encoder) claims(d *tube.Data, flags uint32) {
 				e.word(fingerprint)
 			}
 		}
+	}
+	if flags&hasRepeats != 0 {
+		e.word(uint64(d.Guarantee.Repeats))
 	}
 }
 

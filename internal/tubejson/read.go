@@ -190,7 +190,7 @@ func (r *reader) version() error {
 func (r *reader) guarantee() error {
 	g := new(tube.Guarantee)
 	r.Guarantee = g
-	keys := []string{"epsilon", "beta", "misses", "samples"}
+	keys := []string{"epsilon", "beta", "misses", "samples", "repeats"}
 	return r.members(keys, keys[:2], func(key string) (err error) {
 		switch key {
 		case "epsilon":
@@ -201,6 +201,8 @@ func (r *reader) guarantee() error {
 			g.Misses, err = r.Count()
 		case "samples":
 			g.Samples, err = r.Count()
+		case "repeats":
+			g.Repeats, err = r.Count()
 		}
 		return err
 	})

@@ -50,6 +50,9 @@ func appendHead(b []byte, d *tube.Data) []byte {
 		if g.Samples > 0 {
 			b = fmt.Appendf(b, `, "misses": %d, "samples": %d`, g.Misses, g.Samples)
 		}
+		if g.Repeats > 0 {
+			b = fmt.Appendf(b, `, "repeats": %d`, g.Repeats)
+		}
 		b = append(b, "},\n"...)
 	}
 	if d.Deterministic {

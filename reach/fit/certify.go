@@ -104,7 +104,8 @@ func certify(ctx context.Context, data *tube.Data, holdout *source, options Cert
 		return Certificate{}, err
 	}
 
-	c := Certificate{Scale: 1, Warnings: dependence(tally.fingerprints, data.Provenance, len(sets)*holdout.stepLength())}
+	repeats, warnings := dependence(tally.fingerprints, data.Provenance, len(sets)*holdout.stepLength())
+	c := Certificate{Scale: 1, Warnings: warnings}
 	stepBeta := beta
 	if off := tally.above(math.MaxFloat64); off > 0 {
 		problem := fmt.Sprintf("%d of the %d holdout trajectories lie off a flat set, first at time %v, and no scale takes them in", off, samples, data.Times[tally.firstFlat])
@@ -126,6 +127,7 @@ func certify(ctx context.Context, data *tube.Data, holdout *source, options Cert
 	}
 
 	c.Guarantee = guarantee(misses, samples, beta)
+	c.Guarantee.Repeats = repeats
 	data.Guarantee, data.Scores = (*tube.Guarantee)(new(c.Guarantee)), tally.scores
 	data.Steps = make([]tube.StepGuarantee, len(sets))
 	epsilons := make(map[int]float64) // long tubes have few different counts
@@ -134,7 +136,7 @@ func certify(ctx context.Context, data *tube.Data, holdout *source, options Cert
 			epsilons[k] = binomial.Epsilon(k, samples, stepBeta)
 		}
 		data.Steps[i] = tube.StepGuarantee{Known: true, Epsilon: epsilons[k], Misses: k}
-		c.Steps = append(c.Steps, reach.Guarantee{Epsilon: epsilons[k], Beta: beta, Misses: k, Samples: samples})
+		c.Steps = append(c.Steps, reach.Guarantee{Epsilon: epsilons[k], Beta: beta, Misses: k, Samples: samples, Repeats: repeats})
 	}
 	c.Warnings = append(c.Warnings, dropClaims(data)...)
 	return c, nil

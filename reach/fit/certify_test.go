@@ -114,7 +114,8 @@ func TestTiesKeepTheChosenCount(t *testing.T) {
 	for _, radius := range []float64{0, 0.5, 3} {
 		holdout := list(reach.Layout{Times: []float64{0.1, 0.3}, Dim: 2}, slices.Repeat([][]float64{{radius, 0, 0, 0}}, 1500)...)
 		_, c := mustCertify(t, discs(t, tube.Data{}), holdout, CertifyOptions{Epsilon: 0.0223})
-		if c.Guarantee != guarantee(5, 1500, DefaultBeta) || !near([]float64{c.Scale}, []float64{radius}) || c.Steps[0].Misses != 0 {
+		want := guarantee(5, 1500, DefaultBeta)
+		if want.Repeats = 1499; c.Guarantee != want || !near([]float64{c.Scale}, []float64{radius}) || c.Steps[0].Misses != 0 {
 			t.Errorf("radius %v: %+v", radius, c)
 		}
 	}
@@ -226,7 +227,8 @@ func TestDirect(t *testing.T) {
 	training := list(layout, []float64{1, 9, 5, 9}, []float64{4, 0, 3, 0})
 	holdout := list(layout, []float64{3, 0, 3, 0}, []float64{9, 0, 0.5, 0}, []float64{4, 0, 4, 0}, []float64{1, 9, 5, 9})
 	r, err := Direct(t.Context(), training, holdout, lowest, DirectOptions{})
-	if err != nil || r.Lower != 1 || r.Upper != 3 || r.Guarantee != guarantee(2, 4, DefaultBeta) || !slices.Equal(kinds(r.Warnings), []WarningKind{NotIndependent}) {
+	want := guarantee(2, 4, DefaultBeta)
+	if want.Repeats = 1; err != nil || r.Lower != 1 || r.Upper != 3 || r.Guarantee != want || !slices.Equal(kinds(r.Warnings), []WarningKind{NotIndependent}) {
 		t.Errorf("got %+v, %v", r, err)
 	}
 

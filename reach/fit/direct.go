@@ -72,7 +72,7 @@ func Direct(ctx context.Context, training, holdout reach.Samples, robustness Rob
 		return DirectResult{}, err
 	}
 	r.Guarantee = guarantee(misses, len(held), beta)
-	r.Warnings = dependence(held, tube.Provenance{Training: fingerprint.Store(trained)}, first.length)
+	r.Guarantee.Repeats, r.Warnings = dependence(held, tube.Provenance{Training: fingerprint.Store(trained)}, first.length)
 	return r, nil
 }
 

@@ -39,12 +39,11 @@ func warning(kind WarningKind, format string, args ...any) Warning {
 	return Warning{Kind: kind, Message: fmt.Sprintf(format, args...)}
 }
 
-// dependence warns of holdout trajectories that are not fresh. It takes their
-// sorted fingerprints, and the number of values in each trajectory.
-func dependence(holdout []fingerprint.Print, seen tube.Provenance, values int) []Warning {
-	var warnings []Warning
+// dependence counts and warns of holdout trajectories that are not fresh. It takes
+// their sorted fingerprints, and the number of values in each trajectory.
+func dependence(holdout []fingerprint.Print, seen tube.Provenance, values int) (repeats int, warnings []Warning) {
 	note := func(count int, problem string) {
-		if count > 0 {
+		if repeats = max(repeats, count); count > 0 {
 			warnings = append(warnings, warning(NotIndependent, "%d of the %d holdout trajectories %s", count, len(holdout), problem))
 		}
 	}
@@ -54,5 +53,5 @@ func dependence(holdout []fingerprint.Print, seen tube.Provenance, values int) [
 		"are the same ones that calibrated this tube's scale, which voids a new guarantee; keep the one it has, or use fresh ones")
 	note(fingerprint.Repeats(holdout),
 		"repeat other holdout trajectories; copies are not independent samples, and void the guarantee")
-	return warnings
+	return repeats, warnings
 }

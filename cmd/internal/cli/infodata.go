@@ -14,10 +14,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/internal/datafile"
 	"github.com/pacstl/pacstl/internal/interval"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach"
 )
 
 // isDataFile reports whether path holds data, as against a spec or a compiled one.
@@ -25,21 +27,21 @@ func isDataFile(path string) bool { return datafile.IsData(path) }
 
 // dataInfo is what info says of a tube, a trace or samples.
 type dataInfo struct {
-	Kind          string          `json:"kind"`
-	Format        datafile.Format `json:"format"`
-	Trajectories  int             `json:"trajectories,omitempty"`
-	Steps         int             `json:"steps"`
-	Points        int             `json:"points,omitempty"`
-	Dimensions    int             `json:"dimensions"`
-	Names         []string        `json:"names,omitempty"`
-	Times         *timesInfo      `json:"times,omitempty"`
-	Sets          map[string]int  `json:"sets,omitempty"`
-	Guarantee     *guaranteeInfo  `json:"guarantee,omitempty"`
-	Deterministic bool            `json:"deterministic,omitempty"`
-	Scores        int             `json:"scores,omitempty"`
-	Least         []float64       `json:"least"`
-	Greatest      []float64       `json:"greatest"`
-	Skipped       []skippedInfo   `json:"skipped,omitempty"`
+	Kind          string            `json:"kind"`
+	Format        datafile.Format   `json:"format"`
+	Trajectories  int               `json:"trajectories,omitempty"`
+	Steps         int               `json:"steps"`
+	Points        int               `json:"points,omitempty"`
+	Dimensions    int               `json:"dimensions"`
+	Names         []string          `json:"names,omitempty"`
+	Times         *timesInfo        `json:"times,omitempty"`
+	Sets          map[string]int    `json:"sets,omitempty"`
+	Guarantee     *report.Guarantee `json:"guarantee,omitempty"`
+	Deterministic bool              `json:"deterministic,omitempty"`
+	Scores        int               `json:"scores,omitempty"`
+	Least         []float64         `json:"least"`
+	Greatest      []float64         `json:"greatest"`
+	Skipped       []skippedInfo     `json:"skipped,omitempty"`
 }
 
 type timesInfo struct {
@@ -48,13 +50,6 @@ type timesInfo struct {
 	Dt     float64   `json:"dt,omitempty"`
 	End    *float64  `json:"continuous_until,omitempty"`
 	Origin time.Time `json:"origin,omitzero"`
-}
-
-type guaranteeInfo struct {
-	Epsilon float64 `json:"epsilon"`
-	Beta    float64 `json:"beta"`
-	Misses  *int    `json:"misses,omitempty"`
-	Samples int     `json:"samples,omitempty"`
 }
 
 type skippedInfo struct {
@@ -108,9 +103,7 @@ func (info *dataInfo) describeTube(d *tube.Data) {
 		info.Times.End = &d.End
 	}
 	if g := d.Guarantee; g != nil {
-		if info.Guarantee = (&guaranteeInfo{Epsilon: g.Epsilon, Beta: g.Beta, Samples: g.Samples}); g.Samples > 0 {
-			info.Guarantee.Misses = &g.Misses
-		}
+		info.Guarantee = report.GuaranteeOf(reach.Guarantee(*g))
 	}
 	for j, column := range d.Columns {
 		info.cover(j, interval.Interval{Lo: slices.Min(column), Hi: slices.Max(column)})
@@ -210,6 +203,8 @@ func (info *dataInfo) promise() string {
 		return "deterministic: every trajectory stays inside"
 	case g == nil:
 		return "none"
+	case g.Repeats > 0:
+		return fmt.Sprintf("ε = %v, β = %v, but void: %d of %d holdout trajectories were not fresh", g.Epsilon, g.Beta, g.Repeats, g.Samples)
 	case g.Misses == nil:
 		return fmt.Sprintf("ε = %v, β = %v", g.Epsilon, g.Beta)
 	}

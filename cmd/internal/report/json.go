@@ -16,12 +16,13 @@ type Guarantee struct {
 	Beta     float64 `json:"beta"`
 	Misses   *int    `json:"misses,omitempty"`
 	Samples  int     `json:"samples,omitempty"`
+	Repeats  int     `json:"repeats,omitempty"`
 	Estimate bool    `json:"estimate,omitempty"`
 }
 
 // GuaranteeOf returns g for JSON, without the counts if they are not known.
 func GuaranteeOf(g reach.Guarantee) *Guarantee {
-	out := &Guarantee{Epsilon: g.Epsilon, Beta: g.Beta, Samples: g.Samples}
+	out := &Guarantee{Epsilon: g.Epsilon, Beta: g.Beta, Samples: g.Samples, Repeats: g.Repeats}
 	if g.Samples > 0 {
 		out.Misses = &g.Misses
 	}

@@ -67,7 +67,11 @@ func Promise(g reach.Guarantee, event string) string {
 	if risk > 0 && risk < 1e-11 {
 		probability = "1 − " + Risk(risk)
 	}
-	return fmt.Sprintf("with confidence 1 − %v, %s with probability at least %s", g.Beta, event, probability)
+	promise := fmt.Sprintf("with confidence 1 − %v, %s with probability at least %s", g.Beta, event, probability)
+	if g.Repeats > 0 {
+		return "void, unless the holdout's repeats are natural; then, " + promise
+	}
+	return promise
 }
 
 // Float is a number in JSON, where the infinities are the strings "inf" and "-inf".

@@ -64,7 +64,7 @@ func Check(ctx context.Context, name string, e *runtime.Evaluator, t *reach.Tube
 
 // Lacking reports whether the result lacks the guarantee that was asked for.
 func (s *Spec) Lacking() bool {
-	return s.maxEpsilon != nil && !s.Deterministic && !(s.Guaranteed && s.Guarantee.Epsilon <= *s.maxEpsilon)
+	return s.maxEpsilon != nil && !s.Deterministic && !(s.Guaranteed && s.Guarantee.Epsilon <= *s.maxEpsilon && s.Guarantee.Repeats == 0)
 }
 
 // until returns the time up to which an unbounded window ran, if there is one.
@@ -89,10 +89,12 @@ func (s *Spec) Warnings() []string {
 	if s.Guaranteed && s.data.Continuous {
 		warnings = append(warnings, "the tube is marked continuous, but a guarantee from samples covers only the times that were sampled")
 	}
-	switch {
+	switch g := s.Guarantee; {
+	case g.Repeats > 0:
+		warnings = append(warnings, fmt.Sprintf("%d of the %d holdout trajectories that certified the tube were not fresh, which voids its guarantee; pacstl certify with fresh ones mends that", g.Repeats, g.Samples))
 	case !s.Lacking():
 	case s.Guaranteed:
-		warnings = append(warnings, fmt.Sprintf("the tube's ε of %s is above the %v that was asked for; pacstl certify --epsilon can grow the tube to meet it", Risk(s.Guarantee.Epsilon), *s.maxEpsilon))
+		warnings = append(warnings, fmt.Sprintf("the tube's ε of %s is above the %v that was asked for; pacstl certify --epsilon can grow the tube to meet it", Risk(g.Epsilon), *s.maxEpsilon))
 	default:
 		warnings = append(warnings, fmt.Sprintf("an ε of at most %v was asked for, but the tube carries no guarantee; pacstl certify gives it one", *s.maxEpsilon))
 	}

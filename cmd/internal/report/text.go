@@ -119,6 +119,8 @@ func outcome(v runtime.Verdict) string {
 
 func (s *Spec) promise() string {
 	switch {
+	case s.Guaranteed && s.Guarantee.Epsilon >= 1:
+		return Promise(s.Guarantee, "")
 	case s.Guaranteed:
 		return Promise(s.Guarantee, outcome(s.Verdict)) + " (ε = " + Risk(s.Guarantee.Epsilon) + ", at the sampled times)"
 	case s.Deterministic:
