@@ -7,6 +7,7 @@
 package compile
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -53,6 +54,9 @@ func Source(name, text string) (*runtime.Program, error) {
 
 // Tree compiles a file that package grammar has parsed.
 func Tree(file *ast.File) (*runtime.Program, error) {
+	if file == nil {
+		return nil, errors.New("there is no tree to compile")
+	}
 	program, err := lower(file)
 	if err != nil {
 		return nil, err

@@ -83,6 +83,11 @@ func (t *Tube) Len() int { return len(t.data().Times) }
 // Dim returns the number of dimensions.
 func (t *Tube) Dim() int { return t.data().Dim() }
 
+// String says how many steps and dimensions the tube has.
+func (t *Tube) String() string {
+	return fmt.Sprintf("tube of %d steps in %d dimensions", t.Len(), t.Dim())
+}
+
 // Names returns the names of the dimensions, or nil if they have none.
 func (t *Tube) Names() []string { return slices.Clone(t.data().Names) }
 

@@ -76,7 +76,7 @@ func ExampleMonitor() {
 	check(err)
 	monitor, err := program.NewMonitor(runtime.Options{})
 	check(err)
-	check(monitor.Name("x"))
+	check(monitor.UseNames("x"))
 	for t, x := range []float64{1, 7, 2} {
 		updates, err := monitor.Push(context.Background(), float64(t), x)
 		check(err)

@@ -91,7 +91,7 @@ func exercise(t *testing.T, p *runtime.Program) {
 			e.Series(t.Context(), tube, nil)
 			e.Atoms()
 		}
-		if m, err := p.NewMonitor(o); err == nil && m.Name("x", "y", "u") == nil {
+		if m, err := p.NewMonitor(o); err == nil && m.UseNames("x", "y", "u") == nil {
 			for step := range 20 {
 				m.Push(t.Context(), float64(step), 1, float64(step%3), 0.5)
 			}

@@ -67,9 +67,9 @@ func (m *Monitor) Input(name string) (Input, error) { return m.input(name) }
 // Atoms describes the spec's atoms, and how they fared at the last step.
 func (m *Monitor) Atoms() []Atom { return describe(m.spec, m.stream.Solver) }
 
-// Name names the dimensions of the steps that follow. Without it they are those
-// of the spec's state line, or x0, x1, ….
-func (m *Monitor) Name(names ...string) error {
+// UseNames names the dimensions of the steps that follow. Without it they are
+// those of the spec's state line, or x0, x1, ….
+func (m *Monitor) UseNames(names ...string) error {
 	if len(names) == 0 {
 		return errors.New("a step needs at least one name")
 	}

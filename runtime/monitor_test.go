@@ -17,7 +17,7 @@ import (
 func monitor(t testing.TB, text string, o runtime.Options, names ...string) *runtime.Monitor {
 	t.Helper()
 	m := must(must(compile.Source("test.stl", text)).NewMonitor(o))
-	if err := m.Name(names...); err != nil {
+	if err := m.UseNames(names...); err != nil {
 		t.Fatal(err)
 	}
 	return m

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/reach"
 )
@@ -26,6 +27,9 @@ type Solution struct {
 	// AtLimit says that the spec is true all over the range, so that Value is
 	// only the end of it with the smaller margin.
 	AtLimit bool
+
+	// Vacuous says that the spec is true at Value only because a window holds no step.
+	Vacuous bool
 }
 
 // A trial is the spec's result at one value of the param.
@@ -45,8 +49,21 @@ func (e *Evaluator) Solve(ctx context.Context, t *reach.Tube, name string, lo, h
 	if !(lo < hi) {
 		return Solution{}, fmt.Errorf("the range from %v to %v is empty", lo, hi)
 	}
-	start := *param.value
-	defer param.Set(start)
+	if !slices.ContainsFunc(e.spec.Tape, func(in expr.Instr) bool { return e.isParam(in, name) }) {
+		return Solution{}, fmt.Errorf("the spec does not use the param %s", name)
+	}
+	defer param.Set(*param.value)
+	s, err := e.search(ctx, t, name, param, lo, hi)
+	if err != nil {
+		return Solution{}, err
+	}
+	param.Set(s.Value)
+	r, err := e.Eval(ctx, t)
+	s.Vacuous = r.Vacuous
+	return s, err
+}
+
+func (e *Evaluator) search(ctx context.Context, t *reach.Tube, name string, param Param, lo, hi float64) (_ Solution, err error) {
 	try := func(value float64) (trial, error) {
 		param.Set(value)
 		p, err := e.point(ctx, t)
@@ -55,7 +72,7 @@ func (e *Evaluator) Solve(ctx context.Context, t *reach.Tube, name string, lo, h
 
 	// A value that makes a window invalid is outside the param's domain.
 	var trials []trial
-	for _, value := range searchGrid(start, lo, hi) {
+	for _, value := range searchGrid(*param.value, lo, hi) {
 		var next trial
 		if next, err = try(value); err == nil {
 			trials = append(trials, next)
@@ -164,15 +181,11 @@ func bisect(try func(float64) (trial, error), good, bad float64, isTime bool) (f
 
 // boundsWindow reports whether a param is itself a bound of some window.
 func (e *Evaluator) boundsWindow(name string) bool {
-	for _, in := range e.spec.Instrs {
-		if !in.Op.Windowed() {
-			continue
-		}
-		for _, ref := range []expr.Ref{in.Lo, in.Hi} {
-			if leaf := e.spec.Tape[ref]; leaf.Op == expr.Param && e.spec.Params[leaf.A].Name == name {
-				return true
-			}
-		}
-	}
-	return false
+	return slices.ContainsFunc(e.spec.Instrs, func(in code.Instr) bool {
+		return in.Op.Windowed() && (e.isParam(e.spec.Tape[in.Lo], name) || e.isParam(e.spec.Tape[in.Hi], name))
+	})
+}
+
+func (e *Evaluator) isParam(in expr.Instr, name string) bool {
+	return in.Op == expr.Param && e.spec.Params[in.A].Name == name
 }

@@ -68,13 +68,13 @@ func Read(path string, o Options, needTimes bool) (*Content, error) {
 
 // looksLikeSamples spots those samples that would pass for one long trace.
 func (s *source) looksLikeSamples(o Options) bool {
-	if o.RunColumn != "" || o.FromStart || slices.Contains(o.Axes, "trajectory") {
+	if o.RunColumn != "" || o.RelativeTimes || slices.Contains(o.Axes, "trajectory") {
 		return true
 	}
 	if s.format != Table {
 		return false
 	}
-	t, err := openSheet(s.reader(), o.about(s.name))
+	t, err := openSheet(s.reader(), o.About(s.name))
 	if err != nil || t.run < 0 || !isSureRun(t.name(t.run)) {
 		return false
 	}

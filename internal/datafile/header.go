@@ -50,7 +50,8 @@ func openSheet(in io.Reader, o Options) (*sheet, error) {
 		return nil, err
 	}
 	if t.time >= 0 && t.Names != nil {
-		o.noticeUnit(t.Names[t.time])
+		o.NoticeTime(t.Names, t.time)
+		t.Day = table.DayColumn(t.Names, t.time)
 	}
 	return t, nil
 }

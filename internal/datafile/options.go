@@ -18,18 +18,18 @@ import (
 
 // Options is files.Options, where the fields are explained.
 type Options struct {
-	Names      []string
-	Dt         float64
-	TimeColumn string
-	TimeUnit   string
-	Decimal    rune
-	Variable   string
-	Axes       []string
-	RunColumn  string
-	Columns    []string
-	FirstSteps int
-	FromStart  bool
-	Notice     func(string)
+	Names         []string
+	Dt            float64
+	TimeColumn    string
+	TimeUnit      string
+	Decimal       rune
+	Variable      string
+	Axes          []string
+	RunColumn     string
+	Columns       []string
+	FirstSteps    int
+	RelativeTimes bool
+	Notice        func(string)
 }
 
 // ErrNoTimes reports data that does not say when its steps are.
@@ -79,8 +79,8 @@ func checkNames(where string, names []string) error {
 	return nil
 }
 
-// about returns o with notices that name a file, and that are always safe to call.
-func (o Options) about(name string) Options {
+// About returns o with notices that name a file, and that are always safe to call.
+func (o Options) About(name string) Options {
 	notice := o.Notice
 	o.Notice = func(message string) {
 		if notice != nil {
@@ -162,6 +162,16 @@ func (o *Options) FindTime(names []string, width int) (int, error) {
 		return findColumn("--time-column", o.TimeColumn, names, width)
 	}
 	return table.TimeColumn(names, o.Dt > 0), nil
+}
+
+// NoticeTime points out what may be amiss with column i as the time.
+func (o *Options) NoticeTime(names []string, i int) {
+	o.noticeUnit(names[i])
+	for j, name := range names {
+		if rank, _ := table.TimeName(name); j != i && o.TimeColumn == "" && (rank == 1 || rank == 2) {
+			o.noticef("%s is taken for the time, and %s for a signal; --time-column chooses", text.Quote(names[i]), text.Quote(name))
+		}
+	}
 }
 
 // noticeUnit points out times that are said not to be in seconds. They are left

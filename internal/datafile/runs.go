@@ -38,7 +38,7 @@ func (s *source) tableSamples(o Options) (*Samples, error) {
 	} else if err := r.surveyFolder(s, survey); err != nil {
 		return nil, err
 	}
-	if err := survey.finish(o.about(s.name)); err != nil {
+	if err := survey.finish(o.About(s.name)); err != nil {
 		return nil, s.fault(err)
 	}
 	r.options.Notice = nil // all has been said
@@ -46,7 +46,7 @@ func (s *source) tableSamples(o Options) (*Samples, error) {
 }
 
 func (r *tableRuns) surveyFolder(folder *source, survey *survey) error {
-	names, err := tablesIn(folder.name, r.options.about(folder.name))
+	names, err := tablesIn(folder.name, r.options.About(folder.name))
 	if err != nil {
 		return folder.fault(err)
 	}
@@ -174,7 +174,7 @@ func (r *tableRuns) eachIn(s *source, visit func([]float64) error) error {
 		return err
 	}
 	defer s.close()
-	t, states, err := r.openRuns(s, r.options.about(s.name))
+	t, states, err := r.openRuns(s, r.options.About(s.name))
 	if err != nil {
 		return err
 	}

@@ -61,7 +61,7 @@ func (s *source) samples(o Options) (*Samples, error) {
 	case s.format == Table || s.format == Folder:
 		return s.tableSamples(o)
 	}
-	samples, err := s.arraySamples(o.about(s.name))
+	samples, err := s.arraySamples(o.About(s.name))
 	return samples, s.fault(err)
 }
 
@@ -73,23 +73,32 @@ func (s *source) arraySamples(o Options) (*Samples, error) {
 	if _, ok := b.spelling(); ok && o.Variable == "" {
 		return nil, errors.New("the file holds a tube, not samples")
 	}
-	suits := func(a *array.Array) bool { return a.Numeric() && len(a.Shape) >= 3 }
-	if !slices.ContainsFunc(b.arrays, suits) {
-		suits = isMatrix
-	}
-	a, err := b.choose(o, suits, "the samples")
-	if err != nil {
+	r := &arrayRuns{source: s}
+	if r.arrays, err = b.chooseSamples(&o); err != nil {
 		return nil, err
 	}
-	axes, err := b.sampleOrder(a, o)
-	if err != nil {
-		return nil, within(a, err)
+	for _, a := range r.arrays {
+		if r.axes, err = b.sampleOrder(a, o); err != nil {
+			return nil, within(a, err)
+		}
 	}
-	r := &arrayRuns{source: s, array: a, axes: axes}
 	if err := r.arrange(b, o); err != nil {
-		return nil, within(a, err)
+		return nil, within(r.arrays[0], err)
 	}
 	return &Samples{Layout: r.layout, Each: r.each}, nil
+}
+
+// chooseSamples takes the one array of samples, or one for each state.
+func (b *bundle) chooseSamples(o *Options) ([]*array.Array, error) {
+	suits := func(a *array.Array) bool { return a.Numeric() && len(a.Shape) >= 3 }
+	if !slices.ContainsFunc(b.arrays, suits) {
+		if signals := b.takeSignals(o); signals != nil {
+			return signals, nil
+		}
+		suits = isMatrix
+	}
+	a, err := b.choose(*o, suits, "the samples")
+	return []*array.Array{a}, err
 }
 
 // sampleOrder returns where each of sampleAxes is in a.
@@ -124,21 +133,21 @@ func (b *bundle) sampleOrder(a *array.Array, o Options) ([]int, error) {
 	return order(a, usual, sampleAxes)
 }
 
-// arrayRuns streams the trajectories of one array.
+// arrayRuns streams the trajectories of one array, or of one for each state.
 type arrayRuns struct {
 	source *source
-	array  *array.Array
+	arrays []*array.Array
 	axes   []int
 	layout Layout
-	width  int   // states in the array
+	width  int   // states in the arrays
 	keep   []int // those that the user chose; nil for all
 }
 
 func (r *arrayRuns) arrange(b *bundle, o Options) (err error) {
 	const hint = "if the axes are in another order, give it with --axes"
-	l, shape := &r.layout, r.array.Shape
+	l, shape := &r.layout, r.arrays[0].Shape
 	steps := shape[r.axes[1]]
-	l.Count, l.Points, r.width = shape[r.axes[0]], shape[r.axes[2]], shape[r.axes[3]]
+	l.Count, l.Points, r.width = shape[r.axes[0]], shape[r.axes[2]], shape[r.axes[3]]*len(r.arrays)
 	if l.Names, err = o.names(b.names, r.width); err == nil && l.Names != nil && len(l.Names) != r.width {
 		err = fmt.Errorf("there are %d names for %d dimensions", len(l.Names), r.width)
 	}
@@ -158,7 +167,7 @@ func (r *arrayRuns) arrange(b *bundle, o Options) (err error) {
 	if o.FirstSteps > 0 {
 		l.Times = l.Times[:o.FirstSteps]
 	}
-	for i := len(l.Times) - 1; i >= 0 && o.FromStart; i-- {
+	for i := len(l.Times) - 1; i >= 0 && o.RelativeTimes; i-- {
 		l.Times[i] -= l.Times[0]
 	}
 	if notFinite(l.Times[len(l.Times)-1]) {
@@ -196,7 +205,7 @@ func (r *arrayRuns) each(ctx context.Context, visit func([]float64) error) error
 	var chosen []float64
 	var stopped error // the caller's own, which goes back as it is
 	run := 0
-	err = r.array.Slices(s.at(), r.axes, func(values []float64) error {
+	err = interleave(s.at(), r.arrays, r.axes, func(values []float64) error {
 		if values = values[:size]; r.keep != nil {
 			chosen = chosen[:0]
 			for state := range slices.Chunk(values, r.width) {
@@ -217,7 +226,7 @@ func (r *arrayRuns) each(ctx context.Context, visit func([]float64) error) error
 	if stopped != nil {
 		return stopped
 	}
-	return s.fault(within(r.array, err))
+	return s.fault(err)
 }
 
 func (r *arrayRuns) gap(run, index int, x float64) error {

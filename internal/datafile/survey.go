@@ -50,7 +50,7 @@ func newSurvey(r *tableRuns) *survey {
 
 // read surveys one table. What holds for every file of a folder is said once.
 func (v *survey) read(s *source) error {
-	o := v.options.about(s.name)
+	o := v.options.About(s.name)
 	notice := o.Notice
 	o.Notice = func(message string) {
 		if !v.said[message] {
@@ -195,7 +195,7 @@ func (v *survey) checkTime(t *sheet, run *surveyedRun, k int) error {
 	if err != nil {
 		return err
 	}
-	if k == 0 && v.options.FromStart {
+	if k == 0 && v.options.RelativeTimes {
 		run.start = time
 	}
 	// Subtracting the start leaves the rounding of the times as written.
@@ -219,7 +219,7 @@ func (v *survey) checkTime(t *sheet, run *surveyedRun, k int) error {
 	case sameTime(want, time, gap) || math.Abs(want-time) <= blur:
 		return nil
 	case step == 0 && k == 0:
-		return fmt.Errorf("%s starts at time %v, but the first run at %v; --from-start counts each run's times from its own first row", run.name, time, want)
+		return fmt.Errorf("%s starts at time %v, but the first run at %v; --relative-times counts each run's times from its own first row, if they are spaced alike", run.name, time, want)
 	default:
 		return fmt.Errorf("%s has time %v at step %d, where an earlier run has %v; all runs must be sampled at the same times, so fill the gap or resample them", run.name, time, step, want)
 	}

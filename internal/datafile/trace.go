@@ -41,6 +41,9 @@ func (s *source) tableTube(o Options) (d tube.Data, err error) {
 	if t.time < 0 && t.Hollow > 0 {
 		o.noticef("line %d is empty and does not count as a step; if it is a gap, the times after it are early", t.Hollow)
 	}
+	if i := blurredTime(r.times); i >= 0 {
+		o.noticef("the times look like float32 values written in full, such as %v, so a window can miss the step at its end; round them, or save them as .npz", r.times[i])
+	}
 	if d, err = s.trace(r.columns, o, r.place); err != nil {
 		return d, err
 	}
@@ -50,6 +53,25 @@ func (s *source) tableTube(o Options) (d tube.Data, err error) {
 	d.Times, d.Origin = r.times, r.clock.Origin
 	err = o.complete(&d, r.steps)
 	return d, err
+}
+
+// blurredTime returns the first step that float32 has moved off an even grid by
+// more than evaluation allows, or −1 if the times are not such a grid.
+func blurredTime(times []float64) int {
+	last := len(times) - 1
+	if last < 2 {
+		return -1
+	}
+	step, blurred := (times[last]-times[0])/float64(last), -1
+	for i, t := range times {
+		if float64(float32(t)) != t || math.Abs(t-times[0]-float64(i)*step) > step/100 {
+			return -1
+		}
+		if blurred < 0 && i > 0 && !sameTime(t-times[i-1], step, step) {
+			blurred = i
+		}
+	}
+	return blurred
 }
 
 func (r *traceReader) chooseColumns(o Options) error {

@@ -43,7 +43,7 @@ func DecodeTube(name string, data []byte, o Options) (*tube.Sealed, error) {
 var errSamples = errors.New("pacstl fit makes a tube of samples")
 
 func (s *source) tube(o Options) (*tube.Sealed, error) {
-	o = o.about(s.name)
+	o = o.About(s.name)
 	var d tube.Data
 	var err error
 	switch s.format {

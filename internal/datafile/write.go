@@ -33,7 +33,7 @@ func WriteTube(path string, d *tube.Data) error {
 			return cannotWrite(path, fmt.Errorf("CSV cannot hold %w; write .json or .bin", err))
 		}
 		write = writeTrace
-	case slices.Contains([]string{".npy", ".npz", ".mat", ".pkl", ".pickle", ".tsv", ".stl", ".stlc"}, extension):
+	case slices.Contains([]string{".npy", ".npz", ".mat", ".pkl", ".pickle", ".tsv", ".txt", ".xls", ".xlsx", ".h5", ".hdf5", ".parquet", ".yaml", ".stl", ".stlc"}, extension):
 		return cannotWrite(path, fmt.Errorf("a tube is not written as %s; write .bin, .json or .csv", extension))
 	}
 	if slices.ContainsFunc(d.Names, func(name string) bool { return len(name) > table.MaxName }) {

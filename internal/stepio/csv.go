@@ -76,7 +76,10 @@ func (r *Reader) setColumns(d table.Dialect, names []string, width int) (err err
 		}
 		t.slots = append(t.slots, k)
 	}
-	t.Row = table.NewRow(&t.dialect, width)
+	if t.Row = table.NewRow(&t.dialect, width); t.time >= 0 && t.names != nil {
+		r.options.NoticeTime(t.names, t.time)
+		t.Day = table.DayColumn(t.names, t.time)
+	}
 	r.rows, r.values = t, v
 	return nil
 }

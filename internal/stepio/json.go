@@ -146,6 +146,10 @@ func (r *Reader) parseRecord() error {
 	if err := r.timeOf(time); err != nil {
 		return err
 	}
+	if !j.settled && key != "" {
+		keys := j.object.Keys()
+		r.options.NoticeTime(keys, slices.Index(keys, key))
+	}
 	j.time, j.settled = key, true
 	return nil
 }

@@ -76,9 +76,7 @@ type Reader struct {
 
 // NewReader reads r, which messages call name.
 func NewReader(r io.Reader, name string, o Options) *Reader {
-	if len(o.Names) == 0 {
-		o.Names = nil
-	}
+	o = o.About(name)
 	return &Reader{name: name, options: o, err: o.Check(), lines: table.NewLines(r), clock: o.Clock(), grid: table.NewGrid(o.Dt)}
 }
 

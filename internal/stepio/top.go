@@ -120,7 +120,5 @@ func (r *Reader) findColumns(lines []heldLine, d table.Dialect, cells [][]byte) 
 }
 
 func (r *Reader) passOver(line heldLine, what string) {
-	if r.options.Notice != nil {
-		r.options.Notice(fmt.Sprintf("%s: line %d is taken for %s, and is not read: %s", text.Printable(r.name), line.number, what, text.Quote(text.String(line.text))))
-	}
+	r.options.Notice(fmt.Sprintf("line %d is taken for %s, and is not read: %s", line.number, what, text.Quote(text.String(line.text))))
 }

@@ -19,9 +19,10 @@ type Clock struct {
 	Literal   bool      // however large a number is, it is not taken for nanoseconds
 	Origin    time.Time // the first date; zero if the times are plain numbers
 
-	started bool
-	dated   bool
-	layout  int // of the last date, which the next will likely share
+	started  bool
+	dated    bool
+	layout   int    // of the last date, which the next will likely share
+	firstDay string // of times of day that have a column of dates
 }
 
 // EpochNanoseconds is the least number that is taken for nanoseconds since 1970
@@ -52,6 +53,22 @@ func (c *Clock) Time(cell []byte, d *Dialect) (float64, error) {
 		return 0, fmt.Errorf("the date %s could have its day or its month first; write it as 2025-12-31", text.Quote(text.String(cell)))
 	}
 	return 0, fmt.Errorf("the time %s", d.Fault(cell))
+}
+
+// midnight returns the seconds from the first day that it was given to this one.
+func (c *Clock) midnight(day []byte) (float64, error) {
+	if c.firstDay == "" {
+		c.firstDay = string(day)
+	}
+	if c.firstDay == string(day) {
+		return 0, nil
+	}
+	first, okFirst := c.parseDate([]byte(c.firstDay))
+	this, ok := c.parseDate(day)
+	if !okFirst || !ok {
+		return 0, fmt.Errorf("the date changes from %s to %s; write dates as 2025-12-31", text.Quote(c.firstDay), text.Quote(text.String(day)))
+	}
+	return float64(this.Unix() - first.Unix()), nil
 }
 
 func (c *Clock) isEpoch(x float64) bool {

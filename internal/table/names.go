@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pacstl/pacstl/internal/text"
@@ -56,6 +57,14 @@ func TimeColumn(names []string, haveStep bool) int {
 	return best
 }
 
+// DayColumn returns the column that holds the date for a column of times of day, or −1.
+func DayColumn(names []string, time int) int {
+	if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, "date") }); i != time {
+		return i
+	}
+	return -1
+}
+
 // IsIndex reports whether column i is one that pandas or R adds to number the rows.
 func IsIndex(i int, name string) bool {
 	return i == 0 && name == "" || strings.HasPrefix(name, "Unnamed: 0")
@@ -105,7 +114,7 @@ func Signals(names []string) (signals []Signal, shadowed []string) {
 
 // Inverted is the error for an interval whose bounds are the wrong way round.
 func Inverted(name string, lo, hi float64) error {
-	return fmt.Errorf("the lower bound of %s is %v, above its upper bound %v", text.Quote(name), lo, hi)
+	return fmt.Errorf("the lower bound of %s is %v, above its upper bound %v; if the two are signals of their own, rename one", text.Quote(name), lo, hi)
 }
 
 // startsFormula reports whether a spreadsheet would run name, or would once

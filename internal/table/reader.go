@@ -218,6 +218,7 @@ type Row struct {
 	Count  int       // cells on the line, up to the table's width
 	Filled int       // see Filled
 	Length int       // of the line, in bytes
+	Day    int       // the column of dates that go with times of day, or −1
 
 	dialect *Dialect
 	line    []byte
@@ -228,7 +229,7 @@ type Row struct {
 
 // NewRow returns a row of so many columns.
 func NewRow(d *Dialect, width int) Row {
-	return Row{Values: make([]float64, width), dialect: d, spans: make([][2]int, width)}
+	return Row{Values: make([]float64, width), Day: -1, dialect: d, spans: make([][2]int, width)}
 }
 
 // Parse reads line, which must stay as it is while the row is in use.
@@ -315,7 +316,12 @@ func (r *Row) Time(j int, clock *Clock) (float64, error) {
 	if r.plain && math.Abs(r.Values[j]) < 1<<53 {
 		return clock.Number(r.Values[j])
 	}
-	return clock.Time(r.Cell(j), r.dialect)
+	t, err := clock.Time(r.Cell(j), r.dialect)
+	if err != nil || r.Day < 0 || clock.dated || !bytes.ContainsRune(r.Cell(j), ':') {
+		return t, err
+	}
+	midnight, err := clock.midnight(r.Cell(r.Day))
+	return midnight + t, err
 }
 
 // Fault says why column j, which is called name, holds no number.

@@ -62,8 +62,8 @@ type Options struct {
 	// samples, which may then differ in length.
 	FirstSteps int
 
-	// FromStart counts the times of each trajectory of samples from its first.
-	FromStart bool
+	// RelativeTimes counts the times of each trajectory of samples from its first.
+	RelativeTimes bool
 
 	// Notice, if not nil, is told of whatever is left unread or unused. It is
 	// called before the function that was given it returns.

@@ -16,7 +16,7 @@ import (
 
 var fuzzOptions = []files.Options{
 	{}, {Dt: 0.1}, {Dt: 1, Names: list("a,b")}, {TimeColumn: "1", TimeUnit: "ms"}, {Dt: 1, Decimal: ',', FirstSteps: 1},
-	{Dt: 1, Axes: list("state,step")}, {Dt: 1, Axes: list("step,state,trajectory")}, {Columns: list("x"), FromStart: true},
+	{Dt: 1, Axes: list("state,step")}, {Dt: 1, Axes: list("step,state,trajectory")}, {Columns: list("x"), RelativeTimes: true},
 }
 
 // fuzz holds a loader to this: it does not panic, a tube that it reads survives

@@ -95,7 +95,7 @@ func TestTraces(t *testing.T) {
 		{"t,x\n0,\"1\n1,2\n", o{}, "error: f: line 2: a quote is never closed"},
 
 		{"t,x_lo,y,x_hi\n0,1,5,2\n", o{}, "[x y] [0] {box [1 5] [2 5]}"},
-		{"t,x_lo,x_hi\n0,1,2\n\n1,3,2\n", o{}, `error: f: line 4: the lower bound of "x" is 3, above its upper bound 2`},
+		{"t,x_lo,x_hi\n0,1,2\n\n1,3,2\n", o{}, `error: f: line 4: the lower bound of "x" is 3, above its upper bound 2; if the two are signals of their own, rename one`},
 		{"t,x_lo,x_hi,y\n0,1,,2\n", o{}, `[y] [0] [[2]]; without x (f: line 2: column "x_hi" has a gap)`},
 		{"t,x,x_lo,x_hi\n0,1,0,2\n", o{}, `[x x_lo x_hi] [0] [[1] [0] [2]]; notice: f: there is a column "x"…`},
 

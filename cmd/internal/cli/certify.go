@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -28,6 +28,13 @@ func (f *holdoutFlags) register(cmd *cobra.Command) {
 	f.beta = fit.DefaultBeta
 	cmd.Flags().StringVar(&f.holdout, "holdout", "", "fresh `SAMPLES` on which to count misses")
 	cmd.Flags().Var(&f.beta, "beta", "the guarantee holds with confidence 1 − `B`")
+}
+
+// warnOfBeta points out a β that was likely meant as the confidence.
+func (f *holdoutFlags) warnOfBeta(cmd *cobra.Command) {
+	if f.beta > 0.5 {
+		warn(cmd, fmt.Sprintf("with --beta %v the guarantee is more likely wrong than right; for that confidence, give --beta %.6g", f.beta, 1-f.beta))
+	}
 }
 
 // certifyFlags are those that fit and certify share.
@@ -61,7 +68,7 @@ read as a stream. With --epsilon, the sets are scaled until ε is at most the ri
 that you name. Without -o, the result is only reported.`,
 		Example: `  pacstl certify tube.json --holdout fresh.npy --dt 0.25 -o certified.bin
   pacstl certify tube.bin --holdout runs/ --epsilon 0.01 -o wide.bin`,
-		Args: cobra.ExactArgs(1),
+		Args: oneArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := refuseOverwrite(f.output, f.holdout); err != nil {
 				return err
@@ -110,6 +117,7 @@ func (f *certifyFlags) checkEnough(count int) error {
 
 // certify certifies the tube, writes it, and completes and prints the summary.
 func (f *certifyFlags) certify(cmd *cobra.Command, tube *reach.Tube, holdout reach.Samples, holdoutPath string, summary fitReport) error {
+	f.warnOfBeta(cmd)
 	progress, wipe := showProgress(cmd, "certifying")
 	tube, certificate, err := fit.Certify(cmd.Context(), tube, holdout, fit.CertifyOptions{Beta: float64(f.beta), Epsilon: float64(f.epsilon), Progress: progress})
 	if wipe(); err != nil {
@@ -142,14 +150,8 @@ func nameFile(path string, err error) error {
 
 // refuseOverwrite keeps a slip of -o from replacing samples with a tube.
 func refuseOverwrite(output string, samples ...string) error {
-	target, err := os.Stat(output)
-	if err != nil || !target.Mode().IsRegular() {
-		return nil
-	}
-	for _, path := range samples {
-		if source, err := os.Stat(path); err == nil && os.SameFile(source, target) {
-			return fmt.Errorf("-o %s would overwrite the samples", output)
-		}
+	if slices.ContainsFunc(samples, func(path string) bool { return sameFile(path, output) }) {
+		return fmt.Errorf("-o %s would overwrite the samples", output)
 	}
 	return nil
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
-	"github.com/pacstl/pacstl/reach/files"
 )
 
 type checkFlags struct {
@@ -69,7 +68,7 @@ func (f *checkFlags) check(cmd *cobra.Command, args []string) error {
 	if f.tube == "" {
 		return errNoTube
 	}
-	tube, err := files.ReadTube(f.tube, f.data.options(cmd))
+	tube, err := chosen.readTube(cmd, f.tube, &f.data)
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -34,6 +36,9 @@ Go program can embed it and load it with package runtime alone.`,
 			if sameFile(args[0], output) {
 				return fmt.Errorf("-o %s would overwrite the spec itself", output)
 			}
+			if strings.EqualFold(filepath.Ext(output), ".stl") {
+				return fmt.Errorf("-o %s names a spec's text; a compiled one ends in .stlc", output)
+			}
 			return atomicfile.Write(output, func(w io.Writer) error {
 				_, err := w.Write(program.Bytes())
 				return err
@@ -47,5 +52,5 @@ Go program can embed it and load it with package runtime alone.`,
 func sameFile(a, b string) bool {
 	x, errA := os.Stat(a)
 	y, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(x, y)
+	return errA == nil && errB == nil && x.Mode().IsRegular() && os.SameFile(x, y)
 }

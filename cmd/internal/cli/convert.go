@@ -22,16 +22,20 @@ func convertCommand() *cobra.Command {
 
 The input's format is told from its content, and the output's from its name.
 A tube or trace becomes .json, .csv (points and boxes with no guarantee), or
-tube.bin under any other name. Samples become .npy, .npz or .csv; the last two
-keep names and times. "-" is standard input, or JSON or CSV on standard output.`,
+tube.bin under a name of no other format. Samples become .npy, .npz or .csv; the
+last two keep names and times. "-" is standard input, or JSON or CSV on standard
+output.`,
 		Example: `  pacstl convert tube.json -o tube.bin
   pacstl convert tube.pkl --dt 0.5 --names px,py,psi,vx,vy -o tube.json
   pacstl convert runs/ -o runs.npz`,
-		Args: cobra.ExactArgs(1),
+		Args: oneArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			content, err := datafile.Read(args[0], datafile.Options(data.options(cmd)), !strings.HasSuffix(output, ".npy"))
 			if err != nil {
 				return err
+			}
+			if sameFile(args[0], output) && content.Format != datafile.JSON && content.Format != datafile.Binary {
+				return fmt.Errorf("-o %s would overwrite the input, and lose whatever in it is not read", output)
 			}
 			if content.Tube != nil {
 				return convertTube(cmd, output, tube.Open(content.Tube))

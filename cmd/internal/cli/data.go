@@ -37,7 +37,7 @@ func (f *dataFlags) registerSamples(cmd *cobra.Command) {
 	flags.StringVar(&f.rest.RunColumn, "run-column", "", "`NAME` or number of the column that tells runs apart")
 	flags.StringSliceVar(&f.rest.Columns, "columns", nil, "the columns `A,B,…` of samples that make up the state (default: all with numbers)")
 	flags.IntVar(&f.rest.FirstSteps, "first-steps", 0, "keep only the first `N` steps of every run")
-	flags.BoolVar(&f.rest.FromStart, "from-start", false, "count each run's times from its own first step")
+	flags.BoolVar(&f.rest.RelativeTimes, "relative-times", false, "count each run's times from its own first step")
 }
 
 // options returns the flags' values. Notices become warnings.

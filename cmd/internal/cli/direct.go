@@ -55,6 +55,7 @@ func (f *directFlags) direct(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	f.warnOfBeta(cmd)
 	evaluators, err := chosen.evaluators()
 	if err != nil {
 		return err

@@ -36,7 +36,7 @@ with a run column, or a folder of CSVs.`,
 		Example: `  pacstl fit runs.csv -o tube.bin
   pacstl fit train.npy --holdout holdout.npy --dt 0.25 --names x,y,z -o tube.json
   pacstl fit runs/ --epsilon 0.05 --shape box -o tube.bin`,
-		Args: cobra.ExactArgs(1),
+		Args: oneArgument,
 		RunE: func(cmd *cobra.Command, args []string) error { return f.fit(cmd, args[0]) },
 	}
 	f.register(cmd)

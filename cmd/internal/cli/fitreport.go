@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/internal/table"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
@@ -30,7 +31,11 @@ type fitReport struct {
 func (r *fitReport) times() []float64 { return tube.Open((*tube.Sealed)(r.tube)).Times }
 
 func (r *fitReport) warnings() []string {
-	return warningTexts(slices.Concat(r.fitted.Warnings, r.certificate.Warnings))
+	warnings := warningTexts(slices.Concat(r.fitted.Warnings, r.certificate.Warnings))
+	if g := r.certificate.Guarantee; g.Misses == g.Samples && r.fitted.Steps != nil {
+		warnings = append(warnings, "every holdout trajectory leaves the tube: there are too few to fit it, or the data is not read as meant (see pacstl info, and --axes)")
+	}
+	return warnings
 }
 
 func warningTexts(warnings []fit.Warning) []string {
@@ -52,6 +57,9 @@ func (r *fitReport) text() string {
 	}
 	if r.fitted.Steps != nil {
 		line("fitted", "%s in %s to %s%s", countOf(len(r.fitted.Steps), r.shape.String()), countOf(r.training.Dim, "dimension"), trajectories(r.training.Count), r.optimality())
+		if r.training.Names != nil {
+			line("states", "%s", table.List(r.training.Names))
+		}
 		if flat := r.flatness(); flat != "" {
 			line("flat", "%s", flat)
 		}

@@ -22,6 +22,7 @@ type follower struct {
 	monitors []*runtime.Monitor
 	named    []string // the names that every monitor has now
 	declared []string // the program's inputs
+	last     float64  // the time of the latest step; NaN before the first
 }
 
 // follow is the stream monitor.
@@ -29,7 +30,7 @@ func (s *session) follow(data *dataFlags) error {
 	if s.at != nil {
 		return errors.New("--at needs --tube: a stream gets a result at every step")
 	}
-	f := &follower{session: s, declared: s.program.Inputs()}
+	f := &follower{session: s, declared: s.program.Inputs(), last: math.NaN()}
 	for _, name := range s.specs() {
 		o := s.options
 		o.Spec = name
@@ -88,8 +89,11 @@ func (f *follower) finish(cause error) error {
 func (f *follower) push(step *stepio.Step) error {
 	if step.Names != nil && !slices.Equal(step.Names, f.named) {
 		f.named = nil
+		if err := f.checkNames(step.Names); err != nil {
+			return err
+		}
 		for _, m := range f.monitors {
-			if err := m.Name(step.Names...); err != nil {
+			if err := m.UseNames(step.Names...); err != nil {
 				return whyMissing(step, err)
 			}
 		}
@@ -117,7 +121,29 @@ func (f *follower) push(step *stepio.Step) error {
 		}
 		f.warnOfAtoms(f.names[i], m.Atoms())
 	}
+	f.checkStep(step.Time)
 	return nil
+}
+
+func (f *follower) checkNames(names []string) error {
+	for name := range f.program.Params() {
+		if slices.Contains(names, "params."+name) {
+			return fmt.Errorf("a stream cannot change the param %s; declare it as an input", name)
+		}
+	}
+	for _, warning := range report.NameMismatches(f.program, names, f.inputs) {
+		f.warnOnce(warning, warning)
+	}
+	return nil
+}
+
+// checkStep warns if the stream's own times disagree with --dt.
+func (f *follower) checkStep(t float64) {
+	const key = " dt"
+	if dt := f.options.Dt; dt > 0 && f.badLines == 0 && math.Abs(t-f.last-dt) > dt/100 && !f.warned[key] {
+		f.warnOnce(key, fmt.Sprintf("the step to t = %s is %s long, but dt stays %v, as --dt gives it", report.Time(t), report.Number(t-f.last), dt))
+	}
+	f.last = t
 }
 
 // whyMissing adds to err what was wrong with the values that the line had to skip.

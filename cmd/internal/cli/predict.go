@@ -49,7 +49,7 @@ func (s *session) predict(path string, data *dataFlags) error {
 	}
 	now := scene{params: s.program.Params(), inputs: map[string][]float64{}}
 	maps.Copy(now.params, s.options.Params)
-	if now.tube, err = files.ReadTube(path, data.options(s.cmd)); err != nil {
+	if now.tube, err = s.readTube(s.cmd, path, data); err != nil {
 		return err
 	}
 	lines := bufio.NewScanner(text.NewReader(s.in))
@@ -126,6 +126,8 @@ func parseTick(line []byte) (t tick, err error) {
 	err = decoder.Decode(&t)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
 		return t, fmt.Errorf("%q cannot hold this %s", wrong.Field, wrong.Value)
+	} else if ok {
+		err = errors.New("this is a " + wrong.Value)
 	}
 	if err != nil {
 		return t, fmt.Errorf(`%s; a tick is a JSON object with "t" and any of "params", "inputs" and "tube"`, strings.TrimPrefix(err.Error(), "json: "))

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 	"time"
 
@@ -73,7 +74,11 @@ func Main(args []string) int {
 		},
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+		message, _, isNumber := strings.Cut(err.Error(), "strconv.")
+		if isNumber {
+			message += "it is not a number of the kind needed"
+		}
+		return fmt.Errorf("%s; see %s --help", message, cmd.CommandPath())
 	})
 	root.AddCommand(commands()...)
 	root.SetArgs(args)
@@ -92,6 +97,19 @@ func Main(args []string) int {
 	}
 	report.Error(os.Stderr, "pacstl: ", err)
 	return exitError
+}
+
+// oneArgument checks the arguments of a command that reads one file or folder.
+func oneArgument(cmd *cobra.Command, args []string) error {
+	switch {
+	case len(args) == 0:
+		return fmt.Errorf("name the file to read; usage: pacstl %s", cmd.Use)
+	case len(args) > 1 && cmd.Flag("run-column") != nil && strings.HasSuffix(args[0], ".csv"):
+		return fmt.Errorf("expected one file, but got %d; for a file a run, name their folder", len(args))
+	case len(args) > 1:
+		return fmt.Errorf("expected one file, but got %d; usage: pacstl %s", len(args), cmd.Use)
+	}
+	return nil
 }
 
 // addCompletion adds cobra's completion command, with examples like the others.

@@ -42,12 +42,12 @@ The file's extension sets its format. .npz and .csv keep the names and times;
 .npy holds only the numbers.`,
 		Example: `  pacstl sample quadrotor -n 1500 --seed 1 -o train.npz
   pacstl sample quadrotor -n 1500 --seed 2 -o holdout.npz`,
-		Args:      cobra.ExactArgs(1),
 		ValidArgs: []string{"quadrotor", "vessel"},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			simulate, ok := simulators[args[0]]
+			name := strings.Join(args, " ")
+			simulate, ok := simulators[name]
 			if !ok {
-				return fmt.Errorf("there is no simulator %q; choose quadrotor or vessel", args[0])
+				return fmt.Errorf("there is no simulator %q; choose quadrotor or vessel", name)
 			}
 			if count < 1 || count > maxSampleCount {
 				return fmt.Errorf("-n is %d; it must be from 1 to %d", count, maxSampleCount)

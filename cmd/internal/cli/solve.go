@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
-	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/runtime"
 )
 
@@ -26,7 +25,8 @@ func solveCommand() *cobra.Command {
 		Use:   "solve SPEC --tube FILE --for PARAM",
 		Short: "Find the tightest value of a param at which a spec is true",
 		Long: `Find the tightest value of a param at which a spec is still true. Without
---range it searches up to a million times the param's default, either way.
+--range it searches to a million times the param's default or to a billion,
+whichever is more, either way.
 
 The exit code is 1 if no value works, and 2 on an error or if the verdict is seen
 to change more than once.`,
@@ -89,7 +89,7 @@ func (f *solveFlags) solve(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	tube, err := files.ReadTube(f.tube, f.data.options(cmd))
+	tube, err := chosen.readTube(cmd, f.tube, &f.data)
 	if err != nil {
 		return err
 	}

@@ -3,13 +3,16 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/compile"
+	"github.com/pacstl/pacstl/internal/datafile"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/runtime"
@@ -57,7 +60,11 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 	c = &chosen{names: f.names, options: f.options}
 	switch {
 	case len(args) == 1 && f.formulas == nil:
-		c.program, err = compile.File(args[0])
+		if c.program, err = compile.File(args[0]); errors.Is(err, fs.ErrNotExist) && strings.ContainsAny(args[0], "<>=") {
+			err = fmt.Errorf("there is no file %q; a formula goes after -e", args[0])
+		}
+	case len(args) > 0 && datafile.IsData(args[len(args)-1]) && cmd.Flags().Lookup("tube") != nil:
+		err = fmt.Errorf("%s looks like data, which goes after --tube", args[len(args)-1])
 	case len(args) == 0 && f.formulas != nil:
 		c.program, err = compile.Source("-e", strings.Join(f.formulas, "\n"))
 	case len(args) == 0:
@@ -147,6 +154,18 @@ func (c *chosen) evaluators() ([]*runtime.Evaluator, error) {
 		list = append(list, e)
 	}
 	return list, nil
+}
+
+// readTube reads the data for the specs, and warns where the two do not seem to match.
+func (c *chosen) readTube(cmd *cobra.Command, path string, data *dataFlags) (*reach.Tube, error) {
+	t, err := files.ReadTube(path, data.options(cmd))
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range report.Mismatches(c.program, t, c.inputs) {
+		warn(cmd, warning)
+	}
+	return t, nil
 }
 
 // verdicts collects verdicts into an exit code.

@@ -34,7 +34,7 @@ func commands() [][]command {
 		{":reload", "", "read the spec files, the tube and the inputs again", (*session).reload, nil},
 		{":save", "FILE", "write the definitions as a .stl file", (*session).save, paths},
 	}, {
-		{":check", "[FORMULA]", "check every spec", (*session).check, names},
+		{":check", "[FORMULA]", "check it, or every spec", (*session).check, names},
 		{":explain", "[FORMULA]", "show the last formula as a tree, with its witnesses", showing(report.Request{Explain: true}), names},
 		{":series", "[FORMULA]", "list the last formula or expression at every step", showing(report.Request{Series: true}), names},
 		{":plot", "[FILE]", "draw it, here or to a .svg, .png or .pdf file", (*session).plot, paths},

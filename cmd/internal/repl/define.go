@@ -89,18 +89,29 @@ func (s *session) chooseSpecs(names []string) bool {
 	return specs != nil
 }
 
-// warnOfHiding points out `x = 1` where `x == 1` may have been meant.
+// warnOfHiding points out `x = 1` where `x == 1` or :set may have been meant.
 func (s *session) warnOfHiding(list []*statement, before sheet) {
 	for _, st := range list {
 		if _, declared := st.tree.(*ast.Declare); declared {
 			continue
 		}
 		for _, name := range st.names {
+			if before.hasParam(name) && !s.sheet.hasParam(name) {
+				s.warn("%s is no longer a param; :set changes a param's value", spell(name))
+			}
 			if slices.Contains(s.tube.variables(), name) && before.find(name).isVariable() {
 				s.warn("%s now hides the tube's variable of that name; :forget %[1]s brings that back, and == compares", spell(name))
 			}
 		}
 	}
+}
+
+func (sh sheet) hasParam(name string) bool {
+	if sh.program == nil {
+		return false
+	}
+	_, ok := sh.program.Params()[name]
+	return ok
 }
 
 // isVariable reports whether a name that st defines, or that nothing does, is

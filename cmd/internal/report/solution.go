@@ -28,6 +28,8 @@ func Solution(spec, param string, s runtime.Solution, t *reach.Tube) (lines []st
 	}
 	if s.AtLimit {
 		warning = spec + " is true at every value tried, so this is only the end of the range"
+	} else if s.Vacuous {
+		warning = spec + " is true at this value only because a window then holds no step"
 	}
 	return lines, warning
 }

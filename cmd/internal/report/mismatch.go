@@ -1,0 +1,90 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/internal/source"
+	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime"
+)
+
+// Mismatches returns warnings about a program and data that can be evaluated
+// together, but likely not as the user means. inputs may be nil.
+func Mismatches(p *runtime.Program, t, inputs *reach.Tube) []string {
+	data := tube.Open((*tube.Sealed)(t))
+	return append(NameMismatches(p, data.Names, inputs), shortWindows(decode(p), data)...)
+}
+
+// NameMismatches is the part of Mismatches that needs only the data's names.
+func NameMismatches(p *runtime.Program, names []string, inputs *reach.Tube) (warnings []string) {
+	params, variables := p.Params(), slices.Concat(p.States(), p.Inputs())
+	for _, name := range names {
+		if _, ok := params[name]; ok {
+			warnings = append(warnings, fmt.Sprintf("%s is a param of the spec, so the data's variable of that name is not read", name))
+		} else if (name == "t" || name == "dt" || name == "pi") && !slices.Contains(variables, name) && mentions(decode(p), name) {
+			warnings = append(warnings, fmt.Sprintf("%s is built in, so the data's variable of that name is not read; write `%[1]s` for that one", name))
+		}
+	}
+	if inputs != nil {
+		warnings = append(warnings, unusedInputs(p, inputs.Names())...)
+	}
+	return warnings
+}
+
+func decode(p *runtime.Program) *code.Program {
+	program, _ := code.Decode(p.Bytes()) // it has been verified
+	return program
+}
+
+func mentions(p *code.Program, name string) bool {
+	between := func(r rune) bool { return r != '_' && r != '.' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	return slices.Contains(strings.FieldsFunc(p.Source.Text, between), name)
+}
+
+func unusedInputs(p *runtime.Program, columns []string) (warnings []string) {
+	used := false
+	for _, name := range p.Inputs() {
+		if slices.Contains(columns, name) {
+			used = true
+		} else if near := source.Suggest(name, columns); near != "" && !slices.Contains(p.Inputs(), near) {
+			warnings = append(warnings, fmt.Sprintf("the inputs have a column %q, but the spec's input is %q", near, name))
+		}
+	}
+	for _, name := range p.States() {
+		if slices.Contains(columns, name) && !used {
+			warnings = append(warnings, fmt.Sprintf("%s is not read from the inputs, since the spec has no line: input %[1]s", name))
+		}
+	}
+	if !used && warnings == nil {
+		warnings = append(warnings, "the spec reads nothing from the inputs")
+	}
+	return warnings
+}
+
+// shortWindows spots the sign of a time unit that is not the spec's.
+func shortWindows(p *code.Program, data *tube.Data) []string {
+	if data.Continuous || len(data.Times) < 2 {
+		return nil
+	}
+	step := math.Inf(1)
+	for i := 1; i < len(data.Times); i++ {
+		step = min(step, data.Times[i]-data.Times[i-1])
+	}
+	for _, in := range p.Instrs {
+		if !in.Op.Windowed() {
+			continue
+		}
+		if far := p.Tape[in.Hi]; far.Op == expr.Const && far.Value > 0 && far.Value < step/2 {
+			return []string{fmt.Sprintf("a window ends at %s, but the steps are %s apart, so it never reaches another one; "+
+				"time bounds with a unit take the data's times for seconds, and --time-unit converts those", Number(far.Value), Number(step))}
+		}
+	}
+	return nil
+}
