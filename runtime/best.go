@@ -34,6 +34,8 @@ func (e *Evaluator) Best(ctx context.Context, t *reach.Tube) (best Best, ok bool
 	if len(data.Scores) == 0 {
 		return Best{}, false, nil
 	}
+	e.frame.Unscaled = data.Sets
+	defer func() { e.frame.Unscaled = nil }()
 	// Larger sets give wider intervals, so the verdict is decided up to some scale.
 	decided, undecided := 0.0, 0.0
 	try := func(scale float64) error {

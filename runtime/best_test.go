@@ -163,3 +163,17 @@ func TestBestOnTheAuthorsTube(t *testing.T) {
 		t.Errorf("got %+v", best)
 	}
 }
+
+// Scaling rounds the corners of a box, and with them its centre.
+func TestBestKeepsTheTubesOwnCentres(t *testing.T) {
+	for _, more := range []string{"", `"continuous": {"end": 1},`} {
+		tube := must(files.DecodeTube("box", []byte(`{"names": ["x"], "scores": [0.5, 0.7, 0.9],`+more+
+			`"steps": [{"t": 0, "lower": [0.1], "upper": [0.3]}]}`), files.Options{}))
+		for _, spec := range []string{"center(x) >= 0.2 -> x >= 0.6", "center(x) <= 0.2 -> x >= 0.6", "center(x) == 0.2 -> x >= 0.6"} {
+			best, ok, err := evaluator(t, spec, runtime.Options{}).Best(t.Context(), tube)
+			if err != nil || !ok || best.Verdict != runtime.False || math.Abs(best.Scale-4) > 1e-6 {
+				t.Errorf("%s: got %+v, %v, %v; want false up to the scale 4", spec, best, ok, err)
+			}
+		}
+	}
+}

@@ -173,6 +173,11 @@ func (b *binding) missing(v code.Variable, l layout) error {
 	if near := source.Suggest(v.Name, slices.Concat(l.names, b.paramNames(), namesOf(b.spec.Inputs))); near != "" {
 		return b.spec.Source.Errorf(v.Pos, "the data has no variable %q; did you mean %q?", v.Name, near)
 	}
+	for _, name := range l.names {
+		if rest, ok := strings.CutPrefix(name, v.Name); ok && strings.IndexAny(rest, " ([/-") == 0 {
+			return b.spec.Source.Errorf(v.Pos, "the data has no variable %q; did you mean `%s`, in backquotes?", v.Name, name)
+		}
+	}
 	return b.spec.Source.Errorf(v.Pos, "the data has no variable %q; it has %s", v.Name, list(l.names))
 }
 

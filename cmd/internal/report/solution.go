@@ -21,7 +21,7 @@ func Side(s runtime.Solution) string {
 func Solution(spec, param string, s runtime.Solution, t *reach.Tube) (lines []string, warning string) {
 	lines = []string{
 		fmt.Sprintf("%s = %s", text.Printable(param), Float(s.Value).Append(nil)),
-		fmt.Sprintf("  %s is true at this value and %s it", text.Printable(spec), Side(s)),
+		fmt.Sprintf("  %s is true at this value and %s it, as far as was tried", text.Printable(spec), Side(s)),
 	}
 	if g, ok := t.Guarantee(); ok {
 		lines = append(lines, "  "+Promise(g, "a new trajectory satisfies it there"))

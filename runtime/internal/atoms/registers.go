@@ -16,6 +16,10 @@ type Frame struct {
 	Sets    []convex.Set        // by step; nil for a plain trace
 	Columns [][]float64         // of a plain trace, by dimension
 
+	// Unscaled, if not nil, has the sets that Sets were scaled from. Rounding
+	// moves a centre in scaling, and center(…) must stay the same number.
+	Unscaled []convex.Set
+
 	Dims   []int       // by state variable: its dimension
 	Inputs [][]float64 // by input: a value for each step, or one for all
 	Params []float64
@@ -120,7 +124,7 @@ func (r *Registers) load(step int) {
 			r.centers[k] = set.Center()
 		}
 	}
-	if r.stride == 1 {
+	if r.stride == 1 && f.Unscaled == nil {
 		r.loadOne(step)
 		return
 	}
@@ -137,6 +141,10 @@ func (r *Registers) load(step int) {
 			copy(out, f.Inputs[in.A][r.from:])
 		case f.Sets == nil:
 			copy(out, f.Columns[f.Dims[in.A]][r.from:])
+		case in.Op == expr.Center && f.Unscaled != nil:
+			for k, set := range f.Unscaled[r.from:r.to] {
+				out[k] = set.Center()[f.Dims[in.A]]
+			}
 		default:
 			dim := f.Dims[in.A]
 			for k, center := range r.centers[:len(out)] {

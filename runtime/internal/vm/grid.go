@@ -66,6 +66,10 @@ func (m *Machine) refine() error {
 			g.frame.Inputs[i] = g.inputs[i]
 		}
 	}
+	g.frame.Unscaled = nil
+	for step := 0; bound.Unscaled != nil && step < len(g.origin); step++ {
+		g.frame.Unscaled = append(g.frame.Unscaled, bound.Unscaled[g.origin[step]])
+	}
 	m.frame, m.job.Step = &g.frame, g.locate(m.job.Time)
 	return nil
 }
