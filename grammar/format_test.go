@@ -123,6 +123,13 @@ func TestStringAddsParentheses(t *testing.T) {
 	}
 }
 
+func TestFormatDropsControlCharactersFromComments(t *testing.T) {
+	const src = " ;;;;;;;;;;;;;;;;;; # \x10\x1b\x01"
+	if got := ast.Format(parse(t, src)); !checkFormat(t, src) || got != "# \ufffd\ufffd\ufffd\n" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	for _, c := range slices.Concat(readings, mistakes) {
 		f.Add(strings.ReplaceAll(c[0], "§", ""))

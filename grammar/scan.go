@@ -47,7 +47,7 @@ func walk(src string, onToken func(token), onComment func(ast.Comment)) ast.Pos 
 		from := pos
 		if comment := commentAt(rest); comment != "" {
 			pos = advance(pos, comment)
-			onComment(ast.Comment{Span: ast.Span{From: from, To: pos}, Text: comment})
+			onComment(ast.Comment{Span: ast.Span{From: from, To: pos}, Text: strings.Map(withoutControls, comment)})
 			continue
 		}
 		t := tokenAt(rest)
@@ -210,3 +210,12 @@ var foreign = func() map[string]string {
 	}
 	return advice
 }()
+
+// withoutControls keeps a comment from taking control characters into formatted
+// text, where they could steer a terminal or make the file pass for binary.
+func withoutControls(r rune) rune {
+	if unicode.IsControl(r) && !unicode.IsSpace(r) {
+		return unicode.ReplacementChar
+	}
+	return r
+}
