@@ -3,6 +3,10 @@ package array
 import (
 	"io"
 	"slices"
+
+	"golang.org/x/sys/cpu"
+
+	"github.com/pacstl/pacstl/internal/bulk"
 )
 
 const (
@@ -26,7 +30,7 @@ func (a *Array) Floats(file io.ReaderAt, axes ...int) ([]float64, error) {
 		return nil, err
 	}
 	stored := make([]float64, a.Len())
-	if err := a.read(r, stored, make([]byte, min(chunk, len(stored)*a.Type.Size))); err != nil {
+	if err := a.read(r, stored); err != nil {
 		return nil, err
 	}
 	if err := finish(r); err != nil {
@@ -61,13 +65,13 @@ func (a *Array) Slices(file io.ReaderAt, axes []int, visit func([]float64) error
 		block = max(gather/size, (count+maxPasses-1)/maxPasses)
 	}
 	shape, direct := slices.Clone(a.Shape), outer == 1 && a.inOrder(axes[1:])
-	stored, slice, scratch := make([]float64, min(block, count)*size), make([]float64, size), make([]byte, chunk)
+	stored, slice := make([]float64, min(block, count)*size), make([]float64, size)
 	for first := 0; first < count; first += block {
 		n := min(block, count-first)
 		if outer == 1 {
-			err = a.read(r, stored[:n*size], scratch)
+			err = a.read(r, stored[:n*size])
 		} else {
-			err = a.readAcross(file, stored[:n*size], scratch, first*inner, n*inner, count*inner)
+			err = a.readAcross(file, stored[:n*size], first*inner, n*inner, count*inner)
 		}
 		if err != nil {
 			return err
@@ -92,7 +96,7 @@ func (a *Array) Slices(file io.ReaderAt, axes []int, visit func([]float64) error
 }
 
 // readAcross fills values with width elements from offset on, out of every period.
-func (a *Array) readAcross(file io.ReaderAt, values []float64, scratch []byte, offset, width, period int) error {
+func (a *Array) readAcross(file io.ReaderAt, values []float64, offset, width, period int) error {
 	r, err := a.Open(file)
 	if err != nil {
 		return err
@@ -107,21 +111,24 @@ func (a *Array) readAcross(file io.ReaderAt, values []float64, scratch []byte, o
 		if err != nil {
 			return damaged(err)
 		}
-		if err := a.read(r, values[:width], scratch); err != nil {
+		if err := a.read(r, values[:width]); err != nil {
 			return err
 		}
 	}
 	return finish(r)
 }
 
-func (a *Array) read(r io.Reader, values []float64, scratch []byte) error {
-	for len(values) > 0 {
-		n := min(len(values), len(scratch)/a.Type.Size)
-		if _, err := io.ReadFull(r, scratch[:n*a.Type.Size]); err != nil {
+// read fills values with the next elements. Those are read into the end of the
+// values' own memory, and widened from there.
+func (a *Array) read(r io.Reader, values []float64) error {
+	for part := range slices.Chunk(values, chunk/8) {
+		raw := bulk.Bytes(part)[(8-a.Type.Size)*len(part):]
+		if _, err := io.ReadFull(r, raw); err != nil {
 			return damaged(err)
 		}
-		a.Type.Decode(values[:n], scratch)
-		values = values[n:]
+		if a.Type != Float64 || cpu.IsBigEndian {
+			a.Type.Decode(part, raw)
+		}
 	}
 	return nil
 }

@@ -5,6 +5,8 @@
 // pages for the asking, a buffer takes one fault for 2 MB.
 package bulk
 
+import "unsafe"
+
 // Floats returns n zeros, and a function that frees them. Nothing may refer to
 // them after that.
 func Floats(n int) (values []float64, free func()) {
@@ -12,4 +14,9 @@ func Floats(n int) (values []float64, free func()) {
 		return values, free
 	}
 	return make([]float64, n), func() {}
+}
+
+// Bytes returns the memory of values, so that a file can be read straight into it.
+func Bytes(values []float64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values))
 }

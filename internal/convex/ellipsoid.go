@@ -170,6 +170,7 @@ func (e *ellipsoid) Gauge() Gauge {
 		return e.preimageGauge()
 	}
 	var w Workspace
+	w.floats.block = make([]float64, 3*e.n*(e.n+1)) // the image and its whitening
 	return newFrame(e.c, e.project(w.firstVars(e.n), &w), &w).gauge()
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/array"
+	"github.com/pacstl/pacstl/internal/kernel"
 )
 
 // Layout is reach.Layout.
@@ -215,7 +216,7 @@ func (r *arrayRuns) each(ctx context.Context, visit func([]float64) error) error
 			}
 			values = chosen
 		}
-		if i := slices.IndexFunc(values, notFinite); i >= 0 {
+		if i := kernel.FirstNotFinite(values); i >= 0 {
 			return r.gap(run, i, values[i])
 		}
 		if run, stopped = run+1, ctx.Err(); stopped == nil {

@@ -5,6 +5,11 @@
 // instruction works on neighbouring points.
 package kernel
 
+import (
+	"math"
+	"slices"
+)
+
 // Block is the number of values that the vector loops take at a time. Any
 // length works, but what is left over goes through the portable form.
 const Block = 16
@@ -28,6 +33,14 @@ func Dot(x, y []float64) float64 {
 		sum = dotVector(x[:n], y)
 	}
 	return sum + dot(x[n:], y[n:])
+}
+
+// FirstNotFinite returns the index of the first NaN or infinity, or −1.
+func FirstNotFinite(x []float64) int {
+	if Dot(x, x) <= math.MaxFloat64 { // many times quicker than looking at each
+		return -1
+	}
+	return slices.IndexFunc(x, func(v float64) bool { return v-v != 0 })
 }
 
 // AddScaled adds a·x to dst.

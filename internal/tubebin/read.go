@@ -10,10 +10,10 @@ import (
 	"slices"
 	"time"
 	"unicode/utf8"
-	"unsafe"
 
 	"golang.org/x/sys/cpu"
 
+	"github.com/pacstl/pacstl/internal/bulk"
 	"github.com/pacstl/pacstl/internal/table"
 	"github.com/pacstl/pacstl/internal/tube"
 )
@@ -217,7 +217,7 @@ func (in *decoder) floats(n uint64) []float64 {
 func (in *decoder) fill(values []float64) {
 	for len(values) > 0 && in.err == nil {
 		part := values[:min(len(values), chunk/2)]
-		b := unsafe.Slice((*byte)(unsafe.Pointer(&part[0])), 8*len(part))
+		b := bulk.Bytes(part)
 		if _, err := io.ReadFull(in.in, b); err != nil {
 			in.fail(errShort)
 		}

@@ -103,6 +103,7 @@ func score(ctx context.Context, sets []convex.Set, holdout *source, progress *pr
 	if stop(); err != nil {
 		return nil, err
 	}
+	total.scores, total.fingerprints = make([]float64, 0, holdout.layout.Count), make([]fingerprint.Print, 0, holdout.layout.Count)
 	for _, b := range batches {
 		total.scores = append(total.scores, b.scores...)
 		total.fingerprints = append(total.fingerprints, b.fingerprints...)

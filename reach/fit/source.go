@@ -3,7 +3,6 @@ package fit
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/kernel"
@@ -87,7 +86,7 @@ func (s *source) each(ctx context.Context, visit func(i int, trajectory []float6
 			}
 			trajectory = picked
 		}
-		if i := firstNotFinite(trajectory); i >= 0 {
+		if i := kernel.FirstNotFinite(trajectory); i >= 0 {
 			return fmt.Errorf("%s trajectory %d, time %v: %s is %v, not a finite number",
 				s.role, count, s.layout.Times[i/s.stepLength()], s.name(i%s.layout.Dim), trajectory[i])
 		}
@@ -98,14 +97,6 @@ func (s *source) each(ctx context.Context, visit func(i int, trajectory []float6
 		return fmt.Errorf("there are %d %s trajectories, not the %d that were announced", count, s.role, s.layout.Count)
 	}
 	return err
-}
-
-// firstNotFinite returns the index of the first NaN or infinity, or −1.
-func firstNotFinite(x []float64) int {
-	if kernel.Dot(x, x) <= math.MaxFloat64 { // many times quicker than looking at each
-		return -1
-	}
-	return slices.IndexFunc(x, func(v float64) bool { return v-v != 0 })
 }
 
 func (s *source) name(variable int) string {

@@ -82,7 +82,7 @@ func fitTube(ctx context.Context, training reach.Samples, options Options, held 
 	group := min(max(held/cloud, 1), steps)
 	points, free := bulk.Floats(group * cloud)
 	defer free()
-	f.points = points
+	f.points, f.fingerprints = points, make([]fingerprint.Print, 0, min(layout.Count, 1<<16))
 	for first := 0; first < steps; first += group {
 		end := min(first+group, steps)
 		if err := f.read(ctx, first, end); err != nil {

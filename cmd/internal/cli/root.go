@@ -34,22 +34,37 @@ type exitCode int
 func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 
 // commands lists the commands in the order that --help shows them.
-func commands() []*cobra.Command {
-	return []*cobra.Command{
-		checkCommand(),
-		solveCommand(),
-		monitorCommand(),
-		replCommand(),
-		fitCommand(),
-		certifyCommand(),
+var commands = []struct {
+	name string
+	make func() *cobra.Command
+}{
+	{"check", checkCommand},
+	{"solve", solveCommand},
+	{"monitor", monitorCommand},
+	{"repl", replCommand},
+	{"fit", fitCommand},
+	{"certify", certifyCommand},
+	{"direct", directCommand},
+	{"sample", sampleCommand},
+	{"compile", compileCommand},
+	{"convert", convertCommand},
+	{"info", infoCommand},
+	{"fmt", fmtCommand},
+}
 
-		directCommand(),
-		sampleCommand(),
-		compileCommand(),
-		convertCommand(),
-		infoCommand(),
-		fmtCommand(),
+// addCommands adds the command that args name, or else all. To make the flags of
+// all takes longer than most checks do.
+func addCommands(root *cobra.Command, args []string) {
+	for _, c := range commands {
+		if len(args) > 0 && args[0] == c.name {
+			root.AddCommand(c.make())
+			return
+		}
 	}
+	for _, c := range commands {
+		root.AddCommand(c.make())
+	}
+	addCompletion(root)
 }
 
 // ownSignals is the annotation of a command that handles Ctrl-C itself.
@@ -80,9 +95,8 @@ func Main(args []string) int {
 		}
 		return fmt.Errorf("%s; see %s --help", message, cmd.CommandPath())
 	})
-	root.AddCommand(commands()...)
 	root.SetArgs(args)
-	addCompletion(root)
+	addCommands(root, args)
 
 	cmd, err := root.ExecuteContextC(context.Background())
 	code, isCode := errors.AsType[exitCode](err)
