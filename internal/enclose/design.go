@@ -125,11 +125,13 @@ func (d *design) start() {
 	}
 }
 
+// argMax returns the index of the greatest value, if any is positive. Positive
+// floats order as their bits do, and comparing those needs no branch.
 func argMax(x []float64) int {
-	best, most := 0, x[0]
+	best, most := 0, int64(0)
 	for i, v := range x {
-		if v > most {
-			best, most = i, v
+		if bits := int64(math.Float64bits(v)); bits > most {
+			best, most = i, bits
 		}
 	}
 	return best

@@ -58,9 +58,10 @@ func (s *Screen) Estimate(gauges, points []float64, stride int, scratch []float6
 	squares, rows := scratch[:screenBatch], scratch[screenBatch:]
 	for first := 0; first < len(gauges); first += screenBatch {
 		out := gauges[first:min(first+screenBatch, len(gauges))]
-		for i := range out {
-			for j, x := range points[(first+i)*stride:][:n] {
-				rows[j*screenBatch+i] = x - s.center[j]
+		for j, center := range s.center {
+			row, column := rows[j*screenBatch:][:len(out)], points[first*stride+j:]
+			for i := range row {
+				row[i] = column[i*stride] - center
 			}
 		}
 		clear(squares)
