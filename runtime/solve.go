@@ -49,13 +49,13 @@ func (e *Evaluator) Solve(ctx context.Context, t *reach.Tube, name string, lo, h
 	if !(lo < hi) {
 		return Solution{}, fmt.Errorf("the range from %v to %v is empty", lo, hi)
 	}
-	if !slices.ContainsFunc(e.spec.Tape, func(in expr.Instr) bool { return e.isParam(in, name) }) {
-		return Solution{}, fmt.Errorf("the spec does not use the param %s", name)
-	}
 	defer param.Set(*param.value)
 	s, err := e.search(ctx, t, name, param, lo, hi)
 	if err != nil {
 		return Solution{}, err
+	}
+	if !slices.ContainsFunc(e.spec.Tape, func(in expr.Instr) bool { return e.isParam(in, name) }) {
+		return Solution{}, fmt.Errorf("the spec does not use the param %s", name)
 	}
 	param.Set(s.Value)
 	r, err := e.Eval(ctx, t)
