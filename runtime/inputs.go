@@ -68,11 +68,10 @@ func (e *Evaluator) findInput(i int32, data *tube.Data, values []float64) ([]flo
 		}
 		return nil, e.spec.Source.Errorf(v.Pos, "the inputs have no column %q; they have %s", v.Name, list(e.table.Names))
 	}
-	shift := originShift(data, from)
 	for step, t := range data.Times {
 		row, ok := step, true
 		if from != data {
-			row, ok = rowAt(from, t+shift, data.Slack[min(max(step, 1), len(data.Slack)-1)])
+			row, ok = from.RowAt(data.Origin, t, data.Slack[min(max(step, 1), len(data.Slack)-1)])
 		}
 		if !ok {
 			return nil, e.spec.Source.Errorf(v.Pos, "the inputs have no row at time %v, for step %d of the tube", t, step)
@@ -87,24 +86,6 @@ func (e *Evaluator) findInput(i int32, data *tube.Data, values []float64) ([]flo
 		values = append(values, from.Sets[row].Center()[dim])
 	}
 	return values, nil
-}
-
-// originShift returns what to add to a time of data to get one of table. Times
-// that were dates or epoch nanoseconds count from their own file's first row.
-func originShift(data, table *tube.Data) float64 {
-	if data.Origin.IsZero() || table.Origin.IsZero() {
-		return 0
-	}
-	return data.Origin.Sub(table.Origin).Seconds()
-}
-
-// rowAt returns the row of table at time t, within its own slack or the tube's.
-func rowAt(table *tube.Data, t, slack float64) (row int, ok bool) {
-	if row, ok = table.StepAt(t); ok {
-		return row, true
-	}
-	row, _ = slices.BinarySearch(table.Times, t-slack)
-	return row, row < len(table.Times) && table.Times[row] <= t+slack
 }
 
 // exactIn reports whether set has no extent along a dimension.

@@ -60,6 +60,10 @@ func (p *Program) NewMonitor(o Options) (*Monitor, error) {
 // operator has no bound. Options.FromStart may avoid that.
 func (m *Monitor) KeepsHistory() bool { return m.stream.KeepsHistory }
 
+// EmptyWindow returns the first time at which a window has held no step, if one
+// has. Verdicts from then on may be vacuous.
+func (m *Monitor) EmptyWindow() (t float64, ok bool) { return m.stream.EmptyAt, m.stream.SawEmpty }
+
 // Input returns a handle on the input called name. An input that has not been
 // Set comes from the step's dimension of that name.
 func (m *Monitor) Input(name string) (Input, error) { return m.input(name) }

@@ -5,24 +5,27 @@ import (
 	"io"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/pacstl/pacstl/internal/array"
 )
 
-// takeSignals takes the arrays of samples that were saved as a matrix for each
-// state, and makes their names the states'. It returns nil for any other file.
-func (b *bundle) takeSignals(o *Options) []*array.Array {
-	isSignal := func(a *array.Array) bool {
-		return isMatrix(a) && len(a.Shape) == 2 && (len(o.Columns) == 0 || slices.Contains(o.Columns, a.Name))
-	}
-	signals := slices.DeleteFunc(slices.Clone(b.arrays), func(a *array.Array) bool { return !isSignal(a) })
-	if len(signals) == 0 || len(signals) < 2 && len(o.Columns) == 0 || o.Variable != "" || slices.Contains(o.Axes, "state") {
+// signalArrays returns the arrays of samples that were saved as a matrix for each
+// state, or nil for any other file.
+func (b *bundle) signalArrays(o *Options) []*array.Array {
+	signals := slices.DeleteFunc(slices.Clone(b.arrays), func(a *array.Array) bool {
+		return !isMatrix(a) || len(a.Shape) != 2 || len(o.Columns) > 0 && !slices.Contains(o.Columns, a.Name)
+	})
+	if len(signals) == 0 || len(signals) < 2 && len(o.Columns) == 0 || o.Variable != "" || slices.Contains(o.Axes, "state") ||
+		slices.ContainsFunc(signals, func(a *array.Array) bool { return !slices.Equal(a.Shape, signals[0].Shape) }) {
 		return nil
 	}
-	first := signals[0]
-	if slices.ContainsFunc(signals, func(a *array.Array) bool { return !slices.Equal(a.Shape, first.Shape) }) {
-		return nil
-	}
+	return signals
+}
+
+// takeSignals makes their names the states', and settles their axes.
+func (b *bundle) takeSignals(signals []*array.Array, o *Options) {
+	isSignal := func(a *array.Array) bool { return slices.Contains(signals, a) }
 	b.arrays, b.names = slices.DeleteFunc(slices.Clone(b.arrays), isSignal), nil
 	for _, a := range signals {
 		b.names = append(b.names, a.Name)
@@ -30,18 +33,16 @@ func (b *bundle) takeSignals(o *Options) []*array.Array {
 	if len(o.Columns) == 0 {
 		b.noticeRest(*o)
 	}
-	rows, columns := first.Shape[0], first.Shape[1]
-	switch {
-	case o.Axes != nil:
-	case rows == len(b.times) && rows != columns:
-		o.Axes = []string{"step", "trajectory"}
-	case b.times == nil || rows == columns:
-		o.noticef("reading each of %s as a state, with a row for each trajectory; --axes step,trajectory gives the other order", describe(signals))
-		fallthrough
-	default:
-		o.Axes = []string{"trajectory", "step"}
+	rows, columns := signals[0].Shape[0], signals[0].Shape[1]
+	if o.Axes != nil {
+		return
 	}
-	return signals
+	if o.Axes = []string{"trajectory", "step"}; rows == len(b.times) && rows != columns {
+		slices.Reverse(o.Axes)
+	}
+	if columns != len(b.times) || rows == columns {
+		o.noticef("reading each of %s as one state of samples, with --axes %s", describe(signals), strings.Join(o.Axes, ","))
+	}
 }
 
 // interleave is Array.Slices for several arrays of one shape, a value from each in turn.

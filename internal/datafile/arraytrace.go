@@ -85,7 +85,11 @@ func (b *bundle) signals(o Options) (columns []column, err error) {
 
 // matrix reads one array as a state for each step. One of its columns may be the time.
 func (b *bundle) matrix(o *Options) ([]column, error) {
+	maybeSamples := b.signalArrays(o) != nil
 	a, err := b.choose(*o, isMatrix, "a trace")
+	if err != nil && maybeSamples {
+		return nil, fmt.Errorf("%w; if each is one state of several runs, %w", err, errSamples)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -110,7 +110,7 @@ func (r *tableRuns) openRuns(s *source, o Options) (t *sheet, states []int, err 
 		return nil, nil, t.noTimes()
 	}
 	for j := range t.Width {
-		if j != t.time && j != t.run && j != t.point && !t.isIndex(j) {
+		if j != t.time && j != t.run && j != t.point && !t.isIndex(j) && (j > 0 || t.name(j) != "index") { // reset_index() adds that
 			states = append(states, j)
 		}
 	}

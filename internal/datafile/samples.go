@@ -93,7 +93,8 @@ func (s *source) arraySamples(o Options) (*Samples, error) {
 func (b *bundle) chooseSamples(o *Options) ([]*array.Array, error) {
 	suits := func(a *array.Array) bool { return a.Numeric() && len(a.Shape) >= 3 }
 	if !slices.ContainsFunc(b.arrays, suits) {
-		if signals := b.takeSignals(o); signals != nil {
+		if signals := b.signalArrays(o); signals != nil {
+			b.takeSignals(signals, o)
 			return signals, nil
 		}
 		suits = isMatrix

@@ -31,6 +31,8 @@ type source struct {
 
 	info   fs.FileInfo // of file
 	closer io.Closer
+
+	wanted []string // the columns that make a row worth reading, if they are inputs
 }
 
 // openSource opens path, or standard input for "-".

@@ -21,6 +21,9 @@ type traceReader struct {
 	from    []int // each column's index in the table
 	steps   int
 	jumps   []jump
+
+	wanted []int // the columns in which a gap leaves a row out
+	gap    error // the first such
 }
 
 // jump is a step that is not on the line after the previous step's.
@@ -35,8 +38,18 @@ func (s *source) tableTube(o Options) (d tube.Data, err error) {
 	if err := r.chooseColumns(o); err != nil {
 		return d, err
 	}
+	for _, j := range r.from {
+		if t.time >= 0 && slices.Contains(s.wanted, t.name(j)) {
+			r.wanted = append(r.wanted, j)
+		}
+	}
 	if err := r.readRows(s.size); err != nil {
 		return d, err
+	}
+	if r.gap != nil && r.steps == 0 {
+		return d, r.gap
+	} else if r.gap != nil {
+		o.noticef("%v; such rows are left out", r.gap)
 	}
 	if t.time < 0 && t.Hollow > 0 {
 		o.noticef("line %d is empty and does not count as a step; if it is a gap, the times after it are early", t.Hollow)
@@ -104,7 +117,7 @@ func (r *traceReader) chooseColumns(o Options) error {
 func (r *traceReader) readRows(fileSize int64) error {
 	const enough = 1024 // rows to tell their usual length from
 	for line, length := -1, int64(0); ; r.steps++ {
-		if err := r.next(); err == io.EOF {
+		if err := r.nextWanted(); err == io.EOF {
 			return nil
 		} else if err != nil {
 			return err
@@ -119,6 +132,21 @@ func (r *traceReader) readRows(fileSize int64) error {
 		// Growing by steps would copy the columns many times, and leave the copies in memory.
 		if length += int64(r.Length + 1); r.steps+1 == cap(r.times) && r.steps >= enough || r.steps+1 == enough {
 			r.reserve(float64(r.steps+1) * float64(fileSize-length) / float64(length))
+		}
+	}
+}
+
+func (r *traceReader) nextWanted() error {
+	for {
+		if err := r.next(); err != nil || r.wanted == nil || r.Count < r.Width {
+			return err
+		}
+		i := slices.IndexFunc(r.wanted, func(j int) bool { return math.IsNaN(r.Values[j]) && table.IsGap(r.Cell(j)) })
+		if i < 0 {
+			return nil
+		}
+		if j := r.wanted[i]; r.gap == nil {
+			r.gap = table.AtLine(r.Line, r.Fault(j, r.name(j)))
 		}
 	}
 }

@@ -15,7 +15,11 @@ import (
 )
 
 // ReadTube reads the tube or trace at path, or on standard input for "-".
-func ReadTube(path string, o Options) (*tube.Sealed, error) {
+func ReadTube(path string, o Options) (*tube.Sealed, error) { return ReadInputs(path, o, nil) }
+
+// ReadInputs is ReadTube for a table whose rows are looked up by time. It leaves
+// out those that have a gap in a wanted column, as a merged log does.
+func ReadInputs(path string, o Options, wanted []string) (*tube.Sealed, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
@@ -24,6 +28,7 @@ func ReadTube(path string, o Options) (*tube.Sealed, error) {
 	if err != nil {
 		return nil, s.fault(err)
 	}
+	s.wanted = wanted
 	return s.tube(o)
 }
 

@@ -17,6 +17,8 @@ type rows struct {
 	names   []string // nil if there are none
 	time    int      // the time's column, or −1
 	slots   []int    // by column; −1 for one that is no value
+
+	labelled bool // the first column holds text
 }
 
 // split splits a table's first line at the separator that it has. A stream

@@ -129,9 +129,12 @@ func (r *Reader) parse(line []byte) error {
 	if len(content) == 0 {
 		return errNoStep
 	}
-	if table.IsComment(content) {
-		if r.rows == nil {
+	if t := r.rows; table.IsComment(content) && (t == nil || !t.labelled || !t.dialect.IsLabelledRow(line, len(t.Values))) {
+		if t == nil {
 			r.top.comment = bytes.Clone(bytes.TrimLeft(content, "#%/"))
+		}
+		if t == nil && len(r.top.lines) > 0 { // below a header, it may turn out to be a row
+			r.top.hold(heldLine{r.line, bytes.Clone(line)})
 		}
 		return errNoStep
 	}

@@ -64,7 +64,7 @@ func (r *Reader) begin(line []byte) error {
 		lines := append(slices.Clip(r.top.lines), this)
 		var first int
 		if first, err = r.findColumns(lines, d, cells); err == nil {
-			r.top = top{again: lines[first:]}
+			r.top, r.rows.labelled = top{again: lines[first:]}, table.HasLabel(cells)
 			return errNoStep
 		}
 		if r.top.refusal = nil; table.HasValue(cells[:1]) {
@@ -91,7 +91,11 @@ func (r *Reader) findColumns(lines []heldLine, d table.Dialect, cells [][]byte) 
 	layout := table.Detect(texts, byte(r.options.Decimal))
 	if layout.Header >= 0 {
 		d, header := r.split(texts[layout.Header])
-		if err := r.setColumns(d, namesOf(header), len(header)); err != nil {
+		names := namesOf(header)
+		if _, number := d.Number(cells[0]); len(names) > 0 && names[0] == "" && !number && !table.HasLabel(cells) && r.options.Dt == 0 && table.TimeColumn(names, false) < 0 {
+			names[0] = "t" // pandas' index of dates
+		}
+		if err := r.setColumns(d, names, len(header)); err != nil {
 			return 0, err
 		}
 		if layout.Units >= 0 {

@@ -127,6 +127,16 @@ func IsComment(line []byte) bool {
 	return true
 }
 
+// HasLabel reports whether a row starts with text. In a table of such rows, a line
+// that starts like a comment may be one too.
+func HasLabel(cells [][]byte) bool { return len(cells) > 0 && !HasValue(cells[:1]) }
+
+// IsLabelledRow reports whether line has so many cells, and values after the first.
+func (d *Dialect) IsLabelledRow(line []byte, width int) bool {
+	cells, err := d.Split(nil, line)
+	return err == nil && d.Separator != ' ' && width > 1 && len(cells) == width && HasValue(cells[1:])
+}
+
 // Trim drops the white space around b.
 func Trim(b []byte) []byte {
 	if n := len(b); n > 0 && b[0]-'!' < 0x7f-'!' && b[n-1]-'!' < 0x7f-'!' {

@@ -178,15 +178,12 @@ func (r *Reader) Next() error {
 	}
 }
 
-// isRow reports whether a line that starts like a comment is a row after all: the
-// first column holds labels, and this one is like #12.
 func (r *Reader) isRow(line []byte) bool {
-	if r.Separator == ' ' || r.Width < 2 || r.First >= len(r.head) {
+	if r.First >= len(r.head) {
 		return false
 	}
 	first, _ := r.Split(nil, r.head[r.First])
-	cells, err := r.Split(nil, line)
-	return err == nil && len(cells) == r.Width && HasValue(cells[1:]) && len(first) > 0 && !HasValue(first[:1])
+	return HasLabel(first) && r.IsLabelledRow(line, r.Width)
 }
 
 func (r *Reader) nextLine() ([]byte, error) {

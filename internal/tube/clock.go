@@ -3,6 +3,7 @@ package tube
 import (
 	"math"
 	"slices"
+	"time"
 )
 
 // Clock works out how near two times must be to count as equal. It looks only
@@ -63,6 +64,19 @@ func (d *Data) StepAt(t float64) (step int, ok bool) {
 		}
 	}
 	return 0, false
+}
+
+// RowAt is StepAt for the time t of other data, which has its own slack. Times
+// that were dates or epoch nanoseconds count from their own file's origin.
+func (d *Data) RowAt(origin time.Time, t, slack float64) (row int, ok bool) {
+	if !origin.IsZero() && !d.Origin.IsZero() {
+		t += origin.Sub(d.Origin).Seconds()
+	}
+	if row, ok = d.StepAt(t); ok {
+		return row, true
+	}
+	row, _ = slices.BinarySearch(d.Times, t-slack)
+	return row, row < len(d.Times) && d.Times[row] <= t+slack
 }
 
 // evenStep returns the step between times that are evenly spaced, or else 0.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"slices"
 
@@ -19,10 +20,14 @@ import (
 // A follower feeds a stream's steps to a monitor for each spec.
 type follower struct {
 	*session
+	steps    *stepio.Reader
 	monitors []*runtime.Monitor
-	named    []string // the names that every monitor has now
-	declared []string // the program's inputs
-	last     float64  // the time of the latest step; NaN before the first
+	named    []string           // the names that every monitor has now
+	declared []string           // the program's inputs
+	values   map[string]float64 // of those, at the step in hand
+
+	clock tube.Clock
+	last  float64 // the time of the latest step; NaN before the first
 }
 
 // follow is the stream monitor.
@@ -30,7 +35,7 @@ func (s *session) follow(data *dataFlags) error {
 	if s.at != nil {
 		return errors.New("--at needs --tube: a stream gets a result at every step")
 	}
-	f := &follower{session: s, declared: s.program.Inputs(), last: math.NaN()}
+	f := &follower{session: s, declared: s.program.Inputs(), values: map[string]float64{}, last: math.NaN()}
 	for _, name := range s.specs() {
 		o := s.options
 		o.Spec = name
@@ -45,9 +50,9 @@ func (s *session) follow(data *dataFlags) error {
 		}
 	}
 
-	steps := stepio.NewReader(s.in, "stdin", stepio.Options(data.options(s.cmd)))
+	f.steps = stepio.NewReader(s.in, "stdin", stepio.Options(data.options(s.cmd)))
 	for {
-		step, err := steps.Next()
+		step, err := f.steps.Next()
 		if bad, ok := errors.AsType[*stepio.LineError](err); ok {
 			s.reject(bad.Line, bad.Err)
 			continue
@@ -76,7 +81,7 @@ func (f *follower) finish(cause error) error {
 	}
 	for i, m := range f.monitors {
 		for _, u := range m.Close() {
-			if f.update(f.names[i], u); f.pending.Len() > 1<<16 {
+			if f.update(i, u); f.pending.Len() > 1<<16 {
 				if err := f.flush(); err != nil {
 					return err
 				}
@@ -99,13 +104,11 @@ func (f *follower) push(step *stepio.Step) error {
 		}
 		f.named = step.Names
 	}
-	for name := range step.Inputs {
-		if !slices.Contains(f.declared, name) {
-			return fmt.Errorf("the spec has no input %q", name)
-		}
+	if err := f.findInputs(step); err != nil {
+		return err
 	}
 	for i, m := range f.monitors {
-		f.setInputs(m, step)
+		f.setInputs(m)
 		var updates []runtime.Update
 		var err error
 		if step.Set != nil {
@@ -117,7 +120,7 @@ func (f *follower) push(step *stepio.Step) error {
 			return whyMissing(step, err)
 		}
 		for _, u := range updates {
-			f.update(f.names[i], u)
+			f.update(i, u)
 		}
 		f.warnOfAtoms(f.names[i], m.Atoms())
 	}
@@ -144,6 +147,7 @@ func (f *follower) checkStep(t float64) {
 		f.warnOnce(key, fmt.Sprintf("the step to t = %s is %s long, but dt stays %v, as --dt gives it", report.Time(t), report.Number(t-f.last), dt))
 	}
 	f.last = t
+	f.clock.Tick(t)
 }
 
 // whyMissing adds to err what was wrong with the values that the line had to skip.
@@ -157,25 +161,59 @@ func whyMissing(step *stepio.Step, err error) error {
 	return err
 }
 
-// setInputs gives m the inputs of this step, from its line or from --inputs.
-// One that is in neither is left to come from the step's own values.
-func (f *follower) setInputs(m *runtime.Monitor, step *stepio.Step) {
+// findInputs sets f.values from the step's line or from --inputs. An input that
+// is in neither is left to come from the step's own values.
+func (f *follower) findInputs(step *stepio.Step) error {
+	for name := range step.Inputs {
+		if !slices.Contains(f.declared, name) {
+			return fmt.Errorf("the spec has no input %q", name)
+		}
+	}
+	if clear(f.values); f.inputs == nil {
+		maps.Copy(f.values, step.Inputs)
+		return nil
+	}
+	table, clock := tube.Open((*tube.Sealed)(f.inputs)), f.clock
+	row, found := table.RowAt(f.steps.Origin(), step.Time, clock.Tick(step.Time))
+	for _, name := range f.declared {
+		value, given := step.Inputs[name]
+		switch dim := slices.Index(table.Names, name); {
+		case given:
+			f.values[name] = value
+		case dim < 0:
+			if i := slices.IndexFunc(table.Skipped, func(s tube.Skipped) bool { return s.Name == name }); i >= 0 {
+				return table.Skipped[i].Reason
+			}
+		case !found:
+			return fmt.Errorf("the inputs have no row at time %v", step.Time)
+		case table.Sets == nil:
+			f.values[name] = table.Columns[dim][row]
+		default:
+			set := table.Sets[row]
+			if extent := set.Linear([]int{dim}, []float64{1}); extent.Lo != extent.Hi {
+				return fmt.Errorf("the input %q must be known exactly, but it spans a range", name)
+			}
+			f.values[name] = set.Center()[dim]
+		}
+	}
+	return nil
+}
+
+func (f *follower) setInputs(m *runtime.Monitor) {
 	for _, name := range f.declared {
 		input, _ := m.Input(name)
 		input.Set()
-		if value, ok := step.Inputs[name]; ok {
+		if value, ok := f.values[name]; ok {
 			input.Set(value)
-		} else if f.inputs != nil {
-			table := tube.Open((*tube.Sealed)(f.inputs))
-			if row, ok := table.StepAt(step.Time); ok && table.Sets == nil && slices.Contains(table.Names, name) {
-				input.Set(table.Columns[slices.Index(table.Names, name)][row])
-			}
 		}
 	}
 }
 
-func (f *follower) update(name string, u runtime.Update) {
-	if f.emit(name, u); u.Final && u.Lower == u.Upper && math.IsInf(u.Lower, 0) {
-		f.warnOnce(" empty "+name, fmt.Sprintf("%s: the verdict at t = %s rests on a constant, or on a window that holds no step", name, report.Time(u.Time)))
+// update emits a result of spec number i.
+func (f *follower) update(i int, u runtime.Update) {
+	name := f.names[i]
+	f.emit(name, u)
+	if t, ok := f.monitors[i].EmptyWindow(); ok && u.Verdict != runtime.Undefined && !f.warned[" empty "+name] {
+		f.warnOnce(" empty "+name, fmt.Sprintf("%s: a window holds no step at t = %s, and verdicts may rest on that", name, report.Time(t)))
 	}
 }

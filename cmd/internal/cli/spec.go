@@ -103,9 +103,13 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 	if f.inputs != "" {
 		// The other data flags describe the tube's file.
 		o := data.options(cmd)
-		c.inputs, err = files.ReadTube(f.inputs, files.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice})
+		table, err := datafile.ReadInputs(f.inputs, datafile.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice}, c.program.Inputs())
+		if err != nil {
+			return nil, err
+		}
+		c.inputs = (*reach.Tube)(table)
 	}
-	return c, err
+	return c, nil
 }
 
 // parseNumber reads a constant as a spec would: 0.5, 500ms, 30deg or pi/2.

@@ -83,7 +83,7 @@ func shortWindows(p *code.Program, data *tube.Data) []string {
 		}
 		if far := p.Tape[in.Hi]; far.Op == expr.Const && far.Value > 0 && far.Value < step/2 {
 			return []string{fmt.Sprintf("a window ends at %s, but the steps are %s apart, so it never reaches another one; "+
-				"time bounds with a unit take the data's times for seconds, and --time-unit converts those", Number(far.Value), Number(step))}
+				"if the times should be seconds, see --time-unit", Number(far.Value), Number(step))}
 		}
 	}
 	return nil

@@ -63,7 +63,7 @@ func Promise(g reach.Guarantee, event string) string {
 		return "none, since ε is 1"
 	}
 	risk := rounded(g.Epsilon, 4, 1)
-	probability := format(1-risk, 15)
+	probability := format(math.Round((1-risk)*1e15)/1e15, 15)
 	if risk > 0 && risk < 1e-11 {
 		probability = "1 − " + Risk(risk)
 	}

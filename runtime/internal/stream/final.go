@@ -79,6 +79,9 @@ func (m *Monitor) overWindow(n *node, i step) (r rho.Range, final bool) {
 		return r, false
 	}
 
+	if s.first == s.end && !m.SawEmpty && (complete || m.clip) {
+		m.SawEmpty, m.EmptyAt = true, m.timeOf(i)
+	}
 	total := w.total
 	if !absorbs {
 		total = m.sum(w, &w.main, s)

@@ -24,6 +24,10 @@ type Monitor struct {
 	// KeepsHistory says that memory grows with the stream.
 	KeepsHistory bool
 
+	// SawEmpty says that some window has held no step, first at EmptyAt.
+	SawEmpty bool
+	EmptyAt  float64
+
 	program *code.Program
 	nodes   []node
 	root    *node
@@ -184,10 +188,7 @@ func (m *Monitor) bound(ctx context.Context, f *atoms.Frame) error {
 
 func (m *Monitor) collect(results []Result) []Result {
 	result := func(i step, final bool) Result {
-		if i == 0 {
-			return Result{m.start, m.root.first, final}
-		}
-		return Result{m.times[i&m.mask], m.root.values[i&m.mask], final}
+		return Result{m.timeOf(i), m.value(m.root, i), final}
 	}
 	for ; m.sent < m.root.done; m.sent++ {
 		results = append(results, result(m.sent, true))
@@ -220,6 +221,13 @@ func (m *Monitor) value(n *node, i step) rho.Range {
 		return n.first
 	}
 	return n.values[i&m.mask]
+}
+
+func (m *Monitor) timeOf(i step) float64 {
+	if i == 0 {
+		return m.start
+	}
+	return m.times[i&m.mask]
 }
 
 // makeRoom lets go of the steps that nothing will read again, and grows the

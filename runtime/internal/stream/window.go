@@ -52,12 +52,7 @@ func (m *Monitor) slot(n *node, i step) *span {
 // track updates the windows for the newest step, at time t.
 func (m *Monitor) track(n *node, t, slack float64) {
 	w, now := n.window, m.arrived-1
-	since := func(i step) float64 {
-		if i == 0 {
-			return t - m.start
-		}
-		return t - m.times[i&m.mask]
-	}
+	since := func(i step) float64 { return t - m.timeOf(i) }
 	wanted := m.wanted(n)
 	if w.past {
 		for !math.IsInf(w.hi, 1) && since(w.opened) > w.hi+slack {
