@@ -42,7 +42,9 @@ func (c *compiler) index(e *ast.Index, s scope) value {
 	v := c.numeric(e.X, s)
 	for _, index := range e.Indices {
 		if name, ok := index.(*ast.Name); ok && name.Text == "t" && v.kind == number {
-			continue // Breach's x[t]
+			if now := c.numeric(name, s); now.kind == number && c.Tape[now.refs[0]].Op == expr.Time {
+				continue // Breach's x[t], unless t is a name of the user's
+			}
 		}
 		if v.kind == number {
 			return c.fail(at(index), "cannot index a number; the only index that it takes is t, the present time")

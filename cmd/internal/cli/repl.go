@@ -49,7 +49,7 @@ func (f *replFlags) run(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("%s holds data, not a spec: put --tube before it", args[0])
 	}
 	err := repl.Run(cmd.Context(), repl.Config{
-		Spec: strings.Join(args, ""), Formulas: strings.Join(f.spec.formulas, "\n"), Specs: f.spec.names,
+		Spec: strings.Join(args, ""), Formulas: f.spec.text(), Specs: f.spec.names,
 		Tube: f.tube, Inputs: f.spec.inputs, DataFlags: givenDataFlags(cmd), DataOptions: parseDataFlags,
 		Settings: f.spec.settings, At: f.spec.at, End: f.spec.end, Options: f.spec.options,
 		In: cmd.InOrStdin(), Out: cmd.OutOrStdout(), Err: cmd.ErrOrStderr(),

@@ -46,6 +46,9 @@ func (f *specFlags) register(cmd *cobra.Command) {
 	cmd.RegisterFlagCompletionFunc("end", cobra.FixedCompletions([]string{"open", "clip"}, cobra.ShellCompDirectiveNoFileComp))
 }
 
+// text returns the -e formulas as statements, so that none continues another.
+func (f *specFlags) text() string { return strings.Join(f.formulas, ";\n") }
+
 // A chosen is the specs that the flags choose, ready to evaluate.
 type chosen struct {
 	program *runtime.Program
@@ -66,7 +69,7 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 	case len(args) > 0 && datafile.IsData(args[len(args)-1]) && cmd.Flags().Lookup("tube") != nil:
 		err = fmt.Errorf("%s looks like data, which goes after --tube", args[len(args)-1])
 	case len(args) == 0 && f.formulas != nil:
-		c.program, err = compile.Source("-e", strings.Join(f.formulas, "\n"))
+		c.program, err = compile.Source("-e", f.text())
 	case len(args) == 0:
 		err = errors.New("name a spec file, or give a formula with -e")
 	case len(args) == 1:

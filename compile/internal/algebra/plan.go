@@ -10,20 +10,22 @@ type Planner struct {
 	*Builder
 	Forms []code.Form
 
-	origin, center expander
-	shared         map[string]sharedForm
-	planned        map[expr.Ref]code.Plan
+	origin, center, shifted expander
+	shared                  map[string]sharedForm
+	planned                 map[expr.Ref]code.Plan
 }
 
 // NewPlanner returns a planner for expressions on b's tape.
 func NewPlanner(b *Builder) *Planner {
-	return &Planner{
+	p := &Planner{
 		Builder: b,
 		origin:  expander{Builder: b, done: map[expr.Ref]*poly{}},
 		center:  expander{Builder: b, done: map[expr.Ref]*poly{}, aboutCenter: true},
 		shared:  map[string]sharedForm{},
 		planned: map[expr.Ref]code.Plan{},
 	}
+	p.shifted = expander{Builder: b, done: map[expr.Ref]*poly{}, whole: p.isShift}
+	return p
 }
 
 // Plan returns how to bound the robustness h over a set.

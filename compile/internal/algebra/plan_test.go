@@ -37,7 +37,8 @@ func expression(r *rand.Rand, depth int) string {
 	return "(" + strings.NewReplacer("A", expression(r, depth-1), "B", expression(r, r.IntN(depth)), "K", known(), "L", known()).Replace(pick(r,
 		"A + B", "A - B", "A*B", "K*A", "K*A + L", "K - A", "A/3", "A/p", "-A", "A^2", "A^2", "A^3", "A^0", "abs(A)", "abs(A)",
 		"norm([A, B])", "norm([A, K])", "sqrt(A^2 + B^2)", "K*A^2 + L*B^2", "sqrt(K*A^2 + L)", "sqrt(A)", "A + B - A", "K*A - L*A",
-		"sqrt(A^2 + A*B + B^2)", "(A + B)^2 - A^2")) + ")"
+		"sqrt(A^2 + A*B + B^2)", "(A + B)^2 - A^2", "(abs(A)*B)^2 - abs(A)*B*abs(A)*B + A*B",
+		"sqrt(dot([A - K, B + L], [[2, 1], [1, 3]]*[A - K, B + L]))")) + ")"
 }
 
 // A plan must agree with plain evaluation at states all over the set, and with the

@@ -17,7 +17,8 @@ const (
 )
 
 // A monomial is a product of generators, in falling order and padded with unit.
-// A generator is a state variable, an absolute value or a norm.
+// A generator is a state variable, an absolute value or a norm, or what an
+// expander keeps whole.
 type monomial [maxDegree]expr.Ref
 
 var constant = monomial{unit, unit, unit, unit}
@@ -59,6 +60,7 @@ func (p *poly) split() (coef, []term) {
 type expander struct {
 	*Builder
 	aboutCenter bool
+	whole       func(expr.Ref) bool // what not to multiply out; may be nil
 	done        map[expr.Ref]*poly
 	work        int
 }
@@ -77,6 +79,9 @@ func (e *expander) expandAnew(ref expr.Ref) *poly {
 		return e.number(e.coefOf(ref))
 	}
 	generator := &poly{[]term{{single(ref), one}}}
+	if e.whole != nil && e.whole(ref) {
+		return generator
+	}
 	switch in := e.Tape[ref]; in.Op {
 	case expr.State:
 		if e.aboutCenter {
@@ -144,7 +149,7 @@ func (e *expander) product(p, q *poly) *poly {
 	for _, s := range p.terms {
 		for _, t := range q.terms {
 			c := e.times(s.coef, t.coef)
-			if root := s.monomial[0]; s.monomial == t.monomial && s.degree() == 1 && e.Tape[root].Op != expr.State {
+			if root := s.monomial[0]; s.monomial == t.monomial && s.degree() == 1 && e.isRoot(root) {
 				square := e.product(e.expand(e.Unary(expr.Square, root)), e.number(c))
 				if square == nil || len(terms) > 2*maxTerms {
 					return nil
@@ -152,7 +157,7 @@ func (e *expander) product(p, q *poly) *poly {
 				terms = append(terms, square.terms...)
 				continue
 			}
-			if s.degree()+t.degree() > maxDegree {
+			if s.degree()+t.degree() > maxDegree || e.shareRoot(s.monomial, t.monomial) {
 				return nil
 			}
 			m := s.monomial
@@ -162,6 +167,17 @@ func (e *expander) product(p, q *poly) *poly {
 		}
 	}
 	return e.collect(terms)
+}
+
+// isRoot reports whether a generator is an absolute value or a norm.
+func (b *Builder) isRoot(generator expr.Ref) bool {
+	return b.Tape[generator].Op == expr.Abs || b.Tape[generator].Op == expr.Sqrt
+}
+
+// shareRoot reports whether m and n have a root in common. Its square has a
+// second spelling, so terms might cancel about the origin and not about the centre.
+func (b *Builder) shareRoot(m, n monomial) bool {
+	return slices.ContainsFunc(m[:m.degree()], func(g expr.Ref) bool { return b.isRoot(g) && slices.Contains(n[:], g) })
 }
 
 // collect adds up like terms.
@@ -187,7 +203,7 @@ func (b *Builder) degree(p *poly) (degree int, ok bool) {
 	}
 	for _, t := range p.terms {
 		for _, generator := range t.monomial[:t.degree()] {
-			if b.Tape[generator].Op != expr.State {
+			if b.isRoot(generator) {
 				return 0, false
 			}
 		}

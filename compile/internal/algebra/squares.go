@@ -2,6 +2,7 @@ package algebra
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/expr"
 )
@@ -81,6 +82,12 @@ func (p *Planner) isLinear(ref expr.Ref) bool {
 	return ok && degree <= 1
 }
 
+// isShift reports whether ref adds a known number to something linear.
+func (p *Planner) isShift(ref expr.Ref) bool {
+	in := p.Tape[ref]
+	return (in.Op == expr.Add || in.Op == expr.Sub) && p.moves(in.A) != p.moves(in.B) && p.isLinear(ref)
+}
+
 // radicand writes ref as a sum of squares with weights that are never negative.
 func (p *Planner) radicand(ref expr.Ref) ([]square, bool) {
 	if offset, list, ok := p.squares(ref); ok {
@@ -90,6 +97,10 @@ func (p *Planner) radicand(ref expr.Ref) ([]square, bool) {
 		if p.allSigned(list, 1) {
 			return list, true
 		}
+	}
+	// A form in x − a keeps its digits, and its coefficients stay constant whatever a is.
+	if list, ok := p.completeSquares(p.shifted.expand(ref)); ok {
+		return list, true
 	}
 	return p.completeSquares(p.origin.expand(ref))
 }
@@ -110,7 +121,12 @@ func (p *Planner) completeSquares(q *poly) ([]square, bool) {
 	if degree, ok := p.degree(q); !ok || degree != 2 {
 		return nil, false
 	}
-	vars := p.variables(q.terms)
+	var vars []expr.Ref
+	for _, t := range q.terms {
+		vars = append(vars, t.monomial[:t.degree()]...)
+	}
+	slices.Sort(vars)
+	vars = slices.Compact(vars)
 	n := len(vars) + 1 // the last variable is the number 1
 	if n > maxVars+1 {
 		return nil, false
@@ -122,7 +138,7 @@ func (p *Planner) completeSquares(q *poly) ([]square, bool) {
 		}
 		at := [2]int{n - 1, n - 1}
 		for i, generator := range t.monomial[:t.degree()] {
-			at[i], _ = p.place(vars, generator)
+			at[i], _ = slices.BinarySearch(vars, generator)
 		}
 		for _, cell := range []*big.Rat{&m[at[0]*n+at[1]], &m[at[1]*n+at[0]]} {
 			cell.Add(cell, new(big.Rat).Mul(t.k, half.k))
@@ -140,7 +156,7 @@ func (p *Planner) completeSquares(q *poly) ([]square, bool) {
 			}
 			ratio, variable := new(big.Rat).Quo(&m[i*n+j], pivot), p.Const(1)
 			if j < len(vars) {
-				variable = p.Leaf(expr.State, int(vars[j]))
+				variable = vars[j]
 			}
 			base = p.Binary(expr.Add, base, p.Binary(expr.Mul, variable, p.refOf(coef{ratio, unit})))
 			for k := j; k < n && j > i; k++ {

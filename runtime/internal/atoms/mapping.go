@@ -12,12 +12,16 @@ import (
 type mapping struct {
 	offset, scale, bias, gain float64
 	kind                      code.Fold
+	slope                     float64 // about how fast the result moves with the offset, near 0
 }
 
 // mapping sets m to a's at step k of the block.
 func (s *Solver) mapping(m *mapping, a *code.Atom, k int) {
 	m.offset, m.scale, m.kind = s.at(a.Inner.Offset, k), s.at(a.Inner.Scale, k), a.Fold
 	m.bias, m.gain = s.at(a.Outer.Offset, k), s.at(a.Outer.Scale, k)
+	if m.slope = math.Abs(m.gain); m.kind == code.FoldSquare {
+		m.slope = math.Sqrt(m.slope * math.Abs(m.bias))
+	}
 }
 
 // through maps a range of the form to the atom's. It rounds outward, and a wider
@@ -26,10 +30,24 @@ func (m *mapping) through(f interval.Interval) interval.Interval {
 	if m.offset != 0 || m.scale != 1 {
 		f = affine(m.offset, m.scale, f)
 	}
-	if m.kind == code.NoFold {
-		return f
+	if m.kind != code.NoFold {
+		f = m.fold(f)
 	}
-	return m.fold(f)
+	return m.touch(f)
+}
+
+// touch widens h to 0 where only the rounding of m's own numbers may keep it
+// away: x/3 ≥ 1 has a solution in [1, 3], though 2/3 − 1 + 1/3 < 0 in float64.
+func (m *mapping) touch(h interval.Interval) interval.Interval {
+	const doubt = 0x1p-40 // what is left of a sum that is not refined
+	near := doubt * (math.Abs(m.bias) + m.slope*math.Abs(m.offset))
+	if h.Lo > 0 && h.Lo < near {
+		h.Lo = 0
+	}
+	if h.Hi < 0 && -h.Hi < near {
+		h.Hi = 0
+	}
+	return h
 }
 
 // fold is the part of through after the inner scale and offset.

@@ -120,10 +120,14 @@ func (s *Solver) atCorners(a *code.Atom, f *form, step int, m *mapping) interval
 	if a.Fold == code.NoFold {
 		return u
 	}
-	if h := m.foldNearest(u); finite(h.Hi - h.Lo) {
-		return h
+	switch h := m.foldNearest(u); {
+	case !finite(h.Hi - h.Lo):
+		return m.fold(u)
+	case u.Lo == u.Hi: // the set is flat here, and acts as a point
+		return interval.Point(s.valueAt(&s.probe, a.Value, step-s.from, s.corner))
+	default:
+		return m.touch(h)
 	}
-	return m.fold(u)
 }
 
 // state returns scratch memory for one state.

@@ -1,7 +1,9 @@
 package atoms_test
 
 import (
+	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/pacstl/pacstl/compile"
@@ -107,5 +109,42 @@ func TestAnAlignedEllipsoidMayTouchAThreshold(t *testing.T) {
 		if got := eval(t, "norm([x, y]) < 2", set); got.Verdict != runtime.Undefined {
 			t.Errorf("a strict bound on set %d: got %v", i, got.Point)
 		}
+	}
+}
+
+// Each h is 0 at x = n, which is an end of each set, and is negative to its left.
+func TestASetThatTouchesAThresholdDoesNotClearIt(t *testing.T) {
+	for n := 2.0; n < 30; n++ {
+		for _, h := range []string{"x/N - 1", "(abs(x) - N)/10", "x^2/N^2 - 1", "x*(y + 1)/N - 1", "norm([x, y])/N - 1", "5*x^2 + y^2 - 5*N^2"} {
+			h = strings.ReplaceAll(h, "N", fmt.Sprint(n))
+			for side, spec := range map[float64]string{-1: h + " >= 0", 1: h + " > 0"} {
+				middle := []float64{n + side, 0, 0}
+				for _, set := range []reach.Set{diagonal(middle, 1, 0, 0), must(reach.Box([]float64{n + side - 1, 0, 0}, []float64{n + side + 1, 0, 0}))} {
+					if got := eval(t, spec, set); got.Verdict != runtime.Undefined {
+						t.Errorf("%s on %v: got %v", spec, set, got.Point)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestAMahalanobisDistanceIsANormAboutItsOwnPoint(t *testing.T) {
+	box := must(reach.Box([]float64{500000, 7034000, 0}, []float64{500001, 7034001, 0}))
+	for _, kind := range []string{"let", "param"} {
+		spec := kind + " a = 500000; " + kind + " b = 7034000; let d = [x - a, y - b]; sqrt(dot(d, [[3, 1], [1, 3]]*d)) > 0"
+		if got := eval(t, spec, box); got.Lower != 0 || math.Abs(got.Upper-math.Sqrt(8)) > 1e-12 || got.Verdict != runtime.Undefined {
+			t.Errorf("%s: got %v, want [0, √8]", spec, got.Point)
+		}
+		if atoms := must(must(compile.Source("test.stl", spec)).NewEvaluator(runtime.Options{})).Atoms(); atoms[0].Class != "norm" {
+			t.Errorf("%s is %s", spec, atoms[0].Class)
+		}
+	}
+}
+
+func TestTermsWithARepeatedRootAreNotTakenToCancel(t *testing.T) {
+	box := must(reach.Box([]float64{1, 0.5, 0}, []float64{1, 1.5, 0}))
+	if got := eval(t, "(abs(x)*y)^2 - abs(x)*y*abs(x)*y + x*y >= 0.75", box); got.Lower > -0.25 || got.Upper < 0.75 {
+		t.Errorf("got %v, want [-0.25, 0.75]", got.Point)
 	}
 }
