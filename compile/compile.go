@@ -52,7 +52,8 @@ func Source(name, text string) (*runtime.Program, error) {
 	return Tree(file)
 }
 
-// Tree compiles a file that package grammar has parsed.
+// Tree compiles a file that package grammar has parsed. It trusts the tree to be
+// well formed, as those are.
 func Tree(file *ast.File) (*runtime.Program, error) {
 	if file == nil {
 		return nil, errors.New("there is no tree to compile")

@@ -37,6 +37,9 @@ func (t *Tube) WithGuarantee(g Guarantee) (*Tube, error) {
 		if d.Guarantee == nil || d.Guarantee.Beta != g.Beta {
 			d.Steps = nil
 		}
+		if d.Guarantee != nil && d.Guarantee.Repeats > 0 && g.Samples == 0 {
+			d.Steps, d.Scores = nil, nil // they were void, and g does not vouch for them
+		}
 		if g.Samples != 0 && g.Samples != len(d.Scores) {
 			d.Scores = nil
 		}

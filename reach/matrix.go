@@ -35,11 +35,11 @@ func (m rowMatrix) T() mat.Matrix { return mat.Transpose{Matrix: m} }
 func flatten(name string, m mat.Matrix) (data []float64, rows, cols int, err error) {
 	inner := m
 	for {
-		t, ok := inner.(mat.Transpose)
+		t, ok := inner.(mat.Untransposer)
 		if !ok {
 			break
 		}
-		inner = t.Matrix
+		inner = t.Untranspose()
 	}
 	if v := reflect.ValueOf(inner); inner == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		return nil, 0, 0, nil

@@ -14,6 +14,7 @@ import (
 
 	"github.com/pacstl/pacstl/compile"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/runtime"
 )
 
@@ -258,5 +259,34 @@ func TestEmbeddersLinkNoParserEditorOrPlotter(t *testing.T) {
 	}
 	if heavy := regexp.MustCompile(`.*(participle|readline|cobra|/plot|pacstl/(grammar|ast|compile|cmd)).*`).FindAllString(string(out), -1); heavy != nil {
 		t.Errorf("runtime and reach link %v", heavy)
+	}
+}
+
+func TestProfileIsSoundBesideAFarThreshold(t *testing.T) {
+	tube := must(reach.NewTube([]string{"x"}, []reach.Step{{Set: must(reach.Box([]float64{1.1}, []float64{3.3}))}}))
+	for _, limit := range []float64{1e9, -1e15, 1e17, math.Inf(1)} {
+		e := evaluator(t, "param p = 0; x <= p", runtime.Options{Params: map[string]float64{"p": limit}})
+		if p := must(e.Profile(t.Context(), tube, "x <= p")); !(p.Lower[0] <= 1.1 && p.Upper[0] >= 3.3) {
+			t.Errorf("beside %v: got [%v, %v]", limit, p.Lower[0], p.Upper[0])
+		}
+	}
+	e := evaluator(t, "let f(a) = x"+strings.Repeat(" + x", 200)+" + a >= 1; f(1) and f(2)", runtime.Options{})
+	if _, err := e.Profile(t.Context(), tube, e.Atoms()[1].Text); err == nil {
+		t.Error("one of two atoms with the same cut text was profiled")
+	}
+}
+
+func TestAVoidGuaranteeKeepsItsMark(t *testing.T) {
+	tube := must(files.DecodeTube("void", []byte(`{"guarantee": {"epsilon": 0.5, "beta": 0.1, "misses": 0, "samples": 2, "repeats": 2},
+		"scores": [0.5, 0.5], "steps": [{"t": 0, "center": [5], "radius": 1, "epsilon": 0.5}]}`), files.Options{}))
+	e := evaluator(t, "x0 > 0", runtime.Options{})
+	best, _, _ := e.Best(t.Context(), tube)
+	if r := must(e.Eval(t.Context(), tube)); r.Guarantee.Repeats != 2 || r.Characteristic.Repeats != 2 || best.Repeats != 2 {
+		t.Errorf("got %+v and %+v", r, best)
+	}
+	for _, derived := range []*reach.Tube{must(tube.Scale(0.9)), must(tube.WithGuarantee(reach.Guarantee{Epsilon: 0.9, Beta: 0.1}))} {
+		if _, ok, _ := e.Best(t.Context(), derived); ok || must(e.Eval(t.Context(), derived)).Estimated {
+			t.Error("a derived tube quotes the void holdout")
+		}
 	}
 }

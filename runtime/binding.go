@@ -83,7 +83,8 @@ func (p Param) Set(value float64) {
 type Input struct{ values *[]float64 }
 
 // Set copies the input's values for the evaluations that follow: one for each
-// step of the tube, or a single one for all steps.
+// step of the tube, or a single one for all steps. With none, the input is no
+// longer set.
 func (in Input) Set(values ...float64) {
 	if in.values != nil {
 		*in.values = append((*in.values)[:0], values...)

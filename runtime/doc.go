@@ -7,7 +7,8 @@
 // Programs and tubes are immutable and safe to share between goroutines. An
 // Evaluator or a Monitor holds scratch memory and serves one goroutine. Once
 // warm, Eval, Series and Push allocate nothing, and take time linear in the
-// steps whatever the windows. Nothing here prints, exits or panics on bad input.
+// steps whatever the windows. (A continuous tube allocates whenever it, the time
+// or a window changes.) Nothing here prints, exits or panics on bad input.
 //
 // An interval is never narrower than the truth: where a solver stops early it
 // gives its outer bound, and the result says that it is not exact.

@@ -43,7 +43,8 @@ func (e *Evaluator) Param(name string) (Param, error) { return e.param(name) }
 
 // At makes the evaluations that follow take place at time t, instead of at the
 // tube's first step. Unless the tube is continuous, t must be the time of a step.
-func (e *Evaluator) At(t float64) { e.at, e.hasAt = t, true }
+// −Inf stands for the first step again.
+func (e *Evaluator) At(t float64) { e.at, e.hasAt = t, !math.IsInf(t, -1) }
 
 // Eval checks the spec against a tube. It solves an atom exactly only at the
 // steps where that can change the result.

@@ -140,7 +140,7 @@ func estimate(data *tube.Data, lower, upper Cause) (g reach.Guarantee, ok bool) 
 	if data.Steps == nil || lower.Atom == "" || upper.Atom == "" || !data.Steps[lower.Step].Known || !data.Steps[upper.Step].Known {
 		return g, false
 	}
-	g.Epsilon, g.Beta = data.Steps[lower.Step].Epsilon, data.Guarantee.Beta
+	g.Epsilon, g.Beta, g.Repeats = data.Steps[lower.Step].Epsilon, data.Guarantee.Beta, data.Guarantee.Repeats
 	if lower.Step != upper.Step {
 		g.Epsilon, g.Beta = min(g.Epsilon+data.Steps[upper.Step].Epsilon, 1), min(2*g.Beta, 1)
 	}

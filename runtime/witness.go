@@ -3,6 +3,7 @@ package runtime
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/code"
@@ -88,6 +89,9 @@ func (e *Evaluator) Profile(ctx context.Context, t *reach.Tube, atom string) (*P
 	if i < 0 {
 		return nil, fmt.Errorf("the spec has no atom %q", atom)
 	}
+	if slices.ContainsFunc(e.spec.Atoms, func(a code.Atom) bool { return a.Text == atom && a.Value != e.spec.Atoms[i].Value }) {
+		return nil, fmt.Errorf("several atoms are shown as %q; name their long parts with let", atom)
+	}
 	alone := &Evaluator{binding: e.binding, table: e.table, found: make([][]float64, len(e.found))}
 	alone.spec = atomAlone(e.spec, int32(i))
 	alone.spec.Atoms[0].Skip = [2]bool{}
@@ -111,7 +115,21 @@ func (e *Evaluator) Profile(ctx context.Context, t *reach.Tube, atom string) (*P
 			point.Lower, point.Upper = -point.Upper, -point.Lower
 		}
 		p.Times, p.Threshold = append(p.Times, point.Time), append(p.Threshold, threshold)
-		p.Lower, p.Upper = append(p.Lower, threshold+point.Lower), append(p.Upper, threshold+point.Upper)
+		lower, upper := addBack(threshold, point.Lower, point.Upper, alone.frame.Sets != nil)
+		p.Lower, p.Upper = append(p.Lower, lower), append(p.Upper, upper)
 	}
 	return p, nil
+}
+
+// addBack returns a range from its distance to a threshold. Where a far threshold
+// has taken the digits of a set's range, it is widened by what was lost.
+func addBack(threshold, lo, hi float64, ofSet bool) (lower, upper float64) {
+	lower, upper = threshold+lo, threshold+hi
+	switch size := math.Abs(threshold); {
+	case size-size != 0:
+		return math.Inf(-1), math.Inf(1)
+	case ofSet && size > 0x1p10*max(math.Abs(lower), math.Abs(upper)):
+		return lower - size*0x1p-51, upper + size*0x1p-51
+	}
+	return lower, upper
 }

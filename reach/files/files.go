@@ -14,6 +14,7 @@ package files
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/datafile"
 	"github.com/pacstl/pacstl/internal/tube"
@@ -122,7 +123,11 @@ func WriteSamples(ctx context.Context, path string, s reach.Samples) error {
 
 type samples struct{ file *datafile.Samples }
 
-func (s samples) Layout() reach.Layout { return reach.Layout(s.file.Layout) }
+func (s samples) Layout() reach.Layout {
+	l := reach.Layout(s.file.Layout)
+	l.Names, l.Times = slices.Clone(l.Names), slices.Clone(l.Times)
+	return l
+}
 
 func (s samples) Each(ctx context.Context, visit func(trajectory []float64) error) error {
 	return s.file.Each(ctx, visit)

@@ -56,7 +56,8 @@ type Certificate struct {
 // sets must be scaled about their centres to contain it.
 //
 // The holdout needs a step at each of t's times. Variables are matched by name
-// if both sides have names. Other steps and variables are ignored.
+// if both sides have names. Other steps and variables are ignored. A holdout that
+// repeats the training is noticed only if t has not been mapped since it was fitted.
 func Certify(ctx context.Context, t *reach.Tube, holdout reach.Samples, options CertifyOptions) (*reach.Tube, Certificate, error) {
 	if t == nil || len(tube.Open((*tube.Sealed)(t)).Times) == 0 {
 		return nil, Certificate{}, errors.New("there is no tube to certify")

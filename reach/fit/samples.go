@@ -33,8 +33,13 @@ func Simulate(layout reach.Layout, seed uint64, sample Sampler) reach.Samples {
 	if layout.Dim == 0 {
 		layout.Dim = len(layout.Names)
 	}
-	layout.Names, layout.Times = slices.Clone(layout.Names), slices.Clone(layout.Times)
-	return simulation{layout, seed, sample}
+	return simulation{cloned(layout), seed, sample}
+}
+
+// cloned returns l with slices of its own, and nil for no names.
+func cloned(l reach.Layout) reach.Layout {
+	l.Names, l.Times = append([]string(nil), l.Names...), slices.Clone(l.Times)
+	return l
 }
 
 type simulation struct {
@@ -43,7 +48,7 @@ type simulation struct {
 	sample Sampler
 }
 
-func (s simulation) Layout() reach.Layout { return s.layout }
+func (s simulation) Layout() reach.Layout { return cloned(s.layout) }
 
 func (s simulation) Each(ctx context.Context, visit func(trajectory []float64) error) error {
 	if err := checkLayout(s.layout); err != nil {
@@ -130,7 +135,7 @@ type part struct {
 }
 
 func (p part) Layout() reach.Layout {
-	layout := p.whole.layout
+	layout := cloned(p.whole.layout)
 	if layout.Count -= p.held; p.holdout {
 		layout.Count = p.held
 	}

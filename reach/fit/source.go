@@ -32,7 +32,7 @@ func open(samples reach.Samples, role string) (*source, error) {
 	if samples == nil {
 		return nil, fmt.Errorf("there are no %s trajectories", role)
 	}
-	s := &source{samples: samples, role: role, layout: samples.Layout()}
+	s := &source{samples: samples, role: role, layout: cloned(samples.Layout())}
 	if s.layout.Count < 1 {
 		return nil, fmt.Errorf("there are no %s trajectories", role)
 	}
