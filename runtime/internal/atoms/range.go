@@ -70,7 +70,8 @@ func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip)
 			r = rho.Unknown()
 		case c.undefined || !(h.Lo <= h.Hi):
 			r, settled = s.undefined(atom, from+i), true
-		case !finite(h.Hi-h.Lo) && s.overflows(a, f, k+i, h):
+		case !finite(h.Hi-h.Lo) && s.overflows(a, f, k+i, h),
+			h.Lo == 0 && (m.scale == 0 || m.gain == 0) && values[i] != 0: // the scale underflowed
 			s.Reports[atom].Inexact, s.Reports[atom].Gap = true, math.Inf(1)
 			r, settled = rho.Unknown(), true
 		}

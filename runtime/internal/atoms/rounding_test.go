@@ -59,10 +59,11 @@ func TestCancellingTermsDoNotShiftTheInterval(t *testing.T) {
 
 func TestOverflowDecidesNothing(t *testing.T) {
 	for spec, set := range map[string]reach.Set{
-		"x*y/1e300 >= 1e20":      must(reach.Ball([]float64{1e155, 1e155, 0}, 1)),
-		"abs(x*y/1e300) <= 1e20": must(reach.Ball([]float64{1e155, 1e155, 0}, 1)),
-		"1e308*x >= 1.5e308":     must(reach.Ball([]float64{1.9, 0, 0}, 0.9)),
-		"1e200*x + 1e200*y >= 0": must(reach.Ball([]float64{0, 0, 0}, 1e200)),
+		"param a = 1e-200; a*(a*(sin(x)/a)) >= 0": must(reach.Ball([]float64{-1.5, 0, 0}, 0.5)),
+		"x*y/1e300 >= 1e20":                       must(reach.Ball([]float64{1e155, 1e155, 0}, 1)),
+		"abs(x*y/1e300) <= 1e20":                  must(reach.Ball([]float64{1e155, 1e155, 0}, 1)),
+		"1e308*x >= 1.5e308":                      must(reach.Ball([]float64{1.9, 0, 0}, 0.9)),
+		"1e200*x + 1e200*y >= 0":                  must(reach.Ball([]float64{0, 0, 0}, 1e200)),
 	} {
 		if got := eval(t, spec, set); got.Verdict != runtime.Undefined || got.Exact {
 			t.Errorf("%s: got %v, exact %v", spec, got.Point, got.Exact)
