@@ -24,7 +24,8 @@ type follower struct {
 	monitors []*runtime.Monitor
 	named    []string           // the names that every monitor has now
 	declared []string           // the program's inputs
-	values   map[string]float64 // of those, at the step in hand
+	used     []string           // those that the specs read
+	values   map[string]float64 // of inputs, at the step in hand
 
 	clock tube.Clock
 	last  float64 // the time of the latest step; NaN before the first
@@ -35,7 +36,7 @@ func (s *session) follow(data *dataFlags) error {
 	if s.at != nil {
 		return errors.New("--at needs --tube: a stream gets a result at every step")
 	}
-	f := &follower{session: s, declared: s.program.Inputs(), values: map[string]float64{}, last: math.NaN()}
+	f := &follower{session: s, declared: s.program.Inputs(), used: s.usedInputs(), values: map[string]float64{}, last: math.NaN()}
 	for _, name := range s.specs() {
 		o := s.options
 		o.Spec = name
@@ -175,7 +176,7 @@ func (f *follower) findInputs(step *stepio.Step) error {
 	}
 	table, clock := tube.Open((*tube.Sealed)(f.inputs)), f.clock
 	row, found := table.RowAt(f.steps.Origin(), step.Time, clock.Tick(step.Time))
-	for _, name := range f.declared {
+	for _, name := range f.used {
 		value, given := step.Inputs[name]
 		switch dim := slices.Index(table.Names, name); {
 		case given:
@@ -200,7 +201,7 @@ func (f *follower) findInputs(step *stepio.Step) error {
 }
 
 func (f *follower) setInputs(m *runtime.Monitor) {
-	for _, name := range f.declared {
+	for _, name := range f.used {
 		input, _ := m.Input(name)
 		input.Set()
 		if value, ok := f.values[name]; ok {

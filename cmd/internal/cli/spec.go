@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -12,7 +13,9 @@ import (
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/compile"
+	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/datafile"
+	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/runtime"
@@ -52,6 +55,7 @@ func (f *specFlags) text() string { return strings.Join(f.formulas, ";\n") }
 // A chosen is the specs that the flags choose, ready to evaluate.
 type chosen struct {
 	program *runtime.Program
+	code    *code.Program // of the chosen specs alone
 	names   []string
 	options runtime.Options
 	at      *float64
@@ -83,6 +87,9 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 	if c.names == nil {
 		c.names = c.program.Specs()
 	}
+	if c.code, err = extract(c.program, f.names); err != nil {
+		return nil, err
+	}
 	if f.end != "" && f.end != "open" && f.end != "clip" {
 		return nil, fmt.Errorf("--end must be open or clip, not %q", f.end)
 	}
@@ -101,18 +108,40 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 		if err != nil {
 			return nil, fmt.Errorf("--at: %w", err)
 		}
+		if math.IsInf(at, 0) {
+			return nil, errors.New("--at: the time must be finite")
+		}
 		c.at = &at
 	}
 	if f.inputs != "" {
 		// The other data flags describe the tube's file.
 		o := data.options(cmd)
-		table, err := datafile.ReadInputs(f.inputs, datafile.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice}, c.program.Inputs())
+		table, err := datafile.ReadInputs(f.inputs, datafile.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice}, c.usedInputs())
 		if err != nil {
 			return nil, err
 		}
 		c.inputs = (*reach.Tube)(table)
 	}
 	return c, nil
+}
+
+// extract returns the code of the named specs of p, or of all for nil.
+func extract(p *runtime.Program, names []string) (*code.Program, error) {
+	all, err := code.Decode(p.Bytes())
+	if err != nil || names == nil {
+		return all, err
+	}
+	return all.Extract(slices.DeleteFunc(all.Specs, func(s code.Spec) bool { return !slices.Contains(names, s.Name) })...), nil
+}
+
+// usedInputs returns the inputs that the chosen specs read.
+func (c *chosen) usedInputs() (names []string) {
+	for _, in := range c.code.Tape {
+		if in.Op == expr.Input {
+			names = append(names, c.code.Inputs[in.A].Name)
+		}
+	}
+	return names
 }
 
 // parseNumber reads a constant as a spec would: 0.5, 500ms, 30deg or pi/2.
