@@ -178,6 +178,8 @@ func (r *Reader) Next() error {
 	}
 }
 
+// isRow reports whether a line that starts like a comment is a row after all: the
+// first column holds labels, and this one is like #12.
 func (r *Reader) isRow(line []byte) bool {
 	if r.First >= len(r.head) {
 		return false

@@ -32,6 +32,9 @@ func (c *Clock) Tick(t float64) float64 {
 	return slack
 }
 
+// Last returns the latest step's time, if there has been one.
+func (c *Clock) Last() (t float64, ok bool) { return c.last, c.steps > 0 }
+
 // slacks returns what Tick does for each of the times, which rise. It ticks only
 // where that can change: at a shorter step, or where the time passes a power of 2.
 func slacks(times []float64) []float64 {

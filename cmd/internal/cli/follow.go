@@ -26,9 +26,7 @@ type follower struct {
 	declared []string           // the program's inputs
 	used     []string           // those that the specs read
 	values   map[string]float64 // of inputs, at the step in hand
-
-	clock tube.Clock
-	last  float64 // the time of the latest step; NaN before the first
+	clock    tube.Clock         // of the steps that were taken
 }
 
 // follow is the stream monitor.
@@ -36,7 +34,7 @@ func (s *session) follow(data *dataFlags) error {
 	if s.at != nil {
 		return errors.New("--at needs --tube: a stream gets a result at every step")
 	}
-	f := &follower{session: s, declared: s.program.Inputs(), used: s.usedInputs(), values: map[string]float64{}, last: math.NaN()}
+	f := &follower{session: s, declared: s.program.Inputs(), used: s.usedInputs(), values: map[string]float64{}}
 	for _, name := range s.specs() {
 		o := s.options
 		o.Spec = name
@@ -126,6 +124,7 @@ func (f *follower) push(step *stepio.Step) error {
 		f.warnOfAtoms(f.names[i], m.Atoms())
 	}
 	f.checkStep(step.Time)
+	f.clock.Tick(step.Time)
 	return nil
 }
 
@@ -135,7 +134,7 @@ func (f *follower) checkNames(names []string) error {
 			return fmt.Errorf("a stream cannot change the param %s; declare it as an input", name)
 		}
 	}
-	for _, warning := range report.NameMismatches(f.program, names, f.inputs) {
+	for _, warning := range report.NameMismatches(f.code, names, f.inputs) {
 		f.warnOnce(warning, warning)
 	}
 	return nil
@@ -144,11 +143,10 @@ func (f *follower) checkNames(names []string) error {
 // checkStep warns if the stream's own times disagree with --dt.
 func (f *follower) checkStep(t float64) {
 	const key = " dt"
-	if dt := f.options.Dt; dt > 0 && f.badLines == 0 && math.Abs(t-f.last-dt) > dt/100 && !f.warned[key] {
-		f.warnOnce(key, fmt.Sprintf("the step to t = %s is %s long, but dt stays %v, as --dt gives it", report.Time(t), report.Number(t-f.last), dt))
+	last, started := f.clock.Last()
+	if dt := f.options.Dt; started && dt > 0 && f.badLines == 0 && math.Abs(t-last-dt) > dt/100 && !f.warned[key] {
+		f.warnOnce(key, fmt.Sprintf("the step to t = %s is %s long, but dt stays %v, as --dt gives it", report.Time(t), report.Number(t-last), dt))
 	}
-	f.last = t
-	f.clock.Tick(t)
 }
 
 // whyMissing adds to err what was wrong with the values that the line had to skip.

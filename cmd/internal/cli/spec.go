@@ -198,7 +198,7 @@ func (c *chosen) readTube(cmd *cobra.Command, path string, data *dataFlags) (*re
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range report.Mismatches(c.program, t, c.inputs) {
+	for _, warning := range report.Mismatches(c.code, t, c.inputs) {
 		warn(cmd, warning)
 	}
 	return t, nil

@@ -12,23 +12,22 @@ import (
 	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
-	"github.com/pacstl/pacstl/runtime"
 )
 
 // Mismatches returns warnings about a program and data that can be evaluated
 // together, but likely not as the user means. inputs may be nil.
-func Mismatches(p *runtime.Program, t, inputs *reach.Tube) []string {
+func Mismatches(p *code.Program, t, inputs *reach.Tube) []string {
 	data := tube.Open((*tube.Sealed)(t))
-	return append(NameMismatches(p, data.Names, inputs), shortWindows(decode(p), data)...)
+	return append(NameMismatches(p, data.Names, inputs), shortWindows(p, data)...)
 }
 
 // NameMismatches is the part of Mismatches that needs only the data's names.
-func NameMismatches(p *runtime.Program, names []string, inputs *reach.Tube) (warnings []string) {
-	params, variables := p.Params(), slices.Concat(p.States(), p.Inputs())
+func NameMismatches(p *code.Program, names []string, inputs *reach.Tube) (warnings []string) {
 	for _, name := range names {
-		if _, ok := params[name]; ok {
+		builtIn := name == "t" || name == "dt" || name == "pi"
+		if slices.ContainsFunc(p.Params, func(v code.Param) bool { return v.Name == name }) {
 			warnings = append(warnings, fmt.Sprintf("%s is a param of the spec, so the data's variable of that name is not read", name))
-		} else if (name == "t" || name == "dt" || name == "pi") && !slices.Contains(variables, name) && mentions(decode(p), name) {
+		} else if builtIn && !has(p.States, name) && !has(p.Inputs, name) && mentions(p, name) {
 			warnings = append(warnings, fmt.Sprintf("%s is built in, so the data's variable of that name is not read; write `%[1]s` for that one", name))
 		}
 	}
@@ -38,9 +37,8 @@ func NameMismatches(p *runtime.Program, names []string, inputs *reach.Tube) (war
 	return warnings
 }
 
-func decode(p *runtime.Program) *code.Program {
-	program, _ := code.Decode(p.Bytes()) // it has been verified
-	return program
+func has(variables []code.Variable, name string) bool {
+	return slices.ContainsFunc(variables, func(v code.Variable) bool { return v.Name == name })
 }
 
 func mentions(p *code.Program, name string) bool {
@@ -48,18 +46,18 @@ func mentions(p *code.Program, name string) bool {
 	return slices.Contains(strings.FieldsFunc(p.Source.Text, between), name)
 }
 
-func unusedInputs(p *runtime.Program, columns []string) (warnings []string) {
+func unusedInputs(p *code.Program, columns []string) (warnings []string) {
 	used := false
-	for _, name := range p.Inputs() {
-		if slices.Contains(columns, name) {
+	for _, v := range p.Inputs {
+		if slices.Contains(columns, v.Name) {
 			used = true
-		} else if near := source.Suggest(name, columns); near != "" && !slices.Contains(p.Inputs(), near) {
-			warnings = append(warnings, fmt.Sprintf("the inputs have a column %q, but the spec's input is %q", near, name))
+		} else if near := source.Suggest(v.Name, columns); near != "" && !has(p.Inputs, near) {
+			warnings = append(warnings, fmt.Sprintf("the inputs have a column %q, but the spec's input is %q", near, v.Name))
 		}
 	}
-	for _, name := range p.States() {
-		if slices.Contains(columns, name) && !used {
-			warnings = append(warnings, fmt.Sprintf("%s is not read from the inputs, since the spec has no line: input %[1]s", name))
+	for _, v := range p.States {
+		if slices.Contains(columns, v.Name) && !used {
+			warnings = append(warnings, fmt.Sprintf("%s is not read from the inputs, since the spec has no line: input %[1]s", v.Name))
 		}
 	}
 	if !used && warnings == nil {

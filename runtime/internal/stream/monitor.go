@@ -113,7 +113,7 @@ func New(p *code.Program, params []float64, dt float64, clip, fromStart bool) (*
 func (n *node) pointwise() bool { return n.window == nil && n.Op != code.Next && n.Op != code.Prev }
 
 // Last returns the newest step's time.
-func (m *Monitor) Last() (t float64, ok bool) { return m.times[(m.arrived-1)&m.mask], m.arrived > 0 }
+func (m *Monitor) Last() (t float64, ok bool) { return m.clock.Last() }
 
 // Push takes the one step of f, which must be later than the last, and appends
 // what it settles to results. On an error the monitor is as it was.

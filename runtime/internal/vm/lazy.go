@@ -34,11 +34,17 @@ func (m *Machine) settle(ctx context.Context) error {
 	if !m.searches {
 		rounds = rounds[len(rounds)-1:]
 	}
+	stale := true // the limit layer is behind the atoms
 	for _, r := range rounds {
-		if err := m.forward(ctx, limitLayer, false); err != nil {
-			return err
+		if stale {
+			if err := m.forward(ctx, limitLayer, false); err != nil {
+				return err
+			}
 		}
-		if m.findLive(r.endsOnly); len(m.live) == 0 && !r.endsOnly {
+		m.findLive(r.endsOnly)
+		if stale = len(m.live) > 0; !stale && r.endsOnly {
+			continue
+		} else if !stale {
 			break
 		}
 		if err := m.solveLive(ctx, r.effort); err != nil {
