@@ -6,7 +6,6 @@ import (
 	"os"
 
 	"github.com/pacstl/pacstl/cmd/internal/cli"
-	_ "github.com/pacstl/pacstl/cmd/internal/hugeheap"
 )
 
 func main() { os.Exit(cli.Main(os.Args[1:])) }
