@@ -9,7 +9,7 @@ import (
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/grammar"
 	"github.com/pacstl/pacstl/internal/expr"
-	"github.com/pacstl/pacstl/internal/spelling"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 )
 
 // A function is a built-in function of numbers, vectors and matrices.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/pacstl/pacstl/internal/spelling"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 )
 
 func TestCompletionKnowsEveryFunction(t *testing.T) {

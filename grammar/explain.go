@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pacstl/pacstl/internal/source"
-	"github.com/pacstl/pacstl/internal/spelling"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 )
 
 // place is where in a statement the rules gave up.

@@ -18,7 +18,7 @@ import (
 
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/internal/source"
-	"github.com/pacstl/pacstl/internal/spelling"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 	"github.com/pacstl/pacstl/internal/text"
 )
 

@@ -1,6 +1,6 @@
 package grammar
 
-import "github.com/pacstl/pacstl/internal/spelling"
+import "github.com/pacstl/pacstl/internal/source/spelling"
 
 // This file tells the operators G, F, U and their like from variables of the
 // same names, and windows from vectors and indices.

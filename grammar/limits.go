@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/pacstl/pacstl/ast"
-	"github.com/pacstl/pacstl/internal/spelling"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 )
 
 // runs counts, for each level of precedence, the operators since the last

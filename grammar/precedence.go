@@ -2,7 +2,7 @@ package grammar
 
 import (
 	"github.com/pacstl/pacstl/ast"
-	"github.com/pacstl/pacstl/internal/spelling"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 )
 
 // climber folds a flat list of terms and operators by precedence climbing.

@@ -7,7 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/pacstl/pacstl/ast"
-	"github.com/pacstl/pacstl/internal/spelling"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 	"github.com/pacstl/pacstl/internal/text"
 )
 

@@ -3,7 +3,7 @@ package grammar
 import (
 	"slices"
 
-	"github.com/pacstl/pacstl/internal/spelling"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 )
 
 // splitter finds where statements end, and gives each token the kind that its

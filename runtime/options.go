@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/pacstl/pacstl/internal/branch"
+	"github.com/pacstl/pacstl/runtime/internal/branch"
 )
 
 // Options says how to evaluate. The zero Options gives the paper's semantics

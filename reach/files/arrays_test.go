@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pacstl/pacstl/internal/npy"
 	"github.com/pacstl/pacstl/reach/files"
+	"github.com/pacstl/pacstl/reach/files/internal/npy"
 )
 
 // The files in this folder come from NumPy, SciPy and pickle: see make.py.

@@ -16,9 +16,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/pacstl/pacstl/internal/datafile"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/files/internal/datafile"
 )
 
 // Options fills in what a file lacks and settles what it leaves open. The zero

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pacstl/pacstl/internal/datafile"
-	"github.com/pacstl/pacstl/internal/tubebin"
-	"github.com/pacstl/pacstl/internal/tubejson"
 	"github.com/pacstl/pacstl/reach/files"
+	"github.com/pacstl/pacstl/reach/files/internal/datafile"
+	"github.com/pacstl/pacstl/reach/files/internal/tubebin"
+	"github.com/pacstl/pacstl/reach/files/internal/tubejson"
 )
 
 var fuzzOptions = []files.Options{

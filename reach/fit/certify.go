@@ -9,9 +9,9 @@ import (
 
 	"github.com/pacstl/pacstl/internal/binomial"
 	"github.com/pacstl/pacstl/internal/convex"
-	"github.com/pacstl/pacstl/internal/fingerprint"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/fit/internal/fingerprint"
 )
 
 // DefaultBeta is the β that stands in for 0: a one in a billion chance of

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/convex"
-	"github.com/pacstl/pacstl/internal/fingerprint"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/fit/internal/fingerprint"
 )
 
 // Robustness bounds a specification's robustness on one trajectory. That comes

@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/pacstl/pacstl/internal/kernel"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/internal/kernel"
 )
 
 // Sampler draws one trajectory into a slice of zeros, laid out as

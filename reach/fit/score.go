@@ -6,11 +6,11 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/pacstl/pacstl/internal/bulk"
 	"github.com/pacstl/pacstl/internal/convex"
-	"github.com/pacstl/pacstl/internal/enclose"
-	"github.com/pacstl/pacstl/internal/fingerprint"
-	"github.com/pacstl/pacstl/internal/kernel"
+	"github.com/pacstl/pacstl/reach/fit/internal/bulk"
+	"github.com/pacstl/pacstl/reach/fit/internal/enclose"
+	"github.com/pacstl/pacstl/reach/fit/internal/fingerprint"
+	"github.com/pacstl/pacstl/reach/internal/kernel"
 )
 
 // tally is what one reading of a holdout says about a tube's sets.

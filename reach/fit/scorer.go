@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/convex"
-	"github.com/pacstl/pacstl/internal/enclose"
-	"github.com/pacstl/pacstl/internal/fingerprint"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/fit/internal/enclose"
+	"github.com/pacstl/pacstl/reach/fit/internal/fingerprint"
 )
 
 // scorer is one goroutine's share of a tally. Where a set has a screen, its own

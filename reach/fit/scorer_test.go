@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/pacstl/pacstl/internal/enclose"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/fit/internal/enclose"
 )
 
 // The steps grow thinner, from sets that have a screen to sets that have none.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/pacstl/pacstl/internal/enclose"
+	"github.com/pacstl/pacstl/reach/fit/internal/enclose"
 )
 
 // Shape is the kind of set that is fitted to each step.

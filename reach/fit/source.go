@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pacstl/pacstl/internal/kernel"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/internal/kernel"
 )
 
 // maxValues bounds what is held in one piece, a trajectory or all the points of

@@ -9,12 +9,12 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/pacstl/pacstl/internal/bulk"
 	"github.com/pacstl/pacstl/internal/convex"
-	"github.com/pacstl/pacstl/internal/enclose"
-	"github.com/pacstl/pacstl/internal/fingerprint"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/fit/internal/bulk"
+	"github.com/pacstl/pacstl/reach/fit/internal/enclose"
+	"github.com/pacstl/pacstl/reach/fit/internal/fingerprint"
 )
 
 // Options adjust [Tube]. The zero value fits ellipsoids.

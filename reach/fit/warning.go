@@ -3,8 +3,8 @@ package fit
 import (
 	"fmt"
 
-	"github.com/pacstl/pacstl/internal/fingerprint"
 	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach/fit/internal/fingerprint"
 )
 
 // Warning is something that the user of a result should know.

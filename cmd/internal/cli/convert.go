@@ -6,10 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pacstl/pacstl/internal/datafile"
-	"github.com/pacstl/pacstl/internal/table"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach/files/bridge"
 )
 
 func convertCommand() *cobra.Command {
@@ -30,11 +29,11 @@ output.`,
   pacstl convert runs/ -o runs.npz`,
 		Args: oneArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			content, err := datafile.Read(args[0], datafile.Options(data.options(cmd)), !strings.HasSuffix(output, ".npy"))
+			content, err := bridge.Read(args[0], bridge.Options(data.options(cmd)), !strings.HasSuffix(output, ".npy"))
 			if err != nil {
 				return err
 			}
-			if sameFile(args[0], output) && content.Format != datafile.JSON && content.Format != datafile.Binary {
+			if sameFile(args[0], output) && content.Format != bridge.JSON && content.Format != bridge.Binary {
 				return fmt.Errorf("-o %s would overwrite the input, and lose whatever in it is not read", output)
 			}
 			if content.Tube != nil {
@@ -50,7 +49,7 @@ output.`,
 }
 
 func convertTube(cmd *cobra.Command, output string, d *tube.Data) error {
-	if err := datafile.WriteTube(output, d); err != nil {
+	if err := bridge.WriteTube(output, d); err != nil {
 		return err
 	}
 	for _, skipped := range d.Skipped {
@@ -59,14 +58,14 @@ func convertTube(cmd *cobra.Command, output string, d *tube.Data) error {
 	return nil
 }
 
-func convertSamples(cmd *cobra.Command, output string, content *datafile.Content) error {
-	if err := datafile.WriteSamples(cmd.Context(), output, content.Samples); err != nil {
+func convertSamples(cmd *cobra.Command, output string, content *bridge.Content) error {
+	if err := bridge.WriteSamples(cmd.Context(), output, content.Samples); err != nil {
 		return err
 	}
 	l := content.Samples.Layout
-	if !datafile.KeepsLabels(output) && l.Names != nil {
-		warn(cmd, fmt.Sprintf("a .npy file keeps no names (%s) or times; .npz and .csv do", table.List(l.Names)))
-	} else if !datafile.KeepsLabels(output) && !content.Untimed {
+	if !bridge.KeepsLabels(output) && l.Names != nil {
+		warn(cmd, fmt.Sprintf("a .npy file keeps no names (%s) or times; .npz and .csv do", bridge.List(l.Names)))
+	} else if !bridge.KeepsLabels(output) && !content.Untimed {
 		warn(cmd, "a .npy file keeps no times; .npz and .csv do")
 	}
 	return nil

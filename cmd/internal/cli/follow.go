@@ -11,16 +11,16 @@ import (
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/internal/convex"
-	"github.com/pacstl/pacstl/internal/stepio"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/files/bridge"
 	"github.com/pacstl/pacstl/runtime"
 )
 
 // A follower feeds a stream's steps to a monitor for each spec.
 type follower struct {
 	*session
-	steps    *stepio.Reader
+	steps    *bridge.Reader
 	monitors []*runtime.Monitor
 	named    []string           // the names that every monitor has now
 	declared []string           // the program's inputs
@@ -49,10 +49,10 @@ func (s *session) follow(data *dataFlags) error {
 		}
 	}
 
-	f.steps = stepio.NewReader(s.in, "stdin", stepio.Options(data.options(s.cmd)))
+	f.steps = bridge.NewReader(s.in, "stdin", bridge.StepOptions(data.options(s.cmd)))
 	for {
 		step, err := f.steps.Next()
-		if bad, ok := errors.AsType[*stepio.LineError](err); ok {
+		if bad, ok := errors.AsType[*bridge.LineError](err); ok {
 			s.reject(bad.Line, bad.Err)
 			continue
 		}
@@ -90,7 +90,7 @@ func (f *follower) finish(cause error) error {
 	return errors.Join(f.flush(), cause)
 }
 
-func (f *follower) push(step *stepio.Step) error {
+func (f *follower) push(step *bridge.Step) error {
 	if step.Names != nil && !slices.Equal(step.Names, f.named) {
 		f.named = nil
 		if err := f.checkNames(step.Names); err != nil {
@@ -150,7 +150,7 @@ func (f *follower) checkStep(t float64) {
 }
 
 // whyMissing adds to err what was wrong with the values that the line had to skip.
-func whyMissing(step *stepio.Step, err error) error {
+func whyMissing(step *bridge.Step, err error) error {
 	for _, s := range step.Skipped {
 		if e, ok := errors.AsType[*runtime.Error](err); ok {
 			err = errors.New(e.Message)
@@ -162,7 +162,7 @@ func whyMissing(step *stepio.Step, err error) error {
 
 // findInputs sets f.values from the step's line or from --inputs. An input that
 // is in neither is left to come from the step's own values.
-func (f *follower) findInputs(step *stepio.Step) error {
+func (f *follower) findInputs(step *bridge.Step) error {
 	for name := range step.Inputs {
 		if !slices.Contains(f.declared, name) {
 			return fmt.Errorf("the spec has no input %q", name)

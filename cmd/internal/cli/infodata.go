@@ -15,20 +15,20 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
-	"github.com/pacstl/pacstl/internal/datafile"
 	"github.com/pacstl/pacstl/internal/interval"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/files/bridge"
 )
 
 // isDataFile reports whether path holds data, as against a spec or a compiled one.
-func isDataFile(path string) bool { return datafile.IsData(path) }
+func isDataFile(path string) bool { return bridge.IsData(path) }
 
 // dataInfo is what info says of a tube, a trace or samples.
 type dataInfo struct {
 	Kind          string            `json:"kind"`
-	Format        datafile.Format   `json:"format"`
+	Format        bridge.Format     `json:"format"`
 	Trajectories  int               `json:"trajectories,omitempty"`
 	Steps         int               `json:"steps"`
 	Points        int               `json:"points,omitempty"`
@@ -60,7 +60,7 @@ type skippedInfo struct {
 // infoData describes a tube, a trace or samples. It reads all of the file, and
 // so finds any fault in it.
 func infoData(cmd *cobra.Command, path string, flags *dataFlags, asJSON bool) error {
-	content, err := datafile.Read(path, datafile.Options(flags.options(cmd)), false)
+	content, err := bridge.Read(path, bridge.Options(flags.options(cmd)), false)
 	if err != nil {
 		return err
 	}
@@ -123,7 +123,7 @@ func (info *dataInfo) describeTube(d *tube.Data) {
 	}
 }
 
-func (info *dataInfo) describeSamples(ctx context.Context, samples *datafile.Samples) error {
+func (info *dataInfo) describeSamples(ctx context.Context, samples *bridge.Samples) error {
 	l := samples.Layout
 	info.describeAxes(l.Names, l.Dim, l.Times)
 	info.Kind, info.Trajectories, info.Points = "samples", l.Count, l.Points

@@ -14,10 +14,10 @@ import (
 	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/compile"
 	"github.com/pacstl/pacstl/internal/code"
-	"github.com/pacstl/pacstl/internal/datafile"
 	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
+	"github.com/pacstl/pacstl/reach/files/bridge"
 	"github.com/pacstl/pacstl/runtime"
 )
 
@@ -70,7 +70,7 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 		if c.program, err = compile.File(args[0]); errors.Is(err, fs.ErrNotExist) && strings.ContainsAny(args[0], "<>=") {
 			err = fmt.Errorf("there is no file %q; a formula goes after -e", args[0])
 		}
-	case len(args) > 0 && datafile.IsData(args[len(args)-1]) && cmd.Flags().Lookup("tube") != nil:
+	case len(args) > 0 && bridge.IsData(args[len(args)-1]) && cmd.Flags().Lookup("tube") != nil:
 		err = fmt.Errorf("%s looks like data, which goes after --tube", args[len(args)-1])
 	case len(args) == 0 && f.formulas != nil:
 		c.program, err = compile.Source("-e", f.text())
@@ -116,7 +116,7 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 	if f.inputs != "" {
 		// The other data flags describe the tube's file.
 		o := data.options(cmd)
-		table, err := datafile.ReadInputs(f.inputs, datafile.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice}, c.usedInputs())
+		table, err := bridge.ReadInputs(f.inputs, bridge.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice}, c.usedInputs())
 		if err != nil {
 			return nil, err
 		}

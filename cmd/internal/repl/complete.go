@@ -14,7 +14,7 @@ import (
 
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/grammar"
-	"github.com/pacstl/pacstl/internal/spelling"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 	"github.com/pacstl/pacstl/internal/text"
 )
 

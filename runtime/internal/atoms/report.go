@@ -3,8 +3,8 @@ package atoms
 import (
 	"math"
 
-	"github.com/pacstl/pacstl/internal/branch"
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/runtime/internal/branch"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
 

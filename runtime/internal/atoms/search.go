@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/pacstl/pacstl/internal/branch"
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/interval"
+	"github.com/pacstl/pacstl/runtime/internal/branch"
 )
 
 // search improves the estimate b of a general form, one side at a time.

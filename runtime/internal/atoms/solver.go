@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pacstl/pacstl/internal/branch"
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/interval"
+	"github.com/pacstl/pacstl/runtime/internal/branch"
 )
 
 // Solver bounds the atoms of one program, for one goroutine. Every method that

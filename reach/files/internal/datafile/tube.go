@@ -1,0 +1,124 @@
+package datafile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach/files/internal/array"
+	"github.com/pacstl/pacstl/reach/files/internal/jsonstep"
+	"github.com/pacstl/pacstl/reach/files/internal/table"
+	"github.com/pacstl/pacstl/reach/files/internal/tubebin"
+	"github.com/pacstl/pacstl/reach/files/internal/tubejson"
+)
+
+// ReadTube reads the tube or trace at path, or on standard input for "-".
+func ReadTube(path string, o Options) (*tube.Sealed, error) { return ReadInputs(path, o, nil) }
+
+// ReadInputs is ReadTube for a table whose rows are looked up by time. It leaves
+// out those that have a gap in a wanted column, as a merged log does.
+func ReadInputs(path string, o Options, wanted []string) (*tube.Sealed, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	s, err := openSource(path)
+	defer s.close()
+	if err != nil {
+		return nil, s.fault(err)
+	}
+	s.wanted = wanted
+	return s.tube(o)
+}
+
+// DecodeTube reads a tube or trace from memory.
+func DecodeTube(name string, data []byte, o Options) (*tube.Sealed, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	s, err := memorySource(name, data)
+	if err != nil {
+		return nil, s.fault(err)
+	}
+	return s.tube(o)
+}
+
+// errSamples is wrapped by the errors for samples where a tube was expected.
+var errSamples = errors.New("pacstl fit makes a tube of samples")
+
+func (s *source) tube(o Options) (*tube.Sealed, error) {
+	o = o.About(s.name)
+	var d tube.Data
+	var err error
+	switch s.format {
+	case Binary:
+		d, err = s.binaryTube(o)
+	case JSON:
+		d, err = s.jsonTube(o)
+	case Table:
+		d, err = s.tableTube(o)
+	case Folder:
+		err = fmt.Errorf("it is a folder, not a tube; %w", errSamples)
+	default:
+		d, err = s.arrayTube(o)
+	}
+	if err != nil {
+		return nil, s.fault(err)
+	}
+	sealed, err := tube.Seal(d)
+	return sealed, s.fault(err)
+}
+
+// complete fills in the names and times that d lacks.
+func (o *Options) complete(d *tube.Data, steps int) (err error) {
+	if steps == 0 {
+		return errors.New("the tube has no steps")
+	}
+	if d.Names, err = o.names(d.Names, d.Dim()); err != nil {
+		return err
+	}
+	d.Times, err = o.times(d.Times, steps)
+	return err
+}
+
+func (s *source) binaryTube(o Options) (tube.Data, error) {
+	d, err := tubebin.Read(s.reader(), s.size)
+	if clock := o.Clock(); err == nil && clock.PerSecond > 1 {
+		if !d.Origin.IsZero() {
+			return d, errors.New("--time-unit does not apply: the file's times came from dates, and are seconds")
+		}
+		if err = convertTimes(d.Times, nil, array.Float64, &clock); err == nil && d.Continuous {
+			d.End, err = clock.Number(d.End)
+		}
+		d.Origin = clock.Origin
+	}
+	if err == nil {
+		err = o.complete(&d, len(d.Times))
+	}
+	return d, err
+}
+
+func (s *source) jsonTube(o Options) (tube.Data, error) {
+	in := jsonstep.NewScanner(text.NewReader(s.reader()), s.size)
+	d, err := s.scanTube(in, o)
+	if in.Legacy() {
+		o.noticeLegacy()
+	}
+	return d, cmp.Or(in.Err(), err)
+}
+
+func (s *source) scanTube(in *jsonstep.Scanner, o Options) (tube.Data, error) {
+	file, err := tubejson.Read(in, o.Clock())
+	if errors.Is(err, tubejson.ErrRecords) {
+		return s.recordTube(in, o)
+	}
+	if err != nil {
+		return tube.Data{}, err
+	}
+	if file.Ignored != nil {
+		o.noticef("ignoring unknown keys: %s", table.List(file.Ignored))
+	}
+	err = o.complete(&file.Data, file.Length)
+	return file.Data, err
+}
