@@ -20,3 +20,8 @@ type File struct {
 func (f File) Errorf(pos Pos, format string, args ...any) *Error {
 	return &Error{File: f.Name, Pos: pos, Message: fmt.Sprintf(format, args...), Source: f.line(pos)}
 }
+
+// Wrap returns cause as an error that points at pos.
+func (f File) Wrap(pos Pos, cause error) *Error {
+	return &Error{File: f.Name, Pos: pos, Message: cause.Error(), Source: f.line(pos), Cause: cause}
+}
