@@ -2,7 +2,7 @@
 //
 // [Parse] takes time linear in the text, never panics, and may be called from
 // several goroutines at once. It reads pacSTL's own spellings and those of RTAMT
-// and Breach; docs/language.md describes them.
+// and Breach; docs/reference/language.md describes them.
 //
 // Text goes through four passes: scan.go cuts it into tokens, split.go groups
 // them into statements and settles which words are names, match.go has participle

@@ -12,5 +12,5 @@
 //
 // An interval is never narrower than the truth: where a solver stops early it
 // gives its outer bound, and the result says that it is not exact.
-// docs/semantics.md defines the results.
+// docs/reference/semantics.md defines the results.
 package runtime

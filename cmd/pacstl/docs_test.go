@@ -28,7 +28,8 @@ func TestDocs(t *testing.T) {
 	}
 	root, _ := filepath.Abs("../..")
 	pages, _ := filepath.Glob(filepath.Join(root, "docs", "*.md"))
-	for _, path := range append(pages, filepath.Join(root, "README.md"), filepath.Join(root, "specs", "README.md")) {
+	sections, _ := filepath.Glob(filepath.Join(root, "docs", "*", "*.md"))
+	for _, path := range append(append(pages, sections...), filepath.Join(root, "README.md"), filepath.Join(root, "specs", "README.md")) {
 		name, _ := filepath.Rel(root, path)
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

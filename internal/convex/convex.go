@@ -10,7 +10,7 @@
 // Each kind of set has a file. For quadratics and norms a set projects itself
 // to an image of a ball, a cube or a simplex (image.go), which solve.go turns to
 // principal axes and hands to secular.go or polytopal.go. Ellipsoids have direct
-// code for two and three dimensions. docs/solvers.md has the derivations.
+// code for two and three dimensions. docs/design/solvers.md has the derivations.
 package convex
 
 import "github.com/pacstl/pacstl/internal/interval"

@@ -2,7 +2,7 @@
 //
 // It reads JSON, tube.bin, CSV, NumPy's .npy and .npz, MATLAB's .mat from v5 to
 // v7, and Python pickles, which it treats as data and never executes. A file's
-// format is told from its content. docs/formats.md describes each.
+// format is told from its content. docs/reference/formats.md describes each.
 //
 // Nothing is guessed or dropped in silence. What a file leaves open is an error
 // that names the pacstl flag that settles it, which is a field of [Options]

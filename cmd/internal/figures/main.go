@@ -1,4 +1,4 @@
-// Figures draws the vessel encounter for docs/vessel.md, from its CSV:
+// Figures draws the vessel encounter for docs/design/vessel.md, from its CSV:
 //
 //	go run ./specs/vessel/encounter -csv | go run ./cmd/internal/figures > docs/images/vessel.svg
 package main

@@ -3,7 +3,7 @@
 // the inner ones are values that the function takes. Results depend on the
 // arguments alone, and a warm Solver does not allocate.
 //
-// docs/general-atoms.md describes the method.
+// docs/design/general-atoms.md describes the method.
 package branch
 
 import (

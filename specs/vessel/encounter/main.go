@@ -5,7 +5,7 @@
 //
 // It embeds the compiled spec and a certified tube, and links no parser.
 // lookout.go is the part to copy into a control loop of your own, and
-// docs/vessel.md discusses the results.
+// docs/design/vessel.md discusses the results.
 package main
 
 import (

@@ -1,4 +1,4 @@
-// Package tubebin reads and writes tube.bin, which docs/formats.md specifies.
+// Package tubebin reads and writes tube.bin, which docs/reference/formats.md specifies.
 // Both take one pass, and reading allocates nothing that the file's size does
 // not back.
 package tubebin
