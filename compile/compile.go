@@ -10,11 +10,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
+	"strconv"
+	"strings"
 
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/grammar"
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 	"github.com/pacstl/pacstl/runtime"
 )
 
@@ -64,4 +68,17 @@ func Tree(file *ast.File) (*runtime.Program, error) {
 	}
 	// By way of the file format, so that every program has passed the verifier.
 	return runtime.Load(code.Encode(program))
+}
+
+// Number reads a constant as a spec would: 0.5, 500ms, 30deg or pi/2. inSeconds
+// reports whether it has a unit of time.
+func Number(text string) (x float64, inSeconds bool, err error) {
+	if x, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil && !math.IsNaN(x) {
+		return x, false, nil
+	}
+	p, err := Source("", "param value = ("+text+"\n)")
+	if err != nil || len(p.Params()) != 1 || len(p.Specs()) > 0 {
+		return 0, false, fmt.Errorf("%q is not a number", text)
+	}
+	return p.Params()["value"], spelling.StatesTimeUnit(text), nil
 }

@@ -29,3 +29,13 @@ func ExampleSource_errors() {
 	// 2 2 the window starts at 3, after its end at 1
 	// 2 10 unknown name "sped"; did you mean "speed"?
 }
+
+func ExampleNumber() {
+	fmt.Println(compile.Number("2*250ms"))
+	fmt.Println(compile.Number("180deg/pi"))
+	fmt.Println(compile.Number("x"))
+	// Output:
+	// 0.5 true <nil>
+	// 1 false <nil>
+	// 0 false "x" is not a number
+}

@@ -6,6 +6,7 @@ import (
 	"github.com/alecthomas/participle/v2/lexer"
 
 	"github.com/pacstl/pacstl/ast"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 )
 
 // builder turns a matched statement into its tree, and keeps its first mistake.
@@ -146,7 +147,7 @@ func borrowsUnit(bound, other ast.Expr) bool {
 	if !isNumber || !lends {
 		return false
 	}
-	_, own := cutNumber(bare.Text)
-	_, unit := cutNumber(lender.Text)
+	_, own := spelling.CutNumber(bare.Text)
+	_, unit := spelling.CutNumber(lender.Text)
 	return own == "" && valueOf(bare.Text+unit) != bare.Value
 }

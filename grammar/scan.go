@@ -39,7 +39,7 @@ func scan(src string) (tokens []token, comments []ast.Comment, m *mistake) {
 func walk(src string, onToken func(token), onComment func(ast.Comment)) ast.Pos {
 	pos := ast.Pos{Line: 1, Column: 1}
 	for lastLine, invalid := 0, 0; invalid < maxInvalid; {
-		rest := strings.TrimLeftFunc(src[pos.Offset:], isSpace)
+		rest := strings.TrimLeftFunc(src[pos.Offset:], spelling.IsSpace)
 		pos = advance(pos, src[pos.Offset:len(src)-len(rest)])
 		if rest == "" {
 			break
@@ -73,21 +73,11 @@ func advance(pos ast.Pos, over string) ast.Pos {
 	return pos
 }
 
-// isSpace includes the byte-order marks of joined files and the zero-width
-// spaces of web pages.
-func isSpace(c rune) bool { return unicode.IsSpace(c) || c == '\ufeff' || c == '\u200b' }
-
-func isLetter(c rune) bool { return c == '_' || unicode.IsLetter(c) }
-
-func isNamePart(c rune) bool {
-	return isLetter(c) || unicode.IsDigit(c) || unicode.IsMark(c) || c >= '₀' && c <= '₉'
-}
-
 // commentAt returns the whole comment that s starts with, or "".
 func commentAt(s string) string {
 	if s[0] == '#' || strings.HasPrefix(s, "//") {
 		line, _, _ := strings.Cut(s, "\n")
-		return strings.TrimRightFunc(line, isSpace)
+		return strings.TrimRightFunc(line, spelling.IsSpace)
 	}
 	if body, ok := strings.CutPrefix(s, "/*"); ok {
 		if n := strings.Index(body, "*/"); n >= 0 {
@@ -101,9 +91,9 @@ func commentAt(s string) string {
 func tokenAt(s string) token {
 	c, size := utf8.DecodeRuneInString(s)
 	switch {
-	case isLetter(c):
-		return wordToken(s[:nameLength(s)])
-	case digits(s) > 0 || c == '.' && digits(s[1:]) > 0:
+	case c == '_' || unicode.IsLetter(c):
+		return wordToken(s[:spelling.NameLength(s)])
+	case spelling.StartsNumber(s):
 		return numberAt(s)
 	case c == '`':
 		return quotedAt(s)
@@ -149,19 +139,6 @@ func wordToken(word string) token {
 		return token{kind: kindBool, text: word, value: word}
 	}
 	return token{kind: kindName, text: word, value: word}
-}
-
-// nameLength measures the name that s starts with; a dot inside it is part of it.
-func nameLength(s string) int {
-	for i, c := range s {
-		if c == '.' {
-			c, _ = utf8.DecodeRuneInString(s[i+1:])
-		}
-		if !isNamePart(c) {
-			return i
-		}
-	}
-	return len(s)
 }
 
 func quotedAt(s string) token {

@@ -195,9 +195,9 @@ func isType(word string) bool { return word == "float" || word == "int" || word 
 // its unit. Outside a window `2 s` is more likely a product that lacks its star.
 func (s *splitter) unitFollows() bool {
 	unit := s.peek(1)
-	if _, own := cutNumber(s.peek(0).text); own != "" || unit.word() == "" || unit.lineStart || s.peek(2).is("(") {
+	if _, own := spelling.CutNumber(s.peek(0).text); own != "" || unit.word() == "" || unit.lineStart || s.peek(2).is("(") {
 		return false
 	}
-	_, known := units[unit.text]
+	_, known := spelling.Units[unit.text]
 	return known && (unit.text != "s" || len(s.open) > 0 && s.open[len(s.open)-1].window)
 }
