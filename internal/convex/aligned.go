@@ -45,7 +45,7 @@ func alignedNorm(n *Norm, semiAxis func(v int) float64) interval.Interval {
 	shortest, longest, along, offsets := math.Inf(1), 0.0, 0.0, 0
 	for i, d := range n.D {
 		reach, shared := 0.0, 0
-		for j, x := range row(n.M, i, k) {
+		for j, x := range Row(n.M, i, k) {
 			if x != 0 {
 				reach, shared = interval.MulUp(math.Abs(x), semiAxis(n.Vars[j])), shared+entries(n.M, j, k)
 			}

@@ -29,7 +29,7 @@ func (b *ball) Linear(vars []int, a []float64) interval.Interval {
 	if len(a) == 1 && !notFinite(a[0]) {
 		return around(interval.MulUp(b.radius, math.Abs(a[0])))
 	}
-	if s := dot(a, a); moderate(s) && moderate(b.radius) {
+	if s := Dot(a, a); moderate(s) && moderate(b.radius) {
 		if r := math.Sqrt(s); !short(r) {
 			return around(b.radius * r * (1 + float64(len(a)+2)*eps))
 		}
@@ -132,10 +132,10 @@ func (b *ball) Map(m, shift []float64) (Set, error) {
 	}
 	reach := make([]float64, len(shift))
 	for i := range reach {
-		reach[i] = b.radius * norm(row(m, i, n))
+		reach[i] = b.radius * norm(Row(m, i, n))
 	}
 	return enclose(center, reach, func(i, j int) interval.Interval {
-		return interval.Scale(b.radius, interval.Scale(b.radius, sumProducts(row(m, i, n), row(m, j, n)).bounds()))
+		return interval.Scale(b.radius, interval.Scale(b.radius, sumProducts(Row(m, i, n), Row(m, j, n)).bounds()))
 	})
 }
 
@@ -153,7 +153,7 @@ func similarity(m []float64, n int) (stretch interval.Interval, ok bool) {
 	first := sumProducts(m[:n], m[:n])
 	for i := range len(m) / n {
 		for j := range i + 1 {
-			s := sumProducts(row(m, i, n), row(m, j, n))
+			s := sumProducts(Row(m, i, n), Row(m, j, n))
 			if j < i && s != (sum{}) || j == i && (s != first || s.err != 0) {
 				return stretch, false
 			}

@@ -138,7 +138,7 @@ func (b *box) Map(m, shift []float64) (Set, error) {
 	lower, upper := make([]float64, len(shift)), make([]float64, len(shift))
 	for i, s := range shift {
 		lo, hi := sum{hi: s}, sum{hi: s}
-		for j, a := range row(m, i, n) {
+		for j, a := range Row(m, i, n) {
 			from, to := b.lower[j], b.upper[j]
 			if a < 0 {
 				from, to = to, from

@@ -82,25 +82,3 @@ type Goal struct {
 type Bracket struct {
 	Outer, Inner interval.Interval
 }
-
-// Kind is a way to write a set down. The numbers are stored in tube.bin files.
-type Kind uint8
-
-// The kinds, with the meaning of a Description's Vector and Matrix for each.
-const (
-	Point     Kind = iota // the state; nothing
-	Ellipsoid             // the centre c; Q, n×n, of {c + Q^½u : ‖u‖ ≤ 1}
-	Preimage              // b; A, n×n, of the ellipsoid {x : ‖Ax − b‖ ≤ 1}
-	Ball                  // the centre; the radius, 1×1
-	Box                   // the lower corner; the upper corner, 1×n
-	Zonotope              // the centre; one generator a row
-	Polytope              // the first vertex; the other vertices, one a row
-)
-
-// Description is a set as its author wrote it. New(d).Description() equals d,
-// so that files convert without loss.
-type Description struct {
-	Kind   Kind
-	Vector []float64 // its length is the dimension
-	Matrix []float64
-}

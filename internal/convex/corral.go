@@ -34,7 +34,7 @@ func newCorral(f *principal, w *Workspace) corral {
 	}
 }
 
-func (c *corral) vertex(j int) []float64 { return row(c.vertices, j, c.dim) }
+func (c *corral) vertex(j int) []float64 { return Row(c.vertices, j, c.dim) }
 
 // mix sets z from the weights.
 func (c *corral) mix() {
@@ -45,7 +45,7 @@ func (c *corral) mix() {
 	scale(c.weight[:c.size], 1/total)
 	clear(c.z)
 	for j, x := range c.weight[:c.size] {
-		addScaled(c.z, x, c.vertex(j))
+		AddScaled(c.z, x, c.vertex(j))
 	}
 }
 
@@ -59,13 +59,13 @@ func (c *corral) locate() {
 // probe finds the vertex that is best for the tangent plane at x. It returns
 // that plane's least value plus ‖x‖², and by how much the vertex beats the mixture.
 func (c *corral) probe() (plane, gain float64) {
-	direction := row(c.askedFor, c.size, c.dim)
+	direction := Row(c.askedFor, c.size, c.dim)
 	for i, x := range c.x {
 		direction[i] = -2*x*c.stretch[i] - c.slope[i]
 	}
 	top := c.support(direction, c.vertex(c.size))
 	c.work += 2*len(c.points) + 64
-	return 2*dot(c.x, c.offset) - top, top - dot(direction, c.z)
+	return 2*Dot(c.x, c.offset) - top, top - Dot(direction, c.z)
 }
 
 // restart makes the mixture one vertex, and returns probe's plane for x = offset.
@@ -108,7 +108,7 @@ func (c *corral) settle() (moved bool) {
 			for j, s := range step {
 				c.weight[j] = max(c.weight[j]+t*s, 0)
 				if j > 0 {
-					addScaled(c.x, t*s, row(c.edges, j-1, c.dim))
+					AddScaled(c.x, t*s, Row(c.edges, j-1, c.dim))
 				}
 			}
 		}
@@ -118,7 +118,7 @@ func (c *corral) settle() (moved bool) {
 		c.size--
 		c.weight[blocked] = c.weight[c.size]
 		copy(c.vertex(blocked), c.vertex(c.size))
-		copy(row(c.askedFor, blocked, c.dim), row(c.askedFor, c.size, c.dim))
+		copy(Row(c.askedFor, blocked, c.dim), Row(c.askedFor, c.size, c.dim))
 	}
 	c.mix()
 	return moved
@@ -132,7 +132,7 @@ func (c *corral) newton() []float64 {
 	c.work += 4*m*m*k + 64
 	alpha, base := c.step[1:c.size], c.vertex(0)
 	for j := range m {
-		edge, q, r, rise := row(c.edges, j, k), row(c.q, j, k), row(c.r, j, m), 0.0
+		edge, q, r, rise := Row(c.edges, j, k), Row(c.q, j, k), Row(c.r, j, m), 0.0
 		for i, z := range c.vertex(j + 1) {
 			edge[i] = c.stretch[i] * (z - base[i])
 			rise += c.slope[i] * (z - base[i]) / 2
@@ -141,28 +141,28 @@ func (c *corral) newton() []float64 {
 		clear(r)
 		for range 2 {
 			for i := range j {
-				along := dot(q, row(c.q, i, k))
+				along := Dot(q, Row(c.q, i, k))
 				r[i] += along
-				addScaled(q, -along, row(c.q, i, k))
+				AddScaled(q, -along, Row(c.q, i, k))
 			}
 		}
-		least := 16*eps*math.Sqrt(dot(edge, edge)) + 0x1p-100
-		if r[j] = math.Sqrt(dot(q, q)); r[j] > least {
+		least := 16*eps*math.Sqrt(Dot(edge, edge)) + 0x1p-100
+		if r[j] = math.Sqrt(Dot(q, q)); r[j] > least {
 			scale(q, 1/r[j])
 		} else {
 			r[j] = least
 			clear(q)
 		}
-		alpha[j] = (-rise - dot(r[:j], alpha)) / r[j]
+		alpha[j] = (-rise - Dot(r[:j], alpha)) / r[j]
 	}
 	for j := range m {
-		alpha[j] -= dot(row(c.q, j, k), c.x)
+		alpha[j] -= Dot(Row(c.q, j, k), c.x)
 	}
 	c.step[0] = 0
 	for j := m - 1; j >= 0; j-- {
-		r := row(c.r, j, m)
+		r := Row(c.r, j, m)
 		alpha[j] /= r[j]
-		addScaled(alpha, -alpha[j], r[:j])
+		AddScaled(alpha, -alpha[j], r[:j])
 		c.step[0] -= alpha[j]
 	}
 	return c.step[:c.size]
@@ -185,7 +185,7 @@ func (c *corral) minimize(tolerance float64) float64 {
 	bound := math.Inf(-1)
 	for range c.rounds() {
 		plane, gain := c.probe()
-		if v := plane - dot(c.x, c.x); v > bound {
+		if v := plane - Dot(c.x, c.x); v > bound {
 			bound = v
 		}
 		if !(gain > tolerance) || !c.admit() {
@@ -203,7 +203,7 @@ func (c *corral) coefficients(u, scratch []float64) {
 	clear(u)
 	for j, weight := range c.weight[:c.size] {
 		for p := range scratch {
-			scratch[p] = dot(row(c.points, p, c.dim), row(c.askedFor, j, c.dim))
+			scratch[p] = Dot(Row(c.points, p, c.dim), Row(c.askedFor, j, c.dim))
 		}
 		c.domain.addExtreme(u, weight, scratch)
 	}

@@ -82,11 +82,11 @@ func (p *smallNorm) project(e *ellipsoid, n *Norm) bool {
 
 func (p *smallNorm) projectDense(e *ellipsoid, n *Norm) {
 	k := len(n.Vars)
-	m0, m1, m2, third := row(n.M, 0, k), row(n.M, 1, k), row(n.M, p.rows-1, k), float64(p.rows-2)
+	m0, m1, m2, third := Row(n.M, 0, k), Row(n.M, 1, k), Row(n.M, p.rows-1, k), float64(p.rows-2)
 	var r0, r1, r2 float64
 	for i, v := range n.Vars {
 		var a, b, c float64
-		q := row(e.q, v, e.n)
+		q := Row(e.q, v, e.n)
 		for j, u := range n.Vars {
 			a += q[u] * m0[j]
 			b += q[u] * m1[j]

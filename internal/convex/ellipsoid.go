@@ -69,7 +69,7 @@ func (e *ellipsoid) Linear(vars []int, a []float64) interval.Interval {
 		size, drift = x*u.reach+y*v.reach+z*w.reach, x*u.drift+y*v.drift+z*w.drift
 	default:
 		for i, v := range vars {
-			qv, s := row(q, v, n), 0.0
+			qv, s := Row(q, v, n), 0.0
 			for j, u := range vars {
 				s += a[j] * qv[u]
 			}
@@ -106,7 +106,7 @@ func (e *ellipsoid) carefulReach(vars []int, a []float64) float64 {
 	if e.exact && e.qErr == 0 && moderate(size) {
 		blur = 0
 		for i, v := range vars {
-			square.addSum(a[i], sumOver(vars, a, row(e.q, v, e.n)))
+			square.addSum(a[i], sumOver(vars, a, Row(e.q, v, e.n)))
 		}
 	} else {
 		unit = powerOfTwo(size)
@@ -146,14 +146,14 @@ func (e *ellipsoid) Support(vars []int, a, x []float64) {
 			}
 		}
 	}
-	addScaled(x, 1, e.c)
+	AddScaled(x, 1, e.c)
 }
 
 // project returns the factor's rows in vars.
 func (e *ellipsoid) project(vars []int, w *Workspace) image {
 	im := newImage(sphere, len(vars), e.rank, w)
 	for i, v := range vars {
-		copy(im.row(i), row(e.l, v, e.rank))
+		copy(im.row(i), Row(e.l, v, e.rank))
 		im.reach[i], im.blur[i] = e.axes[v].reach, e.axes[v].blur+e.axes[v].drift
 	}
 	return im
@@ -161,7 +161,7 @@ func (e *ellipsoid) project(vars []int, w *Workspace) image {
 
 func (e *ellipsoid) lift(_ []int, u, x []float64) {
 	for i, c := range e.c {
-		x[i] = c + dot(row(e.l, i, e.rank), u)
+		x[i] = c + Dot(Row(e.l, i, e.rank), u)
 	}
 }
 
@@ -205,7 +205,7 @@ func (e *ellipsoid) mapShape(m, center []float64) (Set, error) {
 	rows, n := len(center), e.n
 	reach, blur := make([]float64, rows), make([]float64, rows)
 	for i := range rows {
-		for j, x := range row(m, i, n) {
+		for j, x := range Row(m, i, n) {
 			reach[i] += math.Abs(x) * e.axes[j].reach
 			blur[i] += math.Abs(x) * e.axes[j].blur
 		}
@@ -216,7 +216,7 @@ func (e *ellipsoid) mapShape(m, center []float64) (Set, error) {
 	}
 	product := make([]sum, rows*cols)
 	for i := range rows {
-		for k, x := range row(m, i, n) {
+		for k, x := range Row(m, i, n) {
 			for j := 0; j < cols && x != 0; j++ {
 				product[i*cols+j].add(x, right[k*cols+j])
 			}

@@ -49,15 +49,15 @@ func newFrame(c []float64, im image, w *Workspace) *frame {
 	r := f.rank
 	f.inverse, f.follow = make([]float64, r*r), make([]float64, (n-r)*r)
 	for at, i := range f.order {
-		t := row(f.t, i, n)
+		t := Row(f.t, i, n)
 		var out []float64
 		if at < r {
-			out = row(f.inverse, at, r)
+			out = Row(f.inverse, at, r)
 		} else {
-			out = row(f.follow, at-r, r)
+			out = Row(f.follow, at-r, r)
 		}
 		for j := range min(at, r) {
-			addScaled(out, t[j], row(f.inverse, j, r))
+			AddScaled(out, t[j], Row(f.inverse, j, r))
 		}
 		if at < r {
 			out[at] = -1
@@ -102,7 +102,7 @@ func (f *frame) gauge() Gauge {
 		m, measure = make([]float64, r*r), largest
 		for i := range r {
 			for j := range r {
-				addScaled(row(m, i, r), f.u[j*r+i], row(f.inverse, j, r))
+				AddScaled(Row(m, i, r), f.u[j*r+i], Row(f.inverse, j, r))
 			}
 		}
 	default:
@@ -118,7 +118,7 @@ func (f *frame) gauge() Gauge {
 		a.apply(z, delta)
 		g := ratio(measure(z[:r]), 1)
 		for at, i := range f.order[r:] {
-			off := delta[r+at] - dot(row(f.follow, at, r), delta)
+			off := delta[r+at] - Dot(Row(f.follow, at, r), delta)
 			if !(math.Abs(off) <= f.slack[i]*max(g, 1)) {
 				return math.Inf(1)
 			}
@@ -139,7 +139,7 @@ func newPanels(a []float64, rows, cols int) panels {
 	for ; p.rows < rows; p.rows += 4 {
 		panel := make([][4]float64, cols)
 		for i := p.rows; i < min(p.rows+4, rows); i++ {
-			for j, x := range row(a, i, cols) {
+			for j, x := range Row(a, i, cols) {
 				panel[j][i-p.rows] = x
 			}
 		}

@@ -25,7 +25,7 @@ func newImage(d domain, rows, cols int, w *Workspace) image {
 	return image{d, rows, cols, all[2*rows:], all[:rows], all[rows : 2*rows]}
 }
 
-func (im *image) row(i int) []float64 { return row(im.a, i, im.cols) }
+func (im *image) row(i int) []float64 { return Row(im.a, i, im.cols) }
 
 // measure sets the reaches.
 func (im *image) measure() {
@@ -63,7 +63,7 @@ func (d domain) addExtreme(u []float64, weight float64, v []float64) {
 	switch d {
 	case sphere:
 		if size := norm(v); size > underflow {
-			addScaled(u, weight/size, v)
+			AddScaled(u, weight/size, v)
 		}
 	case cube:
 		for j, x := range v {
@@ -111,12 +111,12 @@ func (im *image) whiten(w *Workspace) whitened {
 			break
 		}
 		f.order[r], f.order[best] = f.order[best], f.order[r]
-		p, u := f.order[r], row(f.u, r, cols)
+		p, u := f.order[r], Row(f.u, r, cols)
 		copy(u, im.row(p))
 		for j := range r {
-			along := dot(u, row(f.u, j, cols))
+			along := Dot(u, Row(f.u, j, cols))
 			f.t[p*k+j] += along
-			addScaled(u, -along, row(f.u, j, cols))
+			AddScaled(u, -along, Row(f.u, j, cols))
 		}
 		left := norm(u)
 		if !(left > size[p]*eps) {
@@ -127,8 +127,8 @@ func (im *image) whiten(w *Workspace) whitened {
 			u[j] /= left
 		}
 		for _, i := range f.order[r+1:] {
-			f.t[i*k+r] = dot(im.row(i), u)
-			addScaled(im.row(i), -f.t[i*k+r], u)
+			f.t[i*k+r] = Dot(im.row(i), u)
+			AddScaled(im.row(i), -f.t[i*k+r], u)
 		}
 		f.rank++
 	}
@@ -148,7 +148,7 @@ type cloud struct {
 func newCloud(d domain, a []float64, dim, cols int, w *Workspace) cloud {
 	c := cloud{d, dim, w.floats.take(dim * cols)}
 	for i := range dim {
-		for j, x := range row(a, i, cols) {
+		for j, x := range Row(a, i, cols) {
 			c.points[j*dim+i] = x
 		}
 	}
@@ -161,13 +161,13 @@ func (c *cloud) support(direction, z []float64) float64 {
 	if c.domain == cube {
 		clear(z)
 		for p := c.points; len(p) > 0; p = p[k:] {
-			addScaled(z, math.Copysign(1, dot(p[:k], direction)), p[:k])
+			AddScaled(z, math.Copysign(1, Dot(p[:k], direction)), p[:k])
 		}
-		return dot(z, direction)
+		return Dot(z, direction)
 	}
 	best, most := c.points, math.Inf(-1)
 	for p := c.points; len(p) > 0; p = p[k:] {
-		if v := dot(p[:k], direction); v > most {
+		if v := Dot(p[:k], direction); v > most {
 			best, most = p, v
 		}
 	}

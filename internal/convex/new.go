@@ -33,44 +33,25 @@ func New(d Description) (Set, error) {
 	}
 }
 
-// words are what users call each kind, its Vector and its Matrix.
-var words = [...]struct{ kind, vector, matrix string }{
-	Point:     {"point", "the point", "the point's matrix"},
-	Ellipsoid: {"ellipsoid", "the center", "the shape"},
-	Preimage:  {"ellipsoid", "b", "A"},
-	Ball:      {"ball", "the center", "the radius"},
-	Box:       {"box", "the lower corner", "the upper corner"},
-	Zonotope:  {"zonotope", "the center", "the generators"},
-	Polytope:  {"polytope", "the vertices", "the vertices"},
-}
-
-// String returns the name of the figure, which is "ellipsoid" for Preimage too.
-func (k Kind) String() string {
-	if int(k) >= len(words) {
-		return fmt.Sprintf("kind %d", uint8(k))
-	}
-	return words[k].kind
-}
-
 func (d Description) check() error {
-	if int(d.Kind) >= len(words) {
+	if d.Kind >= NumKinds {
 		return fmt.Errorf("there is no set of %v", d.Kind)
 	}
-	name, n, size := words[d.Kind], len(d.Vector), len(d.Matrix)
+	name, n, size := kinds[d.Kind], len(d.Vector), len(d.Matrix)
 	switch {
 	case n == 0:
 		return fmt.Errorf("the %v has no dimensions", d.Kind)
 	case n > MaxDim:
 		return fmt.Errorf("the %v has %d dimensions; the limit is %d", d.Kind, n, MaxDim)
-	case d.Kind == Point && size != 0:
+	case name.Layout == NoMatrix && size != 0:
 		return errors.New("a point has no numbers besides its coordinates")
-	case (d.Kind == Ellipsoid || d.Kind == Preimage) && size != n*n:
+	case name.Layout == SquareMatrix && size != n*n:
 		return fmt.Errorf("%s has %d numbers, but must be %d×%d to match %s", name.matrix, size, n, n, name.vector)
-	case d.Kind == Ball && size != 1:
+	case name.Layout == OneNumber && size != 1:
 		return fmt.Errorf("the radius must be one number, not %d", size)
-	case d.Kind == Box && size != n:
+	case name.Layout == OneRow && size != n:
 		return fmt.Errorf("the upper corner has %d numbers, but the lower corner has %d", size, n)
-	case d.Kind >= Zonotope && size%n != 0:
+	case name.Layout >= AnyRows && size%n != 0:
 		return fmt.Errorf("%s must have %d numbers each", name.matrix, n)
 	}
 	if i := slices.IndexFunc(d.Vector, notFinite); i >= 0 {

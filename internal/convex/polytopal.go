@@ -98,10 +98,10 @@ func (f *principal) bestFace(side float64, convex int, u []float64, w *Workspace
 		factor: take(n * n), u: take(n), solution: take(n), best: math.Inf(1), witness: u,
 	}
 	for i, h := range f.h {
-		axis := row(f.u, i, n)
-		addScaled(walk.g, side*f.g[i], axis)
+		axis := Row(f.u, i, n)
+		AddScaled(walk.g, side*f.g[i], axis)
 		for j, x := range axis {
-			addScaled(row(walk.h, j, n), side*h*x, axis)
+			AddScaled(Row(walk.h, j, n), side*h*x, axis)
 		}
 	}
 	walk.choose(0)
@@ -123,11 +123,11 @@ func (f *faceWalk) choose(i int) {
 	if s == f.most {
 		return
 	}
-	l := row(f.factor, s, f.n)
+	l := Row(f.factor, s, f.n)
 	for a, j := range f.free {
-		l[a] = (f.h[i*f.n+j] - dot(l[:a], row(f.factor, a, f.n))) / f.factor[a*f.n+a]
+		l[a] = (f.h[i*f.n+j] - Dot(l[:a], Row(f.factor, a, f.n))) / f.factor[a*f.n+a]
 	}
-	if pivot := f.h[i*f.n+i] - dot(l[:s], l); pivot > level {
+	if pivot := f.h[i*f.n+i] - Dot(l[:s], l); pivot > level {
 		l[s] = math.Sqrt(pivot)
 		f.free = append(f.free, i)
 		f.choose(i + 1)
@@ -137,13 +137,13 @@ func (f *faceWalk) choose(i int) {
 
 // fix tries both ends of each fixed coordinate from depth on.
 func (f *faceWalk) fix(depth int, value float64) {
-	g := row(f.g, depth, f.n)
+	g := Row(f.g, depth, f.n)
 	if depth == len(f.fixed) {
 		f.visit(g, value)
 		return
 	}
 	i := f.fixed[depth]
-	h, next := row(f.h, i, f.n), row(f.g, depth+1, f.n)
+	h, next := Row(f.h, i, f.n), Row(f.g, depth+1, f.n)
 	for _, end := range [...]float64{-1, 1} {
 		for j, x := range g {
 			next[j] = x + end*h[j]
@@ -157,20 +157,20 @@ func (f *faceWalk) fix(depth int, value float64) {
 func (f *faceWalk) visit(g []float64, value float64) {
 	y := f.solution[:len(f.free)]
 	for a, j := range f.free {
-		y[a] = (-g[j] - dot(y[:a], row(f.factor, a, f.n))) / f.factor[a*f.n+a]
+		y[a] = (-g[j] - Dot(y[:a], Row(f.factor, a, f.n))) / f.factor[a*f.n+a]
 		value -= y[a] * y[a]
 	}
 	if !(value < f.best) {
 		return
 	}
 	for a := len(y) - 1; a >= 0; a-- {
-		l := row(f.factor, a, f.n)
+		l := Row(f.factor, a, f.n)
 		x := y[a] / l[a]
 		if !(math.Abs(x) <= 1) {
 			return
 		}
 		f.u[f.free[a]] = x
-		addScaled(y, -x, l[:a])
+		AddScaled(y, -x, l[:a])
 	}
 	f.best = value
 	copy(f.witness, f.u)

@@ -42,7 +42,7 @@ func (p *polytope) vertex(j int) []float64 {
 	if j == 0 {
 		return p.d.Vector
 	}
-	return row(p.d.Matrix, j-1, len(p.c))
+	return Row(p.d.Matrix, j-1, len(p.c))
 }
 
 // farthest returns the vertex where side·a·δ is greatest, and that value,
@@ -109,7 +109,7 @@ func (p *polytope) lift(_ []int, u, x []float64) {
 			x[i] += weight * (v - base[i])
 		}
 	}
-	addScaled(x, 1, base)
+	AddScaled(x, 1, base)
 }
 
 func (p *polytope) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {

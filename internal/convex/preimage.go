@@ -39,8 +39,8 @@ func newPreimage(d Description) (Set, error) {
 func invert(a []float64, n int) []float64 {
 	x, unit := slices.Clone(a), make([]float64, n)
 	for i := range n {
-		unit[i] = 1 / powerOfTwo(largest(row(x, i, n)))
-		scale(row(x, i, n), unit[i])
+		unit[i] = 1 / powerOfTwo(largest(Row(x, i, n)))
+		scale(Row(x, i, n), unit[i])
 	}
 	m, pivots := blas64.General{Rows: n, Cols: n, Stride: n, Data: x}, make([]int, n)
 	if !lapack64.Getrf(m, pivots) || !lapack64.Getri(m, pivots, make([]float64, n), n) {
@@ -60,26 +60,26 @@ func (e *ellipsoid) refineInverse() bool {
 	step, size, residual := make([]float64, n*n), make([]float64, n), make([]sum, n)
 	for round := 0; ; round++ {
 		for i := range n {
-			size[i] = norm(row(e.l, i, n))
+			size[i] = norm(Row(e.l, i, n))
 		}
 		clear(step)
 		var contraction, change float64
 		for i := range n {
 			clear(residual)
 			residual[i].hi = 1
-			for k, x := range row(e.l, i, n) {
-				for j, y := range row(a, k, n) {
+			for k, x := range Row(e.l, i, n) {
+				for j, y := range Row(a, k, n) {
 					residual[j].add(-x, y)
 				}
 			}
 			var weight, lost float64
 			for j, r := range residual {
-				addScaled(row(step, i, n), r.value(), row(e.l, j, n))
+				AddScaled(Row(step, i, n), r.value(), Row(e.l, j, n))
 				weight += math.Abs(r.value()) * size[j]
 				lost += 2 * r.err * size[j]
 			}
 			contraction = max(contraction, (weight+lost)/size[i])
-			change = max(change, (norm(row(step, i, n))+float64(n+2)*eps*weight+lost)/size[i])
+			change = max(change, (norm(Row(step, i, n))+float64(n+2)*eps*weight+lost)/size[i])
 		}
 		if change <= 2*eps || round == refinements || notFinite(change) {
 			for i := range n {
@@ -87,7 +87,7 @@ func (e *ellipsoid) refineInverse() bool {
 			}
 			return contraction < 0.5 && change < 0.5
 		}
-		addScaled(e.l, 1, step)
+		AddScaled(e.l, 1, step)
 	}
 }
 
@@ -95,7 +95,7 @@ func (e *ellipsoid) refineInverse() bool {
 func (e *ellipsoid) residual() (r []float64, err float64) {
 	r = make([]float64, e.n)
 	for i, b := range e.d.Vector {
-		s := sumProducts(row(e.d.Matrix, i, e.n), e.c)
+		s := sumProducts(Row(e.d.Matrix, i, e.n), e.c)
 		s.add(-1, b)
 		r[i] = -s.value()
 		err += 2*s.err + eps*math.Abs(r[i])
@@ -111,7 +111,7 @@ func (e *ellipsoid) findCenter() {
 		r, err := e.residual()
 		size, moved := norm(r), false
 		for i := range n {
-			x := row(e.l, i, n)
+			x := Row(e.l, i, n)
 			step := sumProducts(x, r).value()
 			e.axes[i].drift = (math.Abs(step) + e.axes[i].blur*size + norm(x)*err) * (1 + 8*eps)
 			if next := e.c[i] + step; next != e.c[i] && round < refinements {
@@ -134,7 +134,7 @@ func (e *ellipsoid) preimageGauge() Gauge {
 			delta[i] = x[i] - c
 		}
 		a.apply(z, delta)
-		addScaled(z, -1, r)
+		AddScaled(z, -1, r)
 		return ratio(norm(z), 1)
 	}
 }
@@ -147,7 +147,7 @@ func (e *ellipsoid) scalePreimage(s float64) (Set, bool) {
 		sizes := make([]float64, n)
 		for i, b := range e.d.Vector {
 			sizes[i] = math.Abs(b)
-			for j, x := range row(e.d.Matrix, i, n) {
+			for j, x := range Row(e.d.Matrix, i, n) {
 				sizes[i] += math.Abs(x) * (math.Abs(e.c[j]) + s*e.axes[j].reach)
 			}
 		}

@@ -44,7 +44,7 @@ func principalQuadratic(im *image, q *Quadratic, w *Workspace) (f principal, ok 
 	f = principal{domain: im.domain, cols: im.cols, h: w.floats.take(r), g: w.floats.take(r)}
 	form, g, pt := w.floats.take(r*r), w.floats.take(r), w.floats.take(r)
 	for i, reach := range im.reach {
-		p, t := row(q.P, i, k), row(white.t, i, k)[:r]
+		p, t := Row(q.P, i, k), Row(white.t, i, k)[:r]
 		for c := range pt {
 			var s sum
 			for j, x := range p {
@@ -58,9 +58,9 @@ func principalQuadratic(im *image, q *Quadratic, w *Workspace) (f principal, ok 
 		}
 		slope := math.Abs(q.G[i]) + 2*pull
 		f.err += slope*(relative*reach+im.blur[i]) + float64(k*im.cols+2)*crumb*(1+slope+reach)
-		addScaled(g, q.G[i]/2, t)
+		AddScaled(g, q.G[i]/2, t)
 		for c, x := range t {
-			addScaled(row(form, c, r), x, pt)
+			AddScaled(Row(form, c, r), x, pt)
 		}
 	}
 	size := largest(form) + largest(g)
@@ -76,9 +76,9 @@ func principalQuadratic(im *image, q *Quadratic, w *Workspace) (f principal, ok 
 	}
 	f.u = w.floats.take(r * f.cols)
 	for i := range r {
-		addScaled(f.g, g[i], row(form, i, r))
-		for c, x := range row(form, i, r) {
-			addScaled(row(f.u, c, f.cols), x, row(white.u, i, f.cols))
+		AddScaled(f.g, g[i], Row(form, i, r))
+		for c, x := range Row(form, i, r) {
+			AddScaled(Row(f.u, c, f.cols), x, Row(white.u, i, f.cols))
 		}
 	}
 	return f, true
@@ -100,9 +100,9 @@ func (y *offset) principal(w *Workspace) (f principal, ok bool) {
 		}
 		for i := range m {
 			a := y.row(i)
-			for j, aa := 0, dot(a, a); j < i && aa > negligible; j++ {
+			for j, aa := 0, Dot(a, a); j < i && aa > negligible; j++ {
 				b := y.row(j)
-				bb, ab := dot(b, b), dot(a, b)
+				bb, ab := Dot(b, b), Dot(a, b)
 				if bb <= negligible || ab*ab <= level*level*aa*bb {
 					continue
 				}
@@ -114,7 +114,7 @@ func (y *offset) principal(w *Workspace) (f principal, ok bool) {
 					a[c], b[c] = cos*a[c]-sin*b[c], sin*a[c]+cos*b[c]
 				}
 				y.d[i], y.d[j] = cos*y.d[i]-sin*y.d[j], sin*y.d[i]+cos*y.d[j]
-				turned, aa = true, dot(a, a)
+				turned, aa = true, Dot(a, a)
 			}
 		}
 	}
@@ -124,7 +124,7 @@ func (y *offset) principal(w *Workspace) (f principal, ok bool) {
 		f.err += float64(m) * level * y.unit
 	}
 	for i := range m {
-		if a, square := y.row(i), dot(y.row(i), y.row(i)); square > negligible {
+		if a, square := y.row(i), Dot(y.row(i), y.row(i)); square > negligible {
 			f.h[i], f.g[i] = square, math.Sqrt(square)*y.d[i]
 			scale(a, 1/math.Sqrt(square))
 		} else {
@@ -162,7 +162,7 @@ func (f *principal) unwhiten(z, u []float64) {
 	if u != nil {
 		clear(u)
 		for i, x := range z {
-			addScaled(u, x, row(f.u, i, f.cols))
+			AddScaled(u, x, Row(f.u, i, f.cols))
 		}
 	}
 }

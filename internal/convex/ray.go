@@ -46,7 +46,7 @@ func (r *ray) gauge(z []float64) float64 {
 	for range min(200+20*k*k, 16*budget/(3*k*k+2*len(r.points))+2*k) {
 		clear(r.normal)
 		for i := range k {
-			addScaled(r.normal, 1, row(r.inverse, i, k))
+			AddScaled(r.normal, 1, Row(r.inverse, i, k))
 		}
 		if !(r.support(r.normal, r.vertex) > 1+1e-13) || !r.pivot() {
 			break
@@ -57,7 +57,7 @@ func (r *ray) gauge(z []float64) float64 {
 	copy(miss, z)
 	for i, weight := range r.weight {
 		total += weight
-		addScaled(miss, -weight, row(r.basis, i, k))
+		AddScaled(miss, -weight, Row(r.basis, i, k))
 	}
 	return (total + norm(miss)/r.radius) * unit
 }
@@ -66,7 +66,7 @@ func (r *ray) gauge(z []float64) float64 {
 func (r *ray) pivot() bool {
 	k := r.dim
 	for i := range k {
-		r.column[i] = dot(row(r.inverse, i, k), r.vertex)
+		r.column[i] = Dot(Row(r.inverse, i, k), r.vertex)
 	}
 	out, step, least := -1, math.Inf(1), 1e-11*largest(r.column)
 	for i, x := range r.column {
@@ -77,14 +77,14 @@ func (r *ray) pivot() bool {
 	if out < 0 {
 		return false
 	}
-	scale(row(r.inverse, out, k), 1/r.column[out])
+	scale(Row(r.inverse, out, k), 1/r.column[out])
 	for i, x := range r.column {
 		if i != out {
-			addScaled(row(r.inverse, i, k), -x, row(r.inverse, out, k))
+			AddScaled(Row(r.inverse, i, k), -x, Row(r.inverse, out, k))
 			r.weight[i] = max(r.weight[i]-step*x, 0)
 		}
 	}
 	r.weight[out] = step
-	copy(row(r.basis, out, k), r.vertex)
+	copy(Row(r.basis, out, k), r.vertex)
 	return true
 }

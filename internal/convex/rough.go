@@ -13,13 +13,13 @@ func (im *image) rounding() float64 { return float64(2*(im.rows+im.cols)+8) * ep
 func (im *image) extremes(a, low, high []float64, w *Workspace) (least, greatest float64) {
 	v, u := w.floats.take(im.cols), w.floats.take(im.cols)
 	for i, x := range a {
-		addScaled(v, x, im.row(i))
+		AddScaled(v, x, im.row(i))
 	}
 	for _, point := range [...][]float64{high, low} {
 		clear(u)
 		im.domain.addExtreme(u, 1, v)
 		for i := range point {
-			point[i] = dot(im.row(i), u)
+			point[i] = Dot(im.row(i), u)
 		}
 		scale(v, -1)
 	}
@@ -35,7 +35,7 @@ func roughQuadratic(im *image, q *Quadratic, w *Workspace) (b Bracket, open bool
 	least, greatest := im.extremes(q.G, low, high, w)
 	var down, up, err, atLow, atHigh float64
 	for i, reach := range im.reach {
-		p, pull := row(q.P, i, k), 0.0
+		p, pull := Row(q.P, i, k), 0.0
 		for j, x := range p {
 			term := interval.MulUp(math.Abs(x), im.reach[j]+im.blur[j])
 			pull += term
@@ -49,8 +49,8 @@ func roughQuadratic(im *image, q *Quadratic, w *Workspace) (b Bracket, open bool
 		if slope := math.Abs(q.G[i]) + 2*pull; slope != 0 && reach != 0 {
 			err += slope*(im.rounding()*reach+im.blur[i]) + float64(k+im.cols)*crumb*(1+slope+reach)
 		}
-		atLow += low[i] * (q.G[i] + dot(p, low))
-		atHigh += high[i] * (q.G[i] + dot(p, high))
+		atLow += low[i] * (q.G[i] + Dot(p, low))
+		atHigh += high[i] * (q.G[i] + Dot(p, high))
 	}
 	b.Outer = interval.Interval{Lo: least - down - err, Hi: greatest + up + err}
 	b.Inner = interval.Interval{Lo: min(atLow, atHigh) + err, Hi: max(atLow, atHigh) - err}
@@ -69,7 +69,7 @@ func roughQuadratic(im *image, q *Quadratic, w *Workspace) (b Bracket, open bool
 // diagonalAbove reports whether side·p is diagonal with no negative entry. A side of 0 asks only the first.
 func diagonalAbove(p []float64, k int, side float64) bool {
 	for i := range k {
-		for j, x := range row(p, i, k) {
+		for j, x := range Row(p, i, k) {
 			if j != i && x != 0 || side*x < 0 {
 				return false
 			}
@@ -90,9 +90,9 @@ type offset struct {
 func newOffset(im *image, n *Norm, w *Workspace) (y offset, ok bool) {
 	y = offset{image: newImage(im.domain, len(n.D), im.cols, w), d: w.floats.take(len(n.D))}
 	for i := range y.rows {
-		for j, x := range row(n.M, i, im.rows) {
+		for j, x := range Row(n.M, i, im.rows) {
 			if x != 0 && im.reach[j] != 0 {
-				addScaled(y.row(i), x, im.row(j))
+				AddScaled(y.row(i), x, im.row(j))
 				y.err += math.Abs(x)*(float64(im.rows+2)*eps*im.reach[j]+im.blur[j]) + float64(im.cols+2)*crumb
 			}
 		}
@@ -103,7 +103,7 @@ func newOffset(im *image, n *Norm, w *Workspace) (y offset, ok bool) {
 		return y, false
 	}
 	y.unit = powerOfTwo(size)
-	addScaled(y.d, 1/y.unit, n.D)
+	AddScaled(y.d, 1/y.unit, n.D)
 	scale(y.a, 1/y.unit)
 	scale(y.reach, 1/y.unit)
 	return y, true

@@ -102,7 +102,7 @@ func (s *search) start(w *Workspace) cell {
 	f, k := &s.f, s.dim
 	from, to, sag := w.floats.take(k), w.floats.take(k), w.floats.take(k)
 	for i, h := range f.h {
-		from[i], to[i] = f.domain.extent(row(f.u, i, f.cols))
+		from[i], to[i] = f.domain.extent(Row(f.u, i, f.cols))
 		reach := max(-from[i], to[i])
 		s.size += reach * (math.Abs(h)*reach + 2*math.Abs(f.g[i]))
 		s.slope[i] = 2 * s.side * f.g[i]
@@ -201,7 +201,7 @@ func (s *search) bound(c cell) float64 {
 	byPlane, byCorners := math.Inf(1), math.Inf(1)
 	for corner, v := range psi {
 		s.corner(c, corner)
-		byCorners = min(byCorners, v+dot(s.y, s.y))
+		byCorners = min(byCorners, v+Dot(s.y, s.y))
 		for b := range p {
 			v -= float64(corner>>b&1) * rise[b]
 		}

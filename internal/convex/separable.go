@@ -69,7 +69,7 @@ func separableNorm(s Set, n *Norm, goal Goal, w *Workspace) Bracket {
 		s.Support(nil, nil, goal.Witness)
 	}
 	for i, d := range n.D {
-		a := row(n.M, i, len(n.Vars))
+		a := Row(n.M, i, len(n.Vars))
 		span := s.Linear(n.Vars, a)
 		y := interval.Add(span, interval.Point(d))
 		near[i], far[i] = max(y.Lo, -y.Hi, 0), y.Magnitude()
@@ -93,7 +93,7 @@ func separableNorm(s Set, n *Norm, goal Goal, w *Workspace) Bracket {
 func place(s Set, vars []int, a []float64, span interval.Interval, target float64, whole bool, x []float64, w *Workspace) {
 	mark := w.floats.used
 	low, high, back := w.floats.take(len(x)), w.floats.take(len(x)), w.floats.take(len(a))
-	addScaled(back, -1, a)
+	AddScaled(back, -1, a)
 	s.Support(vars, back, low)
 	s.Support(vars, a, high)
 	if t := (target - span.Lo) / (span.Hi - span.Lo); t >= 1 {

@@ -34,7 +34,7 @@ func (r random) direction(s scene, vars []int) []float64 {
 	if len(vars) == 2 && r.IntN(2) == 0 {
 		x := make([]float64, len(s.units))
 		s.Support(vars, a, x)
-		addScaled(x, -1, s.Center())
+		AddScaled(x, -1, s.Center())
 		u, v := s.units[vars[0]], s.units[vars[1]]
 		a[0], a[1] = x[vars[1]]/v/u, -x[vars[0]]/u/v
 	}
@@ -248,11 +248,11 @@ func TestShapesWithRoundingNoise(t *testing.T) {
 		f, a := r.normals(n*rank), r.normals(n)
 		for i := range n {
 			unit := math.Pow(10, 16*r.Float64()-8)
-			scale(row(f, i, rank), unit)
+			scale(Row(f, i, rank), unit)
 			a[i] /= unit
 		}
 		for i := range q {
-			q[i] = dot(row(f, i/n, rank), row(f, i%n, rank)) * (1 + eps*float64(r.IntN(2)*(seed%2)))
+			q[i] = Dot(Row(f, i/n, rank), Row(f, i%n, rank)) * (1 + eps*float64(r.IntN(2)*(seed%2)))
 		}
 		v := matrixOf(a, n)
 		want := float(root(v.times(matrixOf(q, n)).times(v.t())[0][0]))

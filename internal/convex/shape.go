@@ -42,13 +42,13 @@ func (e *ellipsoid) shapeFromFactor() {
 	e.q, e.exact = make([]float64, n*n), true
 	worst := 0.0
 	for i := range n {
-		li, ax := row(e.l, i, e.rank), &e.axes[i]
+		li, ax := Row(e.l, i, e.rank), &e.axes[i]
 		ax.reach = interval.AddUp(length(li).Hi, interval.AddUp(ax.blur, ax.drift))
 		if ax.blur > 0 {
 			e.exact, worst = false, max(worst, ax.blur/ax.reach)
 		}
 		for j := range i + 1 {
-			s := sumProducts(li, row(e.l, j, e.rank))
+			s := sumProducts(li, Row(e.l, j, e.rank))
 			e.q[i*n+j], e.q[j*n+i] = s.value(), s.value()
 			e.exact = e.exact && s.lo == 0 && s.err == 0
 		}
@@ -95,7 +95,7 @@ func (e *ellipsoid) factor(floor float64) error {
 			l[i*rank+j] = l[i*n+j] * unit[i]
 		}
 		e.axes[i].blur = 0
-		if slices.ContainsFunc(row(e.q, i, n), func(x float64) bool { return x != 0 }) {
+		if slices.ContainsFunc(Row(e.q, i, n), func(x float64) bool { return x != 0 }) {
 			e.axes[i].blur = float64(n+4) * eps * unit[i]
 		}
 	}

@@ -89,7 +89,7 @@ func solveNorm(s body, n *Norm, goal Goal, w *Workspace) Bracket {
 	u := coefficients(goal, im.cols, w)
 	if goal.Max {
 		outer, inner := f.minimize(-1, u, w)
-		square := dot(y.d, y.d)
+		square := Dot(y.d, y.d)
 		b.narrowMax(math.Sqrt(square-outer)*f.unit+f.err, math.Sqrt(max(square-inner, 0))*f.unit-f.err)
 	}
 	if goal.Min {

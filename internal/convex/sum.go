@@ -85,7 +85,7 @@ func sumOver(vars []int, a, x []float64) (s sum) {
 // length encloses the Euclidean norm of v.
 func length(v []float64) interval.Interval {
 	top := largest(v)
-	if r := math.Sqrt(dot(v, v)); moderate(top) && r > top*(1+2*eps) && !short(r) { // not an exact root
+	if r := math.Sqrt(Dot(v, v)); moderate(top) && r > top*(1+2*eps) && !short(r) { // not an exact root
 		err := float64(len(v)+2) * eps * r
 		return interval.Interval{Lo: r - err, Hi: r + err}
 	}

@@ -14,10 +14,11 @@ func powerOfTwo(x float64) float64 {
 	return max(math.Float64frombits(math.Float64bits(x)&(0x7ff<<52)), 0x1p-1022)
 }
 
-// row returns row i of a matrix with n columns.
-func row(m []float64, i, n int) []float64 { return m[i*n : i*n+n] }
+// Row returns row i of a matrix with n columns.
+func Row(m []float64, i, n int) []float64 { return m[i*n : i*n+n] }
 
-func dot(a, b []float64) (s float64) {
+// Dot returns a·b, for a b at least as long as a.
+func Dot(a, b []float64) (s float64) {
 	b = b[:len(a)]
 	for i, x := range a {
 		s += x * b[i]
@@ -25,8 +26,8 @@ func dot(a, b []float64) (s float64) {
 	return s
 }
 
-// addScaled adds a·x to y.
-func addScaled(y []float64, a float64, x []float64) {
+// AddScaled adds a·x to the start of y.
+func AddScaled(y []float64, a float64, x []float64) {
 	y = y[:len(x)]
 	for i, v := range x {
 		y[i] += a * v
@@ -51,7 +52,7 @@ func largest(x []float64) (top float64) {
 
 // norm returns the Euclidean norm of x, with no overflow or underflow on the way.
 func norm(x []float64) float64 {
-	s := dot(x, x)
+	s := Dot(x, x)
 	if s > 0x1p-900 && s < 0x1p900 {
 		return math.Sqrt(s)
 	}
@@ -71,7 +72,7 @@ func norm(x []float64) float64 {
 func mapRows(dst, m, shift, rows []float64, n int) []float64 {
 	for r := range len(rows) / n {
 		for i := range len(m) / n {
-			s := sumProducts(row(m, i, n), row(rows, r, n))
+			s := sumProducts(Row(m, i, n), Row(rows, r, n))
 			if shift != nil {
 				s.add(1, shift[i])
 			}

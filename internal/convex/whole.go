@@ -12,7 +12,7 @@ func Range(s Set, a []float64) interval.Interval {
 		}
 	}
 	r := interval.Add(sumProducts(a, s.Center()).bounds(), s.Linear(vars, weights))
-	if kind := s.Description().Kind; (kind == Box || kind == Polytope) && !notFinite(r.Width()) {
+	if s.Description().Kind.HasVertices() && !notFinite(r.Width()) {
 		// The way round by the centre may round where the vertex itself does not.
 		x := make([]float64, len(a))
 		s.Support(vars, weights, x)

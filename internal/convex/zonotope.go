@@ -15,7 +15,7 @@ func (z *zonotope) Center() []float64 { return z.d.Vector }
 
 func (z *zonotope) count() int { return len(z.d.Matrix) / len(z.d.Vector) }
 
-func (z *zonotope) generator(j int) []float64 { return row(z.d.Matrix, j, len(z.d.Vector)) }
+func (z *zonotope) generator(j int) []float64 { return Row(z.d.Matrix, j, len(z.d.Vector)) }
 
 func (z *zonotope) Linear(vars []int, a []float64) interval.Interval {
 	var total sum
@@ -73,9 +73,9 @@ func (z *zonotope) project(vars []int, w *Workspace) image {
 func (z *zonotope) lift(_ []int, u, x []float64) {
 	clear(x)
 	for j, weight := range u {
-		addScaled(x, weight, z.generator(j))
+		AddScaled(x, weight, z.generator(j))
 	}
-	addScaled(x, 1, z.d.Vector)
+	AddScaled(x, 1, z.d.Vector)
 }
 
 func (z *zonotope) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {

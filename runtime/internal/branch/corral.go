@@ -1,6 +1,10 @@
 package branch
 
-import "math"
+import (
+	"math"
+
+	"github.com/pacstl/pacstl/internal/convex"
+)
 
 // corral is a few affinely independent points of a set, and the weights of the
 // point of their hull that is nearest to a target.
@@ -28,8 +32,8 @@ func (c *corral) init(rank, dim int) {
 	c.weights[0] = 1
 }
 
-func (c *corral) point(i int) []float64 { return row(c.points, i, c.rank) }
-func (c *corral) delta(i int) []float64 { return row(c.deltas, i, c.dim) }
+func (c *corral) point(i int) []float64 { return convex.Row(c.points, i, c.rank) }
+func (c *corral) delta(i int) []float64 { return convex.Row(c.deltas, i, c.dim) }
 
 // settle moves the weights to the nearest point, dropping the points that it
 // does not need, and sets gap to the way from there to the target.
@@ -66,29 +70,29 @@ func (c *corral) settle(gap []float64) {
 func (c *corral) findIdeal(gap []float64) {
 	n, origin := c.rank, c.point(0)
 	copy(gap, c.target)
-	addScaled(gap, -1, origin)
+	convex.AddScaled(gap, -1, origin)
 	for i := range c.size - 1 {
-		q, r := row(c.q, i, n), row(c.r, i, n)
+		q, r := convex.Row(c.q, i, n), convex.Row(c.r, i, n)
 		copy(q, c.point(i+1))
-		addScaled(q, -1, origin)
+		convex.AddScaled(q, -1, origin)
 		for j := range i {
-			r[j] = dot(q, row(c.q, j, n))
-			addScaled(q, -r[j], row(c.q, j, n))
+			r[j] = convex.Dot(q, convex.Row(c.q, j, n))
+			convex.AddScaled(q, -r[j], convex.Row(c.q, j, n))
 		}
-		r[i] = math.Sqrt(dot(q, q))
+		r[i] = math.Sqrt(convex.Dot(q, q))
 		for j := range q {
 			q[j] /= r[i]
 		}
-		c.ideal[i+1] = dot(gap, q)
-		addScaled(gap, -c.ideal[i+1], q)
+		c.ideal[i+1] = convex.Dot(gap, q)
+		convex.AddScaled(gap, -c.ideal[i+1], q)
 	}
 	c.ideal[0] = 1
 	for i := c.size - 2; i >= 0; i-- {
 		// A second pass keeps a short gap at right angles to the face.
-		addScaled(gap, -dot(gap, row(c.q, i, n)), row(c.q, i, n))
-		r := row(c.r, i, n)
+		convex.AddScaled(gap, -convex.Dot(gap, convex.Row(c.q, i, n)), convex.Row(c.q, i, n))
+		r := convex.Row(c.r, i, n)
 		c.ideal[i+1] /= r[i]
-		addScaled(c.ideal[1:], -c.ideal[i+1], r[:i])
+		convex.AddScaled(c.ideal[1:], -c.ideal[i+1], r[:i])
 		c.ideal[0] -= c.ideal[i+1]
 	}
 }

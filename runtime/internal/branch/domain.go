@@ -78,7 +78,7 @@ func (s *Solver) proveDomain(ctx context.Context, in instr, limits Limits) bool 
 // exactly where a domain or a threshold does is seen to.
 func (f *function) cornerRange(last expr.Ref, affine bool) span {
 	d, n := f.given, len(f.set.Center())
-	if d.Kind != convex.Box && d.Kind != convex.Polytope {
+	if !d.Kind.HasVertices() {
 		return interval.Entire()
 	}
 	f.sides = resize(f.sides, len(f.dims))

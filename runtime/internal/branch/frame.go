@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/interval"
 )
 
@@ -45,25 +46,9 @@ type frame struct {
 	direction []float64 // in the dimensions in use
 }
 
-func row(matrix []float64, i, length int) []float64 { return matrix[i*length:][:length] }
-
-func dot(a, b []float64) (sum float64) {
-	for i, x := range a {
-		sum += x * b[i]
-	}
-	return sum
-}
-
-// addScaled adds k·x to the start of sum.
-func addScaled(sum []float64, k float64, x []float64) {
-	for i, v := range x {
-		sum[i] += k * v
-	}
-}
-
 func (f *frame) leafMix(leaf int) []float64 { return f.mix[leaf*f.stride:][:len(f.root)] }
 func (f *frame) whitening(k int) []float64  { return f.whiten[k*f.stride:][:k+1] }
-func (f *frame) pole(k int) []float64       { return row(f.poles, k, len(f.set.Center())) }
+func (f *frame) pole(k int) []float64       { return convex.Row(f.poles, k, len(f.set.Center())) }
 
 // along returns slopes·δ, for a δ in all the set's dimensions.
 func (f *frame) along(slopes, delta []float64) (sum float64) {
@@ -76,7 +61,7 @@ func (f *frame) along(slopes, delta []float64) (sum float64) {
 // support sets delta to the offset from the centre at which slopes·δ is greatest.
 func (f *frame) support(slopes, delta []float64) {
 	f.set.Support(f.dims, slopes, delta)
-	addScaled(delta, -1, f.set.Center())
+	convex.AddScaled(delta, -1, f.set.Center())
 }
 
 // find chooses the axes by Gram–Schmidt, with the set's own extent as the length.
@@ -91,7 +76,7 @@ func (f *frame) find(fn *function) {
 	f.residues = resize(f.residues, leaves*n)
 	f.direction = resize(f.direction, n)
 	for i := range leaves {
-		copy(row(f.residues, i, n), f.leafSlopes(i))
+		copy(convex.Row(f.residues, i, n), f.leafSlopes(i))
 	}
 	for len(f.axes) < min(n, leaves) {
 		leaf, reach := f.leastExplained()
@@ -117,7 +102,7 @@ func (f *frame) find(fn *function) {
 func (f *frame) leastExplained() (leaf int, reach span) {
 	leaf, best := -1, 0.0
 	for i, whole := range f.reaches {
-		residue, r := row(f.residues, i, len(f.dims)), whole
+		residue, r := convex.Row(f.residues, i, len(f.dims)), whole
 		if !slices.ContainsFunc(residue, func(x float64) bool { return x != 0 }) {
 			continue
 		}
@@ -141,7 +126,7 @@ func (f *frame) leastExplained() (leaf int, reach span) {
 
 func (f *frame) addAxis(leaf int, reach span) {
 	n, k := len(f.dims), len(f.axes)
-	d, pole, residue := f.direction, f.pole(k), row(f.residues, leaf, n)
+	d, pole, residue := f.direction, f.pole(k), convex.Row(f.residues, leaf, n)
 	sign := math.Copysign(1, reach.Hi+reach.Lo)
 	for j := range d {
 		d[j] = sign * residue[j]
@@ -157,15 +142,15 @@ func (f *frame) addAxis(leaf int, reach span) {
 	}
 	f.axes, f.root = append(f.axes, leaf), append(f.root, f.reaches[leaf])
 	w, mix := f.whitening(k), f.leafMix(leaf)
-	addScaled(w, -1/length, mix)
+	convex.AddScaled(w, -1/length, mix)
 	w[k] = 1 / length
 	clear(mix)
 	mix[k] = 1
 	for i := range f.leaves {
-		other := row(f.residues, i, n)
+		other := convex.Row(f.residues, i, n)
 		share := f.along(other, pole)
-		addScaled(other, -share, d)
-		addScaled(f.leafMix(i), share, w)
+		convex.AddScaled(other, -share, d)
+		convex.AddScaled(f.leafMix(i), share, w)
 	}
 }
 
@@ -232,7 +217,7 @@ func (f *frame) locate(y, delta []float64) {
 // toWhite sets u to whiten·y. They may be one slice.
 func (f *frame) toWhite(u, y []float64) {
 	for k := len(f.axes) - 1; k >= 0; k-- {
-		u[k] = dot(f.whitening(k), y)
+		u[k] = convex.Dot(f.whitening(k), y)
 	}
 }
 
@@ -240,6 +225,6 @@ func (f *frame) toWhite(u, y []float64) {
 func (f *frame) fromWhite(normal, direction []float64) {
 	clear(normal)
 	for k := range f.axes {
-		addScaled(normal, direction[k], f.whitening(k))
+		convex.AddScaled(normal, direction[k], f.whitening(k))
 	}
 }

@@ -182,7 +182,7 @@ func randomSet(r *rand.Rand, kind convex.Kind, n int, size float64, full bool) c
 		for range count {
 			g := normals(r, n, size/math.Sqrt(float64(count)))
 			for i := range g {
-				addScaled(row(d.Matrix, i, n), g[i], g)
+				convex.AddScaled(convex.Row(d.Matrix, i, n), g[i], g)
 			}
 		}
 	case convex.Preimage:
@@ -190,7 +190,7 @@ func randomSet(r *rand.Rand, kind convex.Kind, n int, size float64, full bool) c
 		center := normals(r, n, 1)
 		for i := range n {
 			d.Matrix[i*n+i] += 1.5 / size
-			d.Vector[i] = dot(row(d.Matrix, i, n), center)
+			d.Vector[i] = convex.Dot(convex.Row(d.Matrix, i, n), center)
 		}
 	case convex.Ball:
 		d.Matrix = []float64{size}
@@ -216,8 +216,8 @@ func sample(r *rand.Rand, p *Problem) []float64 {
 	p.Set.Support(p.Dims, normals(r, n, 1), x)
 	for range r.IntN(4) {
 		p.Set.Support(p.Dims, normals(r, n, 1), other)
-		addScaled(other, -1, x)
-		addScaled(x, r.Float64(), other)
+		convex.AddScaled(other, -1, x)
+		convex.AddScaled(x, r.Float64(), other)
 	}
 	return x
 }

@@ -3,6 +3,7 @@ package branch
 import (
 	"math"
 
+	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/interval"
 )
@@ -92,7 +93,7 @@ func (m *model) anchor(y []float64) float64 {
 		case in.op == opKnown:
 			v = m.ranges[i].Lo
 		case in.op == opLeaf:
-			v = m.rest[in.arg].Lo/2 + m.rest[in.arg].Hi/2 + dot(m.leafMix(int(in.arg)), y)
+			v = m.rest[in.arg].Lo/2 + m.rest[in.arg].Hi/2 + convex.Dot(m.leafMix(int(in.arg)), y)
 		case m.inOnePiece(i):
 			a, b := operands(in, m.values)
 			v = applyPiece(in.op, a, b, m.pieces[i].Lo)

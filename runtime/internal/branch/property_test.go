@@ -54,9 +54,9 @@ func randomText(r *rand.Rand, n, depth int, timed bool) string {
 // near reports whether x is within rounding of being in the set.
 func near(set convex.Set, r *rand.Rand, dims []int, x []float64) bool {
 	delta := append([]float64(nil), x...)
-	addScaled(delta, -1, set.Center())
+	convex.AddScaled(delta, -1, set.Center())
 	for range 200 {
-		if a := normals(r, len(x), 1); dot(a, delta) > set.Linear(dims, a).Hi+1e-9 {
+		if a := normals(r, len(x), 1); convex.Dot(a, delta) > set.Linear(dims, a).Hi+1e-9 {
 			return false
 		}
 	}
@@ -163,7 +163,7 @@ func TestPlanesLieBelowTheFunction(t *testing.T) {
 		point := func() []float64 {
 			x := sample(r, &f.problem)
 			delta := append([]float64(nil), x...)
-			addScaled(delta, -1, f.problem.Set.Center())
+			convex.AddScaled(delta, -1, f.problem.Set.Center())
 			m.locate(y, delta)
 			return x
 		}

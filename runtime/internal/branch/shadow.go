@@ -43,14 +43,11 @@ func (s *shadow) init(f *frame) {
 	s.u = resize(s.u, len(f.axes))
 	s.short = resize(s.short, len(f.axes))
 	s.shape = hull
-	switch f.given.Kind {
-	case convex.Ellipsoid, convex.Preimage, convex.Ball:
+	if f.given.Kind == convex.Box && s.isAligned() {
+		s.shape = aligned
+	} else if f.given.Kind.Round() {
 		if skew := s.skew(); skew < maxSkew {
 			s.shape, s.radius = round, 1-skew
-		}
-	case convex.Box:
-		if s.isAligned() {
-			s.shape = aligned
 		}
 	}
 	s.reset()
@@ -106,11 +103,11 @@ func (s *shadow) project(y []float64) (outside bool) {
 	}
 	s.toWhite(s.u, y)
 	if s.shape == round {
-		length := math.Sqrt(dot(s.u, s.u))
+		length := math.Sqrt(convex.Dot(s.u, s.u))
 		outside = length > s.radius
 		scale := min(1, s.radius/length)
 		for k, u := range s.u {
-			addScaled(s.delta, scale*u, s.pole(k))
+			convex.AddScaled(s.delta, scale*u, s.pole(k))
 		}
 	} else {
 		outside = s.approach()
@@ -139,11 +136,11 @@ func (s *shadow) include(slopes []float64, first bool) {
 	for k := range s.u {
 		s.u[k] = s.along(s.direction, s.pole(k))
 	}
-	before := dot(s.u, s.u)
+	before := convex.Dot(s.u, s.u)
 	for b := range slices.Chunk(s.basis, n) {
-		addScaled(s.u, -dot(s.u, b), b)
+		convex.AddScaled(s.u, -convex.Dot(s.u, b), b)
 	}
-	if after := dot(s.u, s.u); after > before*touching {
+	if after := convex.Dot(s.u, s.u); after > before*touching {
 		for _, u := range s.u {
 			s.basis = append(s.basis, u/math.Sqrt(after))
 		}
@@ -160,11 +157,11 @@ func (s *shadow) shorten(y []float64, box []span) {
 	}
 	s.toWhite(s.u, y)
 	for b := range slices.Chunk(s.basis, n) {
-		addScaled(s.u, -dot(s.u, b), b)
+		convex.AddScaled(s.u, -convex.Dot(s.u, b), b)
 	}
 	clear(s.delta)
 	for k, u := range s.u {
-		addScaled(s.delta, -u, s.pole(k))
+		convex.AddScaled(s.delta, -u, s.pole(k))
 	}
 	s.locate(s.short, s.delta)
 	share := 1.0
@@ -173,7 +170,7 @@ func (s *shadow) shorten(y []float64, box []span) {
 			share = min(share, (end-y[k])/step)
 		}
 	}
-	addScaled(y, share, s.short)
+	convex.AddScaled(y, share, s.short)
 }
 
 // touching is the distance, in white coordinates, that counts as none.
@@ -187,7 +184,7 @@ func (s *shadow) approach() (outside bool) {
 	// The method is finite on polytopes, and takes a few steps a dimension.
 	for steps := 8*len(s.u) + 8; ; steps-- {
 		c.settle(s.u)
-		distance := dot(s.u, s.u)
+		distance := convex.Dot(s.u, s.u)
 		outside = distance > touching*touching && c.size <= len(s.u)
 		if !outside || steps == 0 {
 			break
@@ -200,7 +197,7 @@ func (s *shadow) approach() (outside bool) {
 		s.support(s.direction, delta)
 		s.locate(point, delta)
 		s.toWhite(point, point)
-		gain := distance + dot(s.u, point) - dot(s.u, c.target)
+		gain := distance + convex.Dot(s.u, point) - convex.Dot(s.u, c.target)
 		if !(gain > distance/1024+touching*math.Sqrt(distance)) {
 			break
 		}
@@ -208,7 +205,7 @@ func (s *shadow) approach() (outside bool) {
 		c.size++
 	}
 	for i, w := range c.weights[:c.size] {
-		addScaled(s.delta, w, c.delta(i))
+		convex.AddScaled(s.delta, w, c.delta(i))
 	}
 	return outside
 }

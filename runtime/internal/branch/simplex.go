@@ -3,6 +3,7 @@ package branch
 import (
 	"math"
 
+	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/interval"
 )
 
@@ -18,7 +19,7 @@ type plane struct {
 	floor    bool
 }
 
-func (p *plane) at(y []float64) float64 { return p.constant + dot(p.slopes, y) }
+func (p *plane) at(y []float64) float64 { return p.constant + convex.Dot(p.slopes, y) }
 
 // least returns a lower bound of the plane over box.
 func (p *plane) least(box []span) float64 {
@@ -61,7 +62,7 @@ type simplex struct {
 	broken int   // a plane that no point satisfies along with the basis, or -1
 }
 
-func (s *simplex) edge(i int) []float64 { return row(s.edges, i, s.n) }
+func (s *simplex) edge(i int) []float64 { return convex.Row(s.edges, i, s.n) }
 
 // start begins with one floor. Differences in z of about scale matter.
 func (s *simplex) start(box []span, p *plane, scale float64) {
@@ -120,7 +121,7 @@ func (s *simplex) solve() (pivoted bool) {
 			}
 		}
 		for k, limit := range s.limits {
-			if v := dot(row(s.rows, k, s.n), s.x) - limit; v > worst {
+			if v := convex.Dot(convex.Row(s.rows, k, s.n), s.x) - limit; v > worst {
 				worst, entering = v, k
 			}
 		}
@@ -129,7 +130,7 @@ func (s *simplex) solve() (pivoted bool) {
 		}
 		for i := range s.rates {
 			if entering >= 0 {
-				s.rates[i] = dot(row(s.rows, entering, s.n), s.edge(i))
+				s.rates[i] = convex.Dot(convex.Row(s.rows, entering, s.n), s.edge(i))
 			} else {
 				s.rates[i] = math.Copysign(1, s.x[side]) * s.edge(i)[side]
 			}
@@ -162,10 +163,10 @@ func (s *simplex) pivot(entering int, violation float64) bool {
 	for j := range edge {
 		edge[j] *= scale
 	}
-	addScaled(s.x, violation, edge)
+	convex.AddScaled(s.x, violation, edge)
 	for i, rate := range s.rates {
 		if i != leaving && rate != 0 {
-			addScaled(s.edge(i), rate, edge)
+			convex.AddScaled(s.edge(i), rate, edge)
 		}
 	}
 	s.basis[leaving] = entering
@@ -231,7 +232,7 @@ func (s *simplex) mixIn(k int, weight float64) (size float64) {
 	term := weight * s.constants[k]
 	s.blend.constant += term
 	size = math.Abs(term) + math.Abs(s.blend.constant) + tiny
-	for j, slope := range row(s.slopes, k, s.n-1) {
+	for j, slope := range convex.Row(s.slopes, k, s.n-1) {
 		term = weight * slope
 		s.blend.slopes[j] += term
 		size += (math.Abs(term) + math.Abs(s.blend.slopes[j]) + tiny) * (math.Abs(s.mid[j]) + s.half[j])
@@ -245,7 +246,7 @@ func (s *simplex) setNormal(normal []float64) (count int) {
 	clear(normal)
 	for i, k := range s.basis {
 		if weight := s.edge(i)[s.n-1]; k >= 0 && !s.floors[k] && weight > 0 {
-			addScaled(normal, weight/s.lengths[k], row(s.slopes, k, s.n-1))
+			convex.AddScaled(normal, weight/s.lengths[k], convex.Row(s.slopes, k, s.n-1))
 			count++
 		}
 	}
