@@ -17,12 +17,11 @@ func Cos(a Interval) Interval { return wave(a, true) }
 // wave encloses the sine or cosine. An interval shorter than π holds at most
 // one extreme, and holds it if the slopes at its ends differ in sign.
 func wave(a Interval, cosine bool) Interval {
-	whole := Interval{-1, 1}
 	if w := a.Width(); !(w <= 3) {
 		if m := a.Mid(); w < 2*math.Pi && a.Lo < m && m < a.Hi {
 			return Hull(wave(Interval{a.Lo, m}, cosine), wave(Interval{m, a.Hi}, cosine))
 		}
-		return whole
+		return unit
 	}
 	first, slopeLo := waveAt(a.Lo, cosine)
 	last, slopeHi := waveAt(a.Hi, cosine)
@@ -33,7 +32,7 @@ func wave(a Interval, cosine bool) Interval {
 	if slopeLo < 0 && slopeHi > 0 {
 		r.Lo = -1
 	}
-	return Intersect(r, whole)
+	return Intersect(r, unit)
 }
 
 func waveAt(x float64, cosine bool) (value Interval, slope float64) {
@@ -133,4 +132,34 @@ func angleAt(y, x float64) Interval {
 	// The absolute value mends −π, which math.Atan2 gives if y/x underflows.
 	r := around(math.Abs(math.Atan2(y, x)))
 	return Interval{max(r.Lo, 0), min(Up(r.Hi), math.Pi)}
+}
+
+// Atan returns the angle whose tangent is a.
+func Atan(a Interval) Interval {
+	return quarterTurns(math.Atan(a.Lo), math.Atan(a.Hi))
+}
+
+// Asin returns the angle whose sine is a.
+func Asin(a Interval) Interval {
+	lo, hi := unit.Clamp(a.Lo), unit.Clamp(a.Hi)
+	return quarterTurns(math.Atan2(lo, otherLeg(lo)), math.Atan2(hi, otherLeg(hi)))
+}
+
+// Acos returns the angle whose cosine is a.
+func Acos(a Interval) Interval {
+	lo, hi := unit.Clamp(a.Lo), unit.Clamp(a.Hi)
+	return Interval{angleAt(otherLeg(hi), hi).Lo, angleAt(otherLeg(lo), lo).Hi}
+}
+
+// unit is the range of a sine, and the domain of its inverse.
+var unit = Interval{-1, 1}
+
+// otherLeg returns √(1 − x²). math.Asin and math.Acos let it cancel near ±1,
+// and lose up to half their digits.
+func otherLeg(x float64) float64 { return math.Sqrt((1 - x) * (1 + x)) }
+
+// quarterTurns encloses the angles in [−π/2, π/2] from the one that package
+// math gave as lo to the one that it gave as hi.
+func quarterTurns(lo, hi float64) Interval {
+	return Interval{max(around(lo).Lo, -math.Pi/2), min(around(hi).Hi, math.Pi/2)}
 }

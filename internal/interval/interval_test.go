@@ -9,18 +9,6 @@ import (
 	"github.com/pacstl/pacstl/internal/expr"
 )
 
-func unary(f func(Interval) Interval) func(a, b Interval) Interval {
-	return func(a, _ Interval) Interval { return f(a) }
-}
-
-var operations = map[expr.Op]func(a, b Interval) Interval{
-	expr.Neg: unary(Neg), expr.Abs: unary(Abs), expr.Square: unary(Square), expr.Sqrt: unary(Sqrt),
-	expr.Exp: unary(Exp), expr.Log: unary(Log), expr.Sin: unary(Sin), expr.Cos: unary(Cos),
-	expr.Tan: unary(Tan), expr.Tanh: unary(Tanh), expr.Wrap: unary(Wrap),
-	expr.Add: Add, expr.Sub: Sub, expr.Mul: Mul, expr.Div: Div, expr.Pow: Pow,
-	expr.Atan2: Atan2, expr.Min: Min, expr.Max: Max,
-}
-
 var awkward = []float64{0, 0.5, 1, 2, 3, math.Pi / 2, math.Pi, 3 * math.Pi, 709.5, 1e16, 5e-324, 1e-300, 1e300, math.MaxFloat64, math.Inf(1)}
 
 func randomNumber(r *rand.Rand) float64 {
@@ -50,7 +38,7 @@ func TestOperationsHoldTheirValues(t *testing.T) {
 		r := rand.New(rand.NewPCG(uint64(op), 1))
 		for range 20000 {
 			a, b := randomInterval(r), randomInterval(r)
-			got := operations[op](a, b)
+			got := Apply(op, a, b)
 			if got.Empty() {
 				t.Fatalf("%v(%v, %v) = %v", op, a, b, got)
 			}
@@ -94,7 +82,7 @@ func TestArithmeticIsRoundedToTheNextNumber(t *testing.T) {
 			if math.IsInf(x, 0) || math.IsInf(y, 0) || y == 0 {
 				continue
 			}
-			got, want := operations[op](Point(x), Point(y)), apply(new(big.Rat), rat(x), rat(y))
+			got, want := Apply(op, Point(x), Point(y)), apply(new(big.Rat), rat(x), rat(y))
 			if !math.IsInf(got.Lo, -1) && rat(got.Lo).Cmp(want) > 0 || !math.IsInf(got.Hi, 1) && rat(got.Hi).Cmp(want) < 0 {
 				t.Fatalf("%v(%v, %v) = %v misses the exact result", op, x, y, got)
 			}
@@ -139,7 +127,7 @@ func TestAgainstHighPrecision(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := operations[c.op](Point(c.x), Point(c.y))
+		got := Apply(c.op, Point(c.x), Point(c.y))
 		if big.NewFloat(got.Lo).Cmp(want) > 0 || big.NewFloat(got.Hi).Cmp(want) < 0 {
 			t.Errorf("%v(%v, %v) = %v, want %s", c.op, c.x, c.y, got, c.value)
 		}

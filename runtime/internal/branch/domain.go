@@ -35,7 +35,7 @@ func (s *Solver) encloseAll(ctx context.Context, limits Limits) bool {
 
 func (s *Solver) inDomain(in instr) bool {
 	a, b := operands(in, s.whole)
-	return total(in.op, a, b)
+	return interval.Defined(in.op, a, b)
 }
 
 // proveDomain narrows the range of the operand that may leave in's domain, by
