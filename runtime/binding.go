@@ -10,6 +10,7 @@ import (
 
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/runtime/internal/atoms"
@@ -41,21 +42,8 @@ func (p *Program) bind(o Options) (binding, error) {
 	}
 	b := binding{spec: spec, options: o, given: make([][]float64, len(spec.Inputs))}
 	b.frame.Dims, b.frame.Inputs = make([]int, len(spec.States)), make([][]float64, len(spec.Inputs))
-	for _, in := range spec.Tape {
-		switch in.Op {
-		case expr.State, expr.Center:
-			b.states = append(b.states, in.A)
-		case expr.Input:
-			b.inputs = append(b.inputs, in.A)
-		case expr.Dt:
-			b.usesDt = true
-		}
-	}
-	for _, f := range spec.Forms {
-		b.states = append(b.states, f.Vars...)
-	}
-	slices.Sort(b.states)
-	b.states = slices.Compact(b.states)
+	b.states, b.inputs = reads(spec)
+	b.usesDt = slices.ContainsFunc(spec.Tape, func(in expr.Instr) bool { return in.Op == expr.Dt })
 	for _, v := range spec.Params {
 		b.frame.Params = append(b.frame.Params, v.Default)
 	}
@@ -169,7 +157,7 @@ func (b *binding) missing(v code.Variable, l layout) error {
 		return err
 	}
 	if l.names == nil {
-		return b.spec.Source.Errorf(v.Pos, "the data has no variable %q: its dimensions have no names, so they are x0 to x%d; name all %d in a state line, or with --names", v.Name, l.dim-1, l.dim)
+		return b.spec.Source.Wrap(v.Pos, option.Errorf("the data has no variable %q: its dimensions have no names, so they are x0 to x%d; name all %d in a state line, or with %v", v.Name, l.dim-1, l.dim, option.Named("Names")))
 	}
 	if near := source.Suggest(v.Name, slices.Concat(l.names, b.paramNames(), namesOf(b.spec.Inputs))); near != "" {
 		return b.spec.Source.Errorf(v.Pos, "the data has no variable %q; did you mean %q?", v.Name, near)
@@ -186,7 +174,7 @@ func (b *binding) missing(v code.Variable, l layout) error {
 func (b *binding) unreadable(v code.Variable, l layout) error {
 	for _, s := range l.skipped {
 		if s.Name == v.Name {
-			return b.spec.Source.Errorf(v.Pos, "cannot use %q: %v", v.Name, s.Reason)
+			return b.spec.Source.Wrap(v.Pos, fmt.Errorf("cannot use %q: %w", v.Name, s.Reason))
 		}
 	}
 	return nil

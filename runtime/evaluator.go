@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
@@ -122,7 +123,7 @@ func (e *Evaluator) bindTube(data *tube.Data) error {
 		switch {
 		case !e.usesDt || f.Dt > 0:
 		case len(data.Times) == 1:
-			return e.spec.Source.Errorf(source.Pos{}, "the spec uses dt, but the tube has only one step: give --dt")
+			return e.spec.Source.Wrap(source.Pos{}, option.Errorf("the spec uses dt, but the tube has only one step: give %v", option.Named("Dt")))
 		default:
 			return e.spec.Source.Errorf(source.Pos{}, "the spec uses dt, but the tube's steps are uneven: write its time bounds as numbers")
 		}
