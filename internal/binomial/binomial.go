@@ -1,5 +1,7 @@
 // Package binomial turns a count of misses among independent samples into a
-// bound on the probability of a miss, by inverting the binomial tail.
+// bound on the probability of a miss: by inverting the binomial tail if the
+// number of samples is fixed, and by a [Sequence] if it is not. Every bound is
+// rounded to the safe side.
 package binomial
 
 import (
@@ -16,17 +18,7 @@ func Epsilon(misses, samples int, beta float64) float64 {
 		return 1
 	}
 	cdf, logBeta := newTail(misses, samples), math.Log(beta)
-	// Positive floats are ordered as their bits are, so this ends on neighbours.
-	low, high := uint64(0), math.Float64bits(1)
-	for high-low > 1 {
-		mid := low + (high-low)/2
-		if cdf.log(math.Float64frombits(mid)) >= logBeta {
-			low = mid
-		} else {
-			high = mid
-		}
-	}
-	return math.Float64frombits(high)
+	return largest(0, func(p float64) bool { return cdf.log(p) >= logBeta })
 }
 
 // MostMisses returns the largest count of misses whose Epsilon is at most
