@@ -24,13 +24,18 @@ type Array struct {
 	// compressed, reading on to the end checks them.
 	Open func(file io.ReaderAt) (io.Reader, error)
 
+	// Lengths, if not nil, says that the array stacks runs of different lengths,
+	// padded with NaN, and has the steps of each.
+	Lengths []int
+	IsTime  bool // the file says that these are the times of all its other arrays
+
 	Strings []string // the content of an array of text, which has no Open
 	Fault   error    // why the array cannot be used; then only Name is sure to be set
 }
 
 // Type is how an element is stored.
 type Type struct {
-	Kind byte // as in NumPy: f, i, u or b; M for a date and m for a duration
+	Kind byte // as in NumPy: f, i, u or b; M for a date and m for a duration; U and S for text; O for a Python object
 	Size int  // in bytes
 	Big  bool // big-endian
 
@@ -45,15 +50,6 @@ const MaxAxes = 64
 
 // ErrShort reports an array whose elements end early.
 var ErrShort = errors.New("the file is cut short or damaged: it holds less data than its header says")
-
-// Budget returns how many bytes a file of the given size may unpack to.
-// Measured data shrinks far less than 50 times, and only a large result matters.
-func Budget(fileSize int64) int64 { return min(max(128<<20, 50*fileSize), math.MaxInt) }
-
-// TooLarge is the error for a file that exceeds its Budget.
-func TooLarge(fileSize int64) error {
-	return fmt.Errorf("it unpacks to more than the limit of %d MB for a file of its size; save it without compression", Budget(fileSize)>>20)
-}
 
 // Elements returns the product of shape, if so many elements of the given size fit in room bytes.
 func Elements(shape []int, size int, room int64) (n int, ok bool) {

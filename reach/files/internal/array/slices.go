@@ -3,9 +3,9 @@ package array
 import (
 	"io"
 	"slices"
+	"unsafe"
 
 	"golang.org/x/sys/cpu"
-	"unsafe"
 )
 
 const (

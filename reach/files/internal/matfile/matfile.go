@@ -1,4 +1,4 @@
-// Package matfile lists the variables of a MATLAB .mat file, from v5 to v7.
+// Package matfile lists the variables of a MATLAB .mat file, from v4 to v7.
 // Numeric arrays are left in the file, to be streamed; a struct's fields become
 // variables with dotted names. What it cannot read is an array with a Fault.
 package matfile
@@ -47,10 +47,13 @@ var errDamaged = errors.New("the .mat file is cut short or damaged")
 // Read lists a file's variables.
 func Read(file io.ReaderAt, size int64) ([]*array.Array, error) {
 	var header [headerSize]byte
-	if _, err := io.ReadFull(io.NewSectionReader(file, 0, size), header[:]); err != nil {
+	n, err := io.ReadFull(io.NewSectionReader(file, 0, size), header[:])
+	if IsVersion4(header[:n]) {
+		return readVersion4(file, size)
+	} else if err != nil {
 		return nil, errDamaged
 	}
-	p := parser{order: binary.LittleEndian, fileSize: size, budget: array.Budget(size)}
+	p := parser{order: binary.LittleEndian, memory: array.NewAllowance(size), unpacking: array.NewAllowance(size)}
 	switch string(header[headerSize-2:]) {
 	case "IM":
 	case "MI":
@@ -64,13 +67,18 @@ func Read(file io.ReaderAt, size int64) ([]*array.Array, error) {
 			return nil, errDamaged
 		}
 		kind, length := p.order.Uint32(tag[:]), int64(p.order.Uint32(tag[4:]))
-		if offset += 8; length > size-offset || kind != miMatrix && kind != miCompressed {
+		if offset += 8; kind != miMatrix && kind != miCompressed {
 			return nil, errDamaged
 		}
 		if err := p.variable(file, element{offset, length, kind == miCompressed}); err != nil {
 			return nil, err
 		}
-		offset += length
+		if kind == miMatrix {
+			length -= p.overstated
+		}
+		if offset += length; offset > size {
+			return nil, errDamaged
+		}
 	}
 	if p.arrays == nil {
 		return nil, errors.New("the .mat file has no variables")
@@ -101,16 +109,20 @@ func (e element) open(file io.ReaderAt, skip, limit int64) (io.Reader, error) {
 
 // parser keeps its first error, and yields zeros from then on.
 type parser struct {
-	order    binary.ByteOrder
-	fileSize int64
-	budget   int64 // bytes that may yet be unpacked
-	arrays   []*array.Array
-	count    int
+	order     binary.ByteOrder
+	memory    *array.Allowance // for what is held
+	unpacking *array.Allowance // for what is unpacked to get past it
+	arrays    []*array.Array
+	count     int
 
 	element element
 	in      *bufio.Reader
 	at      int64 // in the element's content
 	err     error
+
+	// overstated counts bytes that the lengths read so far include and the element
+	// lacks. Octave counts 4 too many for each character matrix of 3 or 4 bytes.
+	overstated int64
 }
 
 func (p *parser) fail(err error) {
@@ -125,7 +137,7 @@ func (p *parser) variable(file io.ReaderAt, e element) error {
 	if err != nil {
 		return err
 	}
-	p.element, p.in, p.at = e, bufio.NewReaderSize(r, 512), 0
+	p.element, p.in, p.at, p.overstated = e, bufio.NewReaderSize(r, 512), 0, 0
 	end := e.length
 	if e.compressed {
 		kind, length, _ := p.tag(mostContent)
@@ -133,31 +145,18 @@ func (p *parser) variable(file io.ReaderAt, e element) error {
 			p.fail(errDamaged)
 		}
 	}
-	before := len(p.arrays)
 	p.matrix("", end, 0)
 	if !e.compressed || p.err != nil {
 		return p.err
 	}
-	// One variable that is too large to unpack need not spoil the others.
-	if len(p.arrays) == before+1 && end-p.at > p.budget {
-		p.arrays[before].Fault = array.TooLarge(p.fileSize)
-		return nil
+	// Even a name may be damaged, so a variable is read on to its checksum. A huge
+	// one is checked only if it is used.
+	if p.unpacking.Spend(end-p.at) == nil {
+		if _, err := io.CopyN(io.Discard, p.in, end-p.at+8); err != io.EOF {
+			return errDamaged
+		}
 	}
-	// Even a name may be damaged, so every variable is read on to its checksum.
-	p.skipTo(end)
-	if _, err := io.CopyN(io.Discard, p.in, 8); err != io.EOF {
-		p.fail(errDamaged)
-	}
-	return p.err
-}
-
-// spend takes n bytes from the budget, if it has them.
-func (p *parser) spend(n int64) bool {
-	if n > p.budget {
-		return false
-	}
-	p.budget -= n
-	return true
+	return nil
 }
 
 func (p *parser) bytes(n int64) []byte {
@@ -174,12 +173,13 @@ func (p *parser) bytes(n int64) []byte {
 }
 
 func (p *parser) skipTo(end int64) {
+	if p.element.compressed {
+		p.fail(p.unpacking.Spend(end - p.at))
+	}
 	if p.err != nil {
 		return
 	}
-	if p.element.compressed && !p.spend(end-p.at) {
-		p.fail(array.TooLarge(p.fileSize))
-	} else if _, err := io.CopyN(io.Discard, p.in, end-p.at); err != nil {
+	if _, err := io.CopyN(io.Discard, p.in, end-p.at); err != nil {
 		p.fail(errDamaged)
 	}
 	p.at = end
@@ -213,7 +213,7 @@ func (p *parser) tag(end int64) (kind uint32, length, next int64) {
 // small reads a whole data element that describes an array.
 func (p *parser) small(end int64) (kind uint32, data []byte) {
 	kind, length, next := p.tag(end)
-	if length > maxSmall || !p.spend(length) {
+	if length > maxSmall || p.memory.Spend(length) != nil {
 		p.fail(fmt.Errorf("a name or text in it is longer than the limit of %d MB, or there are too many", maxSmall>>20))
 	}
 	data = p.bytes(length)

@@ -2,6 +2,7 @@ package matfile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -24,6 +25,12 @@ const (
 	classUint64  = 15
 	classOpaque  = 17
 	flagsComplex = 0x800
+)
+
+var (
+	errEmpty   = errors.New("it is empty")
+	errComplex = errors.New("it holds complex numbers; save the real and imaginary parts as states of their own")
+	errSparse  = errors.New("it is sparse; save full() of it")
 )
 
 // heading reads what every array starts with.
@@ -65,7 +72,7 @@ func (p *parser) matrix(field string, end int64, depth int) {
 	}
 	switch class := flags & 0xff; {
 	case slices.Contains(a.Shape, 0):
-		a.Fault = errors.New("it is empty")
+		a.Fault = errEmpty
 	case class == classStruct && slices.Max(a.Shape) == 1 && depth < maxDepth:
 		p.fields(a.Name, end, depth)
 		return
@@ -74,18 +81,24 @@ func (p *parser) matrix(field string, end int64, depth int) {
 	case class == classCell:
 		p.cells(a, end)
 	case flags&flagsComplex != 0:
-		a.Fault = errors.New("it holds complex numbers; save the real and imaginary parts as states of their own")
-	case class >= classDouble && class <= classUint64:
-		p.numbers(a, end, depth)
+		a.Fault = errComplex
+	case isReal(flags):
+		// A compressed field is held, or each would unpack all before it again.
+		p.numbers(a, end, depth > 0 && p.element.compressed)
 	case class == classSparse:
-		a.Fault = errors.New("it is sparse; save full() of it")
+		a.Fault = errSparse
 	default:
 		a.Fault = errors.New("it is a table, a string, an object or an array of structs; save numbers as a plain array, and names as cellstr()")
 	}
 	p.arrays = append(p.arrays, a)
 }
 
-func (p *parser) numbers(a *array.Array, end int64, depth int) {
+func isReal(flags int64) bool {
+	return flags&flagsComplex == 0 && flags&0xff >= classDouble && flags&0xff <= classUint64
+}
+
+// numbers reads an array's elements into memory if hold is set, and otherwise notes where they are.
+func (p *parser) numbers(a *array.Array, end int64, hold bool) {
 	kind, length, _ := p.tag(end)
 	a.Type = p.typeOf(kind)
 	n, ok := array.Elements(a.Shape, a.Type.Size, length)
@@ -93,27 +106,25 @@ func (p *parser) numbers(a *array.Array, end int64, depth int) {
 		p.fail(errDamaged)
 		return
 	}
-	e, at := p.element, p.at
-	switch {
-	case 8*int64(n) > p.budget:
-		a.Fault = array.TooLarge(p.fileSize)
-	case depth > 0 && e.compressed: // or each field would unpack all before it again
-		p.spend(8 * int64(n))
-		data := p.bytes(length)
-		a.Open = func(io.ReaderAt) (io.Reader, error) { return bytes.NewReader(data), nil }
-	default:
-		p.spend(8*int64(n) - length) // unpacking spends the rest
+	if e, at := p.element, p.at; !hold {
 		a.Open = func(file io.ReaderAt) (io.Reader, error) { return e.open(file, at, length) }
+		p.memory.Charge(a)
+	} else if a.Fault = p.memory.Spend(8 * int64(n)); a.Fault == nil {
+		a.Open = array.InMemory(p.bytes(length))
 	}
 }
 
-// child reads the tag of a field or cell, and returns its end.
-func (p *parser) child(end int64) int64 {
-	kind, _, next := p.tag(end)
+// child reads a field or a cell, with read, which is told where that ends.
+func (p *parser) child(end int64, read func(end int64)) {
+	kind, length, next := p.tag(end)
 	if kind != miMatrix {
 		p.fail(errDamaged)
 	}
-	return next
+	stated, before := p.at+length, p.overstated
+	if read(stated); p.overstated > before {
+		next = stated - (p.overstated - before)
+	}
+	p.skipTo(max(next, p.at))
 }
 
 func (p *parser) fields(name string, end int64, depth int) {
@@ -126,9 +137,7 @@ func (p *parser) fields(name string, end int64, depth int) {
 	}
 	for field := range slices.Chunk(names, max(int(width[0]), 1)) {
 		field, _, _ = bytes.Cut(field, []byte{0})
-		next := p.child(end)
-		p.matrix(name+"."+text.String(field), next, depth+1)
-		if p.skipTo(next); p.err != nil {
+		if p.child(end, func(end int64) { p.matrix(name+"."+text.String(field), end, depth+1) }); p.err != nil {
 			return
 		}
 	}
@@ -137,6 +146,10 @@ func (p *parser) fields(name string, end int64, depth int) {
 // rows reads a matrix of characters as a string for each row.
 func (p *parser) rows(a *array.Array, end int64) []string {
 	kind, codes := p.integers(end)
+	if end-p.at == 4 {
+		p.overstated += 4
+	}
+	p.fail(p.memory.Spend(16 * int64(len(codes))))
 	if kind == miUTF8 {
 		encoded := make([]byte, len(codes))
 		for i, c := range codes {
@@ -146,9 +159,6 @@ func (p *parser) rows(a *array.Array, end int64) []string {
 		for _, c := range string(encoded) {
 			codes = append(codes, int64(c))
 		}
-	}
-	if !p.spend(16 * int64(len(codes))) {
-		p.fail(array.TooLarge(p.fileSize))
 	}
 	rows := make([]string, max(min(a.Shape[0], len(codes)), 1))
 	for i := range rows {
@@ -165,18 +175,48 @@ func (p *parser) rows(a *array.Array, end int64) []string {
 	return rows
 }
 
-// cells reads a cell array of text, the only kind that is of use.
+// cells reads a cell array of text, or one whose cells are runs with a row for each step.
 func (p *parser) cells(a *array.Array, end int64) {
-	a.Strings = []string{}
-	for p.at < end && p.err == nil {
-		next := p.child(end)
-		cell, flags := p.heading(next)
-		if p.err != nil || flags&0xff != classChar {
-			a.Strings = nil
-			a.Fault = errors.New("it is a cell array; if each cell is a run with a row for each step, save cat(3, runs{:}) and give --axes step,state,trajectory")
-			return
-		}
-		a.Strings = append(a.Strings, strings.Join(p.rows(cell, next), ""))
-		p.skipTo(next)
+	var runs []array.Run
+	left, ok := array.Elements(a.Shape, 8, end-p.at) // each has a tag
+	if !ok {
+		p.fail(errDamaged)
 	}
+	for ; left > 0 && p.err == nil && a.Fault == nil; left-- {
+		p.child(end, func(end int64) {
+			switch cell, flags := p.heading(end); {
+			case p.err != nil:
+			case flags&0xff == classChar && runs == nil:
+				a.Strings = append(a.Strings, strings.Join(p.rows(cell, end), ""))
+			case isReal(flags) && a.Strings == nil && !slices.Contains(cell.Shape, 0):
+				var run array.Run
+				run, a.Fault = p.run(cell, end)
+				runs = append(runs, run)
+			default:
+				a.Fault = errors.New("it is a cell array whose cells are neither all names nor all runs of real numbers")
+			}
+		})
+	}
+	if a.Fault != nil || p.err != nil {
+		a.Strings = nil
+	} else if a.Strings == nil {
+		if !slices.ContainsFunc(runs, func(r array.Run) bool { return slices.Max(r.Shape) < len(r.Values) }) {
+			for i := range runs { // each is one signal, as a row or a column
+				runs[i].Shape = []int{len(runs[i].Values)}
+			}
+		}
+		stacked := array.Stack(runs, p.memory)
+		stacked.Name = a.Name
+		*a = *stacked
+	}
+}
+
+// run reads a cell's numbers.
+func (p *parser) run(cell *array.Array, end int64) (run array.Run, err error) {
+	if p.numbers(cell, end, true); p.err != nil || cell.Fault != nil {
+		return run, cmp.Or(cell.Fault, p.err)
+	}
+	run.Shape = cell.Shape
+	run.Values, err = cell.Floats(nil)
+	return run, err
 }

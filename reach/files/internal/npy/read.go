@@ -16,6 +16,7 @@ import (
 
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach/files/internal/array"
+	"github.com/pacstl/pacstl/reach/files/internal/pickle"
 )
 
 // The first bytes of each kind of file.
@@ -24,27 +25,25 @@ const (
 	ZipMagic = "PK\x03\x04"
 )
 
-const (
-	// maxHeader is far beyond the 128 bytes of a plain array's header.
-	maxHeader = 64 << 10
-
-	// maxText bounds an array of text, which is of use only as names.
-	maxText = 1 << 20
-)
+// maxHeader is far beyond the 128 bytes of a plain array's header.
+const maxHeader = 64 << 10
 
 var errHeader = errors.New("the .npy header is damaged")
 
 // Read describes the array in a .npy file.
 func Read(file io.ReaderAt, size int64) (*array.Array, error) {
-	a, offset, err := readHeader(io.NewSectionReader(file, 0, size), size)
+	a, offset, err := readHeader(io.NewSectionReader(file, 0, size), size, array.NewAllowance(size))
 	if err != nil {
 		return nil, err
 	}
-	if a.Fault == nil && a.Strings == nil {
+	if inFile(a) {
 		a.Open = func(file io.ReaderAt) (io.Reader, error) { return io.NewSectionReader(file, offset, size-offset), nil }
 	}
 	return a, nil
 }
+
+// inFile reports whether readHeader has left a's elements to be read later.
+func inFile(a *array.Array) bool { return a.Fault == nil && a.Strings == nil && a.Open == nil }
 
 // ReadArchive describes the arrays in a .npz file.
 func ReadArchive(file io.ReaderAt, size int64) ([]*array.Array, error) {
@@ -53,25 +52,15 @@ func ReadArchive(file io.ReaderAt, size int64) ([]*array.Array, error) {
 		return nil, err
 	}
 	var arrays []*array.Array
-	budget := array.Budget(size)
+	allowance := array.NewAllowance(size)
 	for _, member := range archive.File {
 		name, isArray := strings.CutSuffix(member.Name, ".npy")
 		if !isArray {
 			continue
 		}
-		if member.UncompressedSize64 > uint64(budget) {
-			return nil, array.TooLarge(size)
-		}
-		a, err := readMember(member, size)
+		a, err := readMember(member, size, allowance)
 		if err != nil {
 			return nil, fmt.Errorf("array %s: %w", text.Quote(name), err)
-		}
-		// Narrow elements grow when they are read as float64.
-		if budget -= int64(member.UncompressedSize64); a.Numeric() {
-			budget -= int64(a.Len()) * int64(8-a.Type.Size)
-		}
-		if budget < 0 {
-			return nil, array.TooLarge(size)
 		}
 		a.Name, arrays = text.String([]byte(name)), append(arrays, a)
 	}
@@ -89,14 +78,14 @@ func openArchive(file io.ReaderAt, size int64) (*zip.Reader, error) {
 	return archive, nil
 }
 
-func readMember(member *zip.File, size int64) (*array.Array, error) {
+func readMember(member *zip.File, size int64, allowance *array.Allowance) (*array.Array, error) {
 	r, err := member.Open()
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
-	a, offset, err := readHeader(r, int64(member.UncompressedSize64))
-	if err != nil || a.Fault != nil || a.Strings != nil {
+	a, offset, err := readHeader(r, int64(member.UncompressedSize64), allowance)
+	if err != nil || !inFile(a) {
 		return a, err
 	}
 	start, err := member.DataOffset()
@@ -111,6 +100,7 @@ func readMember(member *zip.File, size int64) (*array.Array, error) {
 		}
 		return r, nil
 	}
+	allowance.Charge(a)
 	return a, nil
 }
 
@@ -123,7 +113,8 @@ var headerFields = sync.OnceValue(func() [3]*regexp.Regexp {
 })
 
 // readHeader reads up to the elements of a file of size bytes, and returns their offset.
-func readHeader(r io.Reader, size int64) (*array.Array, int64, error) {
+// Text and Python objects are read at once.
+func readHeader(r io.Reader, size int64, allowance *array.Allowance) (*array.Array, int64, error) {
 	header, offset, err := headerText(r)
 	if err != nil {
 		return nil, 0, err
@@ -143,8 +134,12 @@ func readHeader(r io.Reader, size int64) (*array.Array, int64, error) {
 			return nil, 0, errHeader
 		}
 	}
-	if a.Type, a.Fault = ParseType(fields[0]); a.Fault != nil {
+	if a.Type, a.Fault = array.ParseType(fields[0]); a.Fault != nil {
 		return a, offset, nil
+	}
+	if a.Type.Kind == 'O' {
+		a, err = readObjects(r, size-offset, allowance)
+		return a, offset, err
 	}
 	n, ok := array.Elements(a.Shape, a.Type.Size, size-offset)
 	if !ok {
@@ -154,14 +149,29 @@ func readHeader(r io.Reader, size int64) (*array.Array, int64, error) {
 	if extra := size - offset - length; extra > 0 {
 		return nil, 0, fmt.Errorf("%d bytes follow the array; if several arrays were saved to one file, stack them and save once", extra)
 	}
-	if IsText(a.Type) {
-		data, err := io.ReadAll(io.LimitReader(r, maxText+1))
+	if a.Type.IsText() {
+		if a.Fault = allowance.Spend(16 * min(length, array.MaxText)); a.Fault != nil {
+			return a, offset, nil
+		}
+		data, err := io.ReadAll(io.LimitReader(r, array.MaxText+1))
 		if err != nil {
 			return nil, 0, array.ErrShort
 		}
-		SetText(a, data)
+		a.SetText(data)
 	}
 	return a, offset, nil
+}
+
+// readObjects reads an array of Python objects, which NumPy stores as a pickle.
+func readObjects(r io.Reader, size int64, allowance *array.Allowance) (*array.Array, error) {
+	if err := allowance.Spend(size); err != nil {
+		return &array.Array{Fault: err}, nil
+	}
+	data, err := io.ReadAll(r)
+	if err != nil {
+		return nil, array.ErrShort
+	}
+	return pickle.ReadArray(data, allowance), nil
 }
 
 func headerText(r io.Reader) (header []byte, end int64, err error) {

@@ -15,9 +15,8 @@ import (
 	"github.com/pacstl/pacstl/reach/files/internal/array"
 )
 
-// maxOperations leaves room for a tube of 30,000 steps, and keeps the values
-// within about 200 MB. An array is a few operations whatever its size.
-const maxOperations = 2 << 20
+// The bytes of memory that a value and an object take.
+const valueSize, objectSize = 24, 64
 
 var errDamaged = errors.New("the pickle is cut short or damaged")
 
@@ -35,22 +34,39 @@ const (
 	ndarray
 )
 
+// A value is a Python value. Those that the pickle shares have one object.
 type value struct {
 	kind   kind
 	number float64
-	bytes  []byte // of a str or blob; a global's name; a dtype's code
-	items  []*value
-	array  *array.Array
+	*object
+}
+
+type object struct {
+	bytes []byte       // of a str or blob; a global's name; a dtype's code
+	items []value      // of a list or dict, or of an ndarray of objects
+	array *array.Array // of an ndarray
+}
+
+// noObject stands in for the object of a number or None, and is never changed.
+var noObject = new(object)
+
+var noValue = value{object: noObject}
+
+func numberValue(x float64) value { return value{number, x, noObject} }
+
+func (m *machine) newValue(k kind, o object) value {
+	m.spend(objectSize)
+	return value{kind: k, object: &o}
 }
 
 // machine keeps its first error, and yields zeros from then on.
 type machine struct {
-	data   []byte
-	stack  []*value
-	marks  []int
-	memo   map[uint64]*value
-	budget int64 // bytes that may yet be made of values, which can be used many times over
-	err    error
+	data      []byte
+	stack     []value
+	marks     []int
+	memo      []value
+	allowance *array.Allowance // a pickle can use one value many times over
+	err       error
 }
 
 func (m *machine) fail(err error) {
@@ -60,25 +76,24 @@ func (m *machine) fail(err error) {
 }
 
 func (m *machine) spend(n int) {
-	if m.budget -= int64(n); m.budget < 0 {
-		m.fail(errors.New("the pickle repeats its arrays until they are far larger than the file; save it as .npz"))
+	if m.allowance.Spend(int64(n)) != nil {
+		m.fail(errors.New("the pickle takes far more memory than its size; save its numbers as NumPy arrays in an .npz"))
 	}
 }
 
-func (m *machine) run() (*value, error) {
-	for range maxOperations {
+func (m *machine) run() (value, error) {
+	for {
 		switch op := byte(m.uint(1)); {
 		case m.err != nil:
-			return nil, m.err
+			return noValue, m.err
 		case op != '.':
 			m.execute(op)
 		case len(m.data) > 0:
-			return nil, errors.New("more follows the first pickle in the file; put everything in one dictionary and dump that")
+			return noValue, errors.New("more follows the first pickle in the file; put everything in one dictionary and dump that")
 		default:
 			return m.pop(), m.err
 		}
 	}
-	return nil, fmt.Errorf("the pickle has more operations than the limit of %d; save its numbers as NumPy arrays", maxOperations)
 }
 
 // operandWidths gives the bytes in the number, index or length that follows an opcode.
@@ -92,29 +107,30 @@ func (m *machine) execute(op byte) {
 	switch op {
 	case 0x80, 0x95, 0x98: // PROTO, FRAME, READONLY_BUFFER
 	case 'N': // NONE
-		m.push(value{})
+		m.push(noValue)
 	case 0x88, 0x89: // NEWTRUE, NEWFALSE
-		m.push(value{kind: number, number: float64(0x89 - op)})
+		m.push(numberValue(float64(0x89 - op)))
 	case 'K', 'M', 'J': // BININT1, BININT2, BININT
-		m.push(value{kind: number, number: float64(int32(operand))})
+		m.push(numberValue(float64(int32(operand))))
 	case 0x8a: // LONG1
-		m.push(value{kind: number, number: long(m.take(operand))})
+		m.push(numberValue(long(m.take(operand))))
 	case 'G': // BINFLOAT
-		m.push(value{kind: number, number: math.Float64frombits(bits.ReverseBytes64(m.uint(8)))})
+		m.push(numberValue(math.Float64frombits(bits.ReverseBytes64(m.uint(8)))))
 	case 0x8c, 'X', 0x8d, 'U', 'T': // the kinds of UNICODE and of Python 2's STRING
-		m.push(value{kind: str, bytes: m.take(operand)})
+		m.push(m.newValue(str, object{bytes: m.take(operand)}))
 	case 'C', 'B', 0x8e, 0x96: // the kinds of BYTES, and BYTEARRAY8
-		m.push(value{kind: blob, bytes: m.take(operand)})
+		m.push(m.newValue(blob, object{bytes: m.take(operand)}))
 	case '(': // MARK
+		m.spend(valueSize)
 		m.marks = append(m.marks, len(m.stack))
 	case ')', ']': // EMPTY_TUPLE, EMPTY_LIST
-		m.push(value{kind: list})
+		m.push(m.newValue(list, object{}))
 	case '}': // EMPTY_DICT
-		m.push(value{kind: dict})
+		m.push(m.newValue(dict, object{}))
 	case 0x85, 0x86, 0x87: // TUPLE1 to TUPLE3
-		m.push(value{kind: list, items: m.popFrom(len(m.stack) - int(op-0x84))})
+		m.push(m.newValue(list, object{items: m.popFrom(len(m.stack) - int(op-0x84))}))
 	case 't': // TUPLE
-		m.push(value{kind: list, items: m.popFrom(m.mark())})
+		m.push(m.newValue(list, object{items: m.popFrom(m.mark())}))
 	case 'a': // APPEND
 		m.extend(list, m.popFrom(len(m.stack)-1))
 	case 'e': // APPENDS
@@ -124,13 +140,15 @@ func (m *machine) execute(op byte) {
 	case 'u': // SETITEMS
 		m.extend(dict, m.popFrom(m.mark()))
 	case 0x94: // MEMOIZE
-		m.memo[uint64(len(m.memo))] = m.top()
+		m.remember(uint64(len(m.memo)))
 	case 'q', 'r': // BINPUT, LONG_BINPUT
-		m.memo[operand] = m.top()
+		m.remember(operand)
 	case 'h', 'j': // BINGET, LONG_BINGET
-		if m.stack = append(m.stack, m.memo[operand]); m.memo[operand] == nil {
+		if operand >= uint64(len(m.memo)) || m.memo[operand].object == nil {
 			m.fail(errDamaged)
+			return
 		}
+		m.push(m.memo[operand])
 	case 'c': // GLOBAL
 		m.global(m.line(), m.line())
 	case 0x93: // STACK_GLOBAL
@@ -178,17 +196,33 @@ func (m *machine) line() []byte {
 	return line
 }
 
-func (m *machine) push(v value) { m.stack = append(m.stack, &v) }
+func (m *machine) push(v value) {
+	m.spend(valueSize)
+	m.stack = append(m.stack, v)
+}
 
-func (m *machine) top() *value {
+// remember puts the top of the stack in the memo. Picklers number from 0 or 1 up.
+func (m *machine) remember(index uint64) {
+	if index > uint64(len(m.memo))+1 {
+		m.fail(errDamaged)
+		return
+	}
+	for index >= uint64(len(m.memo)) {
+		m.spend(valueSize)
+		m.memo = append(m.memo, value{})
+	}
+	m.memo[index] = m.top()
+}
+
+func (m *machine) top() value {
 	if len(m.stack) == 0 {
 		m.fail(errDamaged)
-		return &value{}
+		return noValue
 	}
 	return m.stack[len(m.stack)-1]
 }
 
-func (m *machine) pop() *value {
+func (m *machine) pop() value {
 	v := m.top()
 	m.stack = m.stack[:max(len(m.stack)-1, 0)]
 	return v
@@ -204,7 +238,7 @@ func (m *machine) mark() int {
 	return last
 }
 
-func (m *machine) popFrom(first int) (items []*value) {
+func (m *machine) popFrom(first int) (items []value) {
 	if first < 0 || first > len(m.stack) {
 		m.fail(errDamaged)
 		return nil
@@ -213,7 +247,7 @@ func (m *machine) popFrom(first int) (items []*value) {
 	return items
 }
 
-func (m *machine) extend(want kind, items []*value) {
+func (m *machine) extend(want kind, items []value) {
 	container := m.top()
 	if container.kind != want || want == dict && len(items)%2 != 0 {
 		m.fail(errDamaged)

@@ -1,4 +1,4 @@
-package npy
+package array
 
 import (
 	"bytes"
@@ -9,16 +9,18 @@ import (
 	"strings"
 
 	"github.com/pacstl/pacstl/internal/text"
-	"github.com/pacstl/pacstl/reach/files/internal/array"
 )
+
+// MaxText bounds an array of text, which is of use only as names.
+const MaxText = 1 << 20
 
 var (
 	sizes = map[byte][]int{'f': {2, 4, 8}, 'i': {1, 2, 4, 8}, 'u': {1, 2, 4, 8}, 'b': {1}}
 	ticks = map[string]int64{"8[s]": 1, "8[ms]": 1e3, "8[us]": 1e6, "8[ns]": 1e9}
 )
 
-// ParseType reads a dtype such as "<f8". An empty one stands for a list of fields.
-func ParseType(dtype string) (t array.Type, err error) {
+// ParseType reads a NumPy dtype such as "<f8". An empty one stands for a list of fields.
+func ParseType(dtype string) (t Type, err error) {
 	t.Big = strings.HasPrefix(dtype, ">")
 	code := strings.TrimLeft(dtype, "<>|=")
 	if code == "" || code[0] == 'V' {
@@ -30,12 +32,14 @@ func ParseType(dtype string) (t array.Type, err error) {
 	case slices.Contains(sizes[t.Kind], t.Size):
 	case (t.Kind == 'M' || t.Kind == 'm') && ticks[code[1:]] > 0:
 		t.Size, t.PerSecond = 8, ticks[code[1:]]
-	case IsText(t) && t.Size > 0 && t.Size <= maxText:
+	case t.IsText() && t.Size > 0 && t.Size <= MaxText:
 		if t.Kind == 'U' {
 			t.Size *= 4
 		}
 	case t.Kind == 'O':
-		err = errors.New("it is an array of Python objects, as runs of different lengths give; cut them to one length and save np.array(runs, dtype=float)")
+		t.Size = 8
+	case t.Kind == 'M' || t.Kind == 'm':
+		err = fmt.Errorf("its times have the type %s; save them in s, ms, us or ns, as with .astype(\"%c8[ms]\")", text.Quote(dtype), t.Kind)
 	case t.Kind == 'c':
 		err = errors.New("it holds complex numbers; save the real and imaginary parts as states of their own")
 	default:
@@ -45,11 +49,11 @@ func ParseType(dtype string) (t array.Type, err error) {
 }
 
 // IsText reports whether elements of type t are strings.
-func IsText(t array.Type) bool { return t.Kind == 'U' || t.Kind == 'S' }
+func (t Type) IsText() bool { return t.Kind == 'U' || t.Kind == 'S' }
 
 // SetText fills in a.Strings from the elements in data, or a.Fault if they are not all there.
-func SetText(a *array.Array, data []byte) {
-	if len(data) != a.Len()*a.Type.Size || len(data) > maxText {
+func (a *Array) SetText(data []byte) {
+	if len(data) != a.Len()*a.Type.Size || len(data) > MaxText {
 		a.Fault = errors.New("it holds text, not numbers")
 		return
 	}
@@ -57,7 +61,7 @@ func SetText(a *array.Array, data []byte) {
 	for element := range slices.Chunk(data, a.Type.Size) {
 		if a.Type.Kind == 'U' {
 			points := make([]float64, len(element)/4)
-			array.Type{Kind: 'u', Size: 4, Big: a.Type.Big}.Decode(points, element)
+			Type{Kind: 'u', Size: 4, Big: a.Type.Big}.Decode(points, element)
 			element = nil
 			for _, c := range points {
 				element = append(element, string(rune(uint32(c)))...)
