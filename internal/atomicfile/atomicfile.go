@@ -19,7 +19,7 @@ import (
 const maxLinks = 40
 
 // Write replaces the file at path with what write produces, through a buffer.
-// The file keeps its permissions, and a symbolic link stays a link. Devices and
+// The file keeps its owner and mode, and a symbolic link stays a link. Devices and
 // pipes cannot be replaced, and are written directly. An error from write is
 // returned as it is; the others name path.
 func Write(path string, write func(io.Writer) error) error {
@@ -76,6 +76,7 @@ func replace(path string, old fs.FileInfo, write func(io.Writer) error) error {
 	temporary := fmt.Sprintf("%s.pacstl-%016x.tmp", folder, rand.Uint64())
 	complete := func(f *os.File) error {
 		if old != nil {
+			copyOwner(f, old)
 			_ = f.Chmod(mode) // undoes the umask; some file systems have no modes
 		}
 		if err := fill(path, f, write); err != nil {
