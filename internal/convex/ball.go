@@ -104,14 +104,27 @@ func (b *ball) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
 	return found
 }
 
-func (b *ball) Gauge() Gauge {
+func (b *ball) Gauge() Gauge { return upperGauge(b) }
+
+func (b *ball) estimator() estimator {
 	delta := make([]float64, len(b.c))
-	return func(x []float64) float64 {
+	gauge := func(x []float64) float64 {
 		for i, c := range b.c {
 			delta[i] = x[i] - c
 		}
 		return ratio(norm(delta), b.radius)
 	}
+	holds := func(x []float64) bool {
+		var square sum
+		for i, c := range b.c {
+			hi, lo := twoSum(x[i], -c)
+			square.addSum(hi, sum{hi: hi, lo: 2 * lo})
+			square.add(lo, lo)
+		}
+		square.add(-b.radius, b.radius)
+		return square.bounds().Hi <= 0
+	}
+	return estimator{gauge: gauge, relative: float64(len(b.c)+4) * eps, holds: holds}
 }
 
 func (b *ball) Scale(s float64) (Set, error) {

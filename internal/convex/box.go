@@ -85,23 +85,32 @@ func (b *box) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
 	return separableNorm(b, n, goal, w)
 }
 
-func (b *box) Gauge() Gauge {
-	return func(x []float64) (g float64) {
-		for i, c := range b.c {
-			face := b.upper[i]
-			if x[i] < c {
-				face = b.lower[i]
-			}
-			r := ratio(math.Abs(x[i]-c), math.Abs(face-c))
-			if r == 1 && (x[i] < b.lower[i] || x[i] > b.upper[i]) {
-				r = 1 + eps
-			}
-			if r > g {
-				g = r
-			}
+func (b *box) Gauge() Gauge { return upperGauge(b) }
+
+func (b *box) estimator() estimator {
+	return estimator{gauge: b.gauge, relative: 2 * eps, holds: b.holds}
+}
+
+func (b *box) gauge(x []float64) (g float64) {
+	for i, c := range b.c {
+		face := b.upper[i]
+		if x[i] < c {
+			face = b.lower[i]
 		}
-		return g
+		if r := ratio(math.Abs(x[i]-c), math.Abs(face-c)); r > g {
+			g = r
+		}
 	}
+	return g
+}
+
+func (b *box) holds(x []float64) bool {
+	for i, lower := range b.lower {
+		if !(lower <= x[i] && x[i] <= b.upper[i]) {
+			return false
+		}
+	}
+	return true
 }
 
 func (b *box) Scale(s float64) (Set, error) {

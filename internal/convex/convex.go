@@ -36,8 +36,12 @@ type Set interface {
 	// Norm bounds n over the set.
 	Norm(n *Norm, goal Goal, w *Workspace) Bracket
 
-	// Gauge prepares to measure how far states lie from the centre.
+	// Gauge prepares to measure how far states lie from the centre. It rounds
+	// up: a state whose gauge is at most s is in the set that Scale(s) returns.
 	Gauge() Gauge
+
+	// estimator is what Gauge is made from.
+	estimator() estimator
 
 	// Scale returns the set scaled about its centre by a finite s ≥ 0.
 	Scale(s float64) (Set, error)
@@ -47,8 +51,8 @@ type Set interface {
 }
 
 // Gauge returns the least factor by which a set must be scaled about its
-// centre to contain x: at most 1 inside, +Inf off a flat set. It never returns
-// less than the truth, beyond rounding. One Gauge serves one goroutine.
+// centre to contain x: at most 1 inside, and +Inf off a flat set, beyond rounding
+// if that is tilted. One Gauge serves one goroutine.
 type Gauge func(x []float64) float64
 
 // Quadratic is the function G·δ + δᵀPδ, with P symmetric.

@@ -165,13 +165,24 @@ func (e *ellipsoid) lift(_ []int, u, x []float64) {
 	}
 }
 
-func (e *ellipsoid) Gauge() Gauge {
+func (e *ellipsoid) Gauge() Gauge { return upperGauge(e) }
+
+func (e *ellipsoid) estimator() estimator {
 	if e.d.Kind == Preimage {
-		return e.preimageGauge()
+		return e.preimageEstimator()
 	}
 	var w Workspace
 	w.floats.block = make([]float64, 3*e.n*(e.n+1)) // the image and its whitening
-	return newFrame(e.c, e.project(w.firstVars(e.n), &w), &w).gauge()
+	all := w.firstVars(e.n)
+	found := newWhitener(e.c, e.project(all, &w), &w).estimator()
+	if e.aligned(all) {
+		found.holds = func(x []float64) bool {
+			return inUnitBall(e.n, func(i int) interval.Interval {
+				return alongAxis(x[i], e.c[i], interval.Sqrt(interval.Point(e.q[i*e.n+i])))
+			})
+		}
+	}
+	return found
 }
 
 func (e *ellipsoid) Scale(s float64) (Set, error) {

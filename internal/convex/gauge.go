@@ -3,7 +3,62 @@ package convex
 import (
 	"math"
 	"slices"
+
+	"github.com/pacstl/pacstl/internal/interval"
 )
+
+// Holdout runs are counted by their gauges, and signals that saturate put many
+// of them exactly on a boundary. So a gauge is an estimate raised by a bound on
+// its error. Where that leaves open whether a state is in the set, exact
+// arithmetic decides if it can, and otherwise the state counts as outside.
+
+// estimator is a gauge rounded to nearest, and what is known of its error.
+type estimator struct {
+	gauge Gauge
+
+	// The truth is at most (gauge + absolute)/(1 − relative). The errors also
+	// cover whatever Scale does not round outward.
+	absolute, relative float64
+
+	// holds, unless nil, reports whether x is seen to be in the set.
+	holds func(x []float64) bool
+}
+
+// NearestGauge is s.Gauge rounded to nearest: for display, and not for counting.
+func NearestGauge(s Set) Gauge { return s.estimator().gauge }
+
+func upperGauge(s Set) Gauge {
+	e, center := s.estimator(), s.Center()
+	factor := ratio(1+4*eps, max(1-e.relative, 0))
+	return func(x []float64) float64 {
+		g := e.gauge(x)
+		if g <= e.absolute && slices.Equal(x, center) {
+			return 0
+		}
+		upper := (g + e.absolute + underflow) * factor
+		if upper > 1 && g <= (1+e.absolute)*factor && e.holds != nil && e.holds(x) {
+			return 1
+		}
+		return ratio(upper, 1)
+	}
+}
+
+// inUnitBall reports whether the vector with entries within entry(i) is seen to be no longer than 1.
+func inUnitBall(n int, entry func(i int) interval.Interval) bool {
+	square := 0.0
+	for i := range n {
+		square = interval.AddUp(square, interval.Square(entry(i)).Hi)
+	}
+	return square <= 1
+}
+
+// alongAxis encloses (x − c)/semiAxis, where 0/0 is 0.
+func alongAxis(x, c float64, semiAxis interval.Interval) interval.Interval {
+	if x == c {
+		return interval.Point(0)
+	}
+	return interval.Div(interval.Sub(interval.Point(x), interval.Point(c)), semiAxis)
+}
 
 // ratio returns a/b for a, b ≥ 0, with 0/0 = 0 and +Inf in place of NaN.
 func ratio(a, b float64) float64 {
@@ -16,8 +71,8 @@ func ratio(a, b float64) float64 {
 	return math.Inf(1)
 }
 
-// frame takes states to a set's whitened coordinates.
-type frame struct {
+// whitener takes states to the coordinates in which a set is round.
+type whitener struct {
 	whitened
 	domain  domain
 	cols    int
@@ -25,15 +80,19 @@ type frame struct {
 	inverse []float64 // rank×rank: z from the leading entries of δ, in order
 	follow  []float64 // the other entries of δ from the leading ones, on a flat set
 	slack   []float64 // by dimension: how far rounding may put a state off a flat set
+	errors  []float64 // by dimension: bounds the rounding of δ and of the set, per unit of gauge
 	delta   []float64 // in order
 	w       *Workspace
 }
 
-func newFrame(c []float64, im image, w *Workspace) *frame {
+func newWhitener(c []float64, im image, w *Workspace) *whitener {
 	n := len(c)
-	f := &frame{domain: im.domain, c: c, mean: make([]float64, n), slack: make([]float64, n), delta: make([]float64, n), w: w}
+	f := &whitener{domain: im.domain, c: c, mean: make([]float64, n), slack: make([]float64, n), errors: make([]float64, n), delta: make([]float64, n), w: w}
 	if im.domain == cube {
 		im.dropZeroColumns()
+	}
+	for i, reach := range im.reach {
+		f.errors[i] = im.blur[i] + float64(2*n+8)*eps*reach
 	}
 	if im.domain == simplex {
 		for i := range n {
@@ -92,9 +151,23 @@ func (im *image) dropZeroColumns() {
 	im.cols = len(kept)
 }
 
-// gauge returns the set's gauge: a norm of a linear function of δ where the
+// magnify returns the most gauge that errors of the given sizes, by dimension, can make.
+func (f *whitener) magnify(errors []float64) float64 {
+	z := make([]float64, f.rank)
+	for at := range z {
+		for j, x := range Row(f.inverse, at, f.rank) {
+			z[at] += math.Abs(x) * errors[f.order[j]]
+		}
+	}
+	if f.domain == simplex { // see newRay
+		return norm(z) * float64(f.cols)
+	}
+	return norm(z)
+}
+
+// estimator returns the set's gauge: a norm of a linear function of δ where the
 // set is an ellipsoid or a parallelotope, and otherwise a linear program.
-func (f *frame) gauge() Gauge {
+func (f *whitener) estimator() estimator {
 	r, m, measure := f.rank, f.inverse, norm
 	switch {
 	case f.domain == sphere || r == 0:
@@ -110,7 +183,7 @@ func (f *frame) gauge() Gauge {
 	}
 	a := newPanels(m, r, r)
 	z := make([]float64, a.rows)
-	return func(x []float64) float64 {
+	gauge := func(x []float64) float64 {
 		delta := f.delta[:len(f.order)]
 		for at, i := range f.order {
 			delta[at] = x[i] - f.c[i] - f.mean[i]
@@ -125,6 +198,7 @@ func (f *frame) gauge() Gauge {
 		}
 		return g
 	}
+	return estimator{gauge: gauge, relative: f.magnify(f.errors) + float64(f.cols)*eps}
 }
 
 // panels is a matrix laid out for fast products: four rows at a time, column

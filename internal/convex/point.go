@@ -32,6 +32,8 @@ func constant(v interval.Interval) Bracket {
 	return Bracket{Outer: v, Inner: interval.Interval{Lo: v.Hi, Hi: v.Lo}}
 }
 
+func (p *point) estimator() estimator { return estimator{gauge: p.Gauge()} }
+
 func (p *point) Gauge() Gauge {
 	return func(x []float64) float64 {
 		if slices.Equal(x, p.x) {

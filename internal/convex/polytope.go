@@ -118,10 +118,29 @@ func (p *polytope) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {
 
 func (p *polytope) Norm(n *Norm, goal Goal, w *Workspace) Bracket { return solveNorm(p, n, goal, w) }
 
-func (p *polytope) Gauge() Gauge {
+func (p *polytope) Gauge() Gauge { return upperGauge(p) }
+
+func (p *polytope) estimator() estimator {
 	var w Workspace
 	im := p.project(w.firstVars(len(p.c)), &w)
-	return newFrame(p.c, im, &w).gauge()
+	f, spacing := newWhitener(p.c, im, &w), make([]float64, len(p.c))
+	for i, c := range p.c {
+		spacing[i] = eps * math.Abs(c)
+	}
+	// The centre is rounded, and so are the vertices that Scale makes.
+	e := f.estimator()
+	e.absolute, e.holds = 2*f.magnify(spacing), p.isVertex
+	e.relative += e.absolute
+	return e
+}
+
+func (p *polytope) isVertex(x []float64) bool {
+	for j := range p.count() {
+		if slices.Equal(x, p.vertex(j)) {
+			return true
+		}
+	}
+	return false
 }
 
 func (p *polytope) Scale(s float64) (Set, error) {

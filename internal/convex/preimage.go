@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/pacstl/pacstl/internal/interval"
 )
 
 var errSingular = errors.New("the matrix A is singular, or too nearly so to invert, so ‖Ax − b‖ ≤ 1 is not a bounded set; " +
@@ -124,12 +126,12 @@ func (e *ellipsoid) findCenter() {
 	}
 }
 
-// preimageGauge is ‖Ax − b‖, taken about the centre so that nothing cancels.
-func (e *ellipsoid) preimageGauge() Gauge {
-	r, _ := e.residual()
+// preimageEstimator is ‖Ax − b‖, taken about the centre so that nothing cancels.
+func (e *ellipsoid) preimageEstimator() estimator {
+	r, err := e.residual()
 	a := newPanels(e.d.Matrix, e.n, e.n)
 	delta, z := make([]float64, e.n), make([]float64, a.rows)
-	return func(x []float64) float64 {
+	gauge := func(x []float64) float64 {
 		for i, c := range e.c {
 			delta[i] = x[i] - c
 		}
@@ -137,6 +139,19 @@ func (e *ellipsoid) preimageGauge() Gauge {
 		AddScaled(z, -1, r)
 		return ratio(norm(z), 1)
 	}
+	holds := func(x []float64) bool {
+		return inUnitBall(e.n, func(i int) interval.Interval {
+			s := sumProducts(Row(e.d.Matrix, i, e.n), x)
+			s.add(-1, e.d.Vector[i])
+			return s.bounds()
+		})
+	}
+	sizes := make([]float64, e.n) // of the terms of Aδ, on the set
+	for i, x := range e.d.Matrix {
+		sizes[i/e.n] += math.Abs(x) * e.axes[i%e.n].reach
+	}
+	// Scale may take the rounded centre for the true one, which is ‖r‖ away.
+	return estimator{gauge, 2 * (norm(r) + err), float64(2*e.n+4) * eps * norm(sizes), holds}
 }
 
 // scalePreimage divides A and b by s, raised to outweigh the rounding of the

@@ -84,10 +84,12 @@ func (z *zonotope) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {
 
 func (z *zonotope) Norm(n *Norm, goal Goal, w *Workspace) Bracket { return solveNorm(z, n, goal, w) }
 
-func (z *zonotope) Gauge() Gauge {
+func (z *zonotope) Gauge() Gauge { return upperGauge(z) }
+
+func (z *zonotope) estimator() estimator {
 	var w Workspace
 	im := z.project(w.firstVars(len(z.d.Vector)), &w)
-	return newFrame(z.d.Vector, im, &w).gauge()
+	return newWhitener(z.d.Vector, im, &w).estimator()
 }
 
 func (z *zonotope) Scale(s float64) (Set, error) {
