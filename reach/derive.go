@@ -18,6 +18,9 @@ func (t *Tube) derive(edit func(d *tube.Data) error) (*Tube, error) {
 	if err := edit(&d); err != nil {
 		return nil, err
 	}
+	if d.Scores == nil {
+		d.ScoreModes = nil
+	}
 	return seal(d)
 }
 

@@ -100,6 +100,52 @@ func (s Set) Center() []float64 {
 	return slices.Clone(s.open().Center())
 }
 
+// Kind is the way in which a set is written down.
+type Kind int
+
+// The kinds, by the function that makes each, with what [Set.Numbers] returns.
+const (
+	KindPoint       Kind = iota + 1 // the state; no rows
+	KindEllipsoid                   // the centre; the shape
+	KindEllipsoidAb                 // b; A
+	KindBall                        // the centre; the radius, 1×1
+	KindBox                         // the lower corner; the upper corner, 1×n
+	KindZonotope                    // the centre; the generators
+	KindPolytope                    // the centre; the vertices
+)
+
+// String returns the name of the figure, which is "ellipsoid" for both spellings.
+func (k Kind) String() string {
+	if k < KindPoint || k > Kind(convex.NumKinds) {
+		return fmt.Sprintf("Kind(%d)", int(k))
+	}
+	return convex.Kind(k - 1).String()
+}
+
+// Kind returns the set's kind, which is 0 for the zero Set.
+func (s Set) Kind() Kind {
+	if s.open() == nil {
+		return 0
+	}
+	return Kind(s.open().Description().Kind) + 1
+}
+
+// Numbers returns the numbers that define the set. Its [Kind] says what they are.
+func (s Set) Numbers() (vector []float64, matrix mat.Matrix) {
+	if s.open() == nil {
+		return nil, Rows()
+	}
+	d := s.open().Description()
+	vector, entries := slices.Clone(d.Vector), slices.Clone(d.Matrix)
+	switch d.Kind.Spelling().Layout {
+	case convex.OneNumber:
+		return vector, rowMatrix{entries}
+	case convex.MoreRows:
+		vector, entries = s.Center(), append(vector, entries...)
+	}
+	return vector, rowMatrix(slices.Collect(slices.Chunk(entries, len(vector))))
+}
+
 // String names the set's figure and gives its centre.
 func (s Set) String() string {
 	if s.open() == nil {

@@ -96,7 +96,7 @@ func certify(ctx context.Context, data *tube.Data, holdout *source, options Cert
 		readings++
 	}
 	progress := newProgress(options.Progress, readings*float64(samples))
-	sets, err := setsOf(data)
+	sets, err := data.AsSets()
 	if err != nil {
 		return Certificate{}, err
 	}
@@ -168,25 +168,6 @@ func allowedMisses(epsilon float64, samples int, beta float64) (int, error) {
 			epsilon, beta, binomial.SamplesNeeded(epsilon, beta), samples)
 	}
 	return misses, nil
-}
-
-// setsOf returns a tube's sets, making points of a plain trace.
-func setsOf(data *tube.Data) ([]convex.Set, error) {
-	if data.Sets != nil {
-		return data.Sets, nil
-	}
-	sets := make([]convex.Set, len(data.Times))
-	for i := range sets {
-		point := convex.Description{Kind: convex.Point}
-		for _, column := range data.Columns {
-			point.Vector = append(point.Vector, column[i])
-		}
-		var err error
-		if sets[i], err = convex.New(point); err != nil {
-			return nil, err
-		}
-	}
-	return sets, nil
 }
 
 // rescale scales the sets to the (misses+1)-th largest score, and returns them
