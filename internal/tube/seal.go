@@ -12,7 +12,7 @@ import (
 // Seal checks d and returns it as a tube, which keeps d's slices.
 func Seal(d Data) (*Sealed, error) {
 	for _, check := range []func() error{
-		d.checkTimes, d.checkStates, d.checkNames, d.checkGuarantees,
+		d.checkTimes, d.checkStates, d.checkDim, d.checkNames, d.checkGuarantees,
 		d.checkScoreModes, d.checkPreparation, d.checkLimits, d.checkDerived, d.checkGiven,
 	} {
 		if err := check(); err != nil {
@@ -82,9 +82,6 @@ func (d *Data) checkStates() error {
 		if err := d.checkSets(sets); err != nil {
 			return d.InMode(k, err)
 		}
-	}
-	if d.Dim() == 0 {
-		return errors.New("the tube has no dimensions")
 	}
 	for j, column := range d.Columns {
 		if len(column) != len(d.Times) {

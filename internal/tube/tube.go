@@ -99,13 +99,6 @@ type Provenance struct {
 	Calibration []uint64 // the same for those that chose the sets' scale
 }
 
-// Skipped is a column of a table that could not be read as numbers. It is an
-// error only for a spec that uses it.
-type Skipped struct {
-	Name   string
-	Reason error // names the file, the line and the cause
-}
-
 // Dim returns the number of dimensions.
 func (d *Data) Dim() int {
 	switch {
