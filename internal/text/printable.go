@@ -1,6 +1,7 @@
 package text
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 	"unicode"
@@ -43,4 +44,24 @@ func Quote(s string) string {
 		end--
 	}
 	return strconv.Quote(s[:end] + "…")
+}
+
+// List joins names for a message, and cuts a long list short.
+func List(names []string) string {
+	const most = 16
+	var b strings.Builder
+	for i, name := range names {
+		if i > 0 {
+			b.WriteString(", ")
+		}
+		if i == most {
+			fmt.Fprintf(&b, "and %d more", len(names)-most)
+			break
+		}
+		if quoted := Quote(name); name == "" || quoted != `"`+name+`"` || strings.Contains(name, ",") {
+			name = quoted
+		}
+		b.WriteString(name)
+	}
+	return b.String()
 }

@@ -149,10 +149,10 @@ func TestHeadersDecideNoAllocation(t *testing.T) {
 	runTextCases(t, []textCase{
 		{string(huge), o, "error: …less data than its header says"},
 		{string(npy.AppendHeader(nil, 0, 2e9)), o, "error: f: it is empty (0×2000000000)"},
-		{archive.String(), o, "error: …limit of 128 MB…"},
-		{doubling + ".", o, "error: …far larger than the file…"},
+		{archive.String(), o, "error: …header is damaged…"},
+		{doubling + ".", o, "error: …far more memory than its size…"},
 		{"\x80\x04\x8e\xff\xff\xff\xff\xff\xff\xff\x7f.", o, "error: …cut short…"},
-		{"\x80\x04" + strings.Repeat("(", 3<<20), o, "error: …more operations than the limit…"},
+		{"\x80\x04" + strings.Repeat("(", 3<<20), o, "error: …cut short or damaged…"},
 	})
 }
 

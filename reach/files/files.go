@@ -4,9 +4,9 @@
 // v7, and Python pickles, which it treats as data and never executes. A file's
 // format is told from its content. docs/reference/formats.md describes each.
 //
-// Nothing is guessed or dropped in silence. What a file leaves open is an error
-// that names the pacstl flag that settles it, which is a field of [Options]
-// here. Time and memory are linear in the size of the input, and a damaged file
+// Nothing is guessed or dropped in silence. What a file leaves open is a
+// [reach.OptionError] that names the field of [Options] that settles it.
+// Time and memory are linear in the size of the input, and a damaged file
 // gives an error. A failed write leaves the old file whole. Every function is
 // safe to call from several goroutines.
 package files
@@ -14,7 +14,6 @@ package files
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
@@ -66,9 +65,38 @@ type Options struct {
 	// RelativeTimes counts the times of each trajectory of samples from its first.
 	RelativeTimes bool
 
+	// Gaps is "hold" to have an empty cell, a NaN or a missing key keep the signal's
+	// last value. Before its first value, a signal is then unknown.
+	Gaps string
+
+	// Repeated says which of several different rows at one time counts: the
+	// "first", the "last", or for a trace their "range" as an interval.
+	Repeated string
+
+	// Resample, if not 0, puts a trace or runs on an even grid with this step,
+	// from their first time on.
+	Resample float64
+
+	// Interpolate gives the values on that grid: "hold", the default, or "linear".
+	Interpolate string
+
+	// AfterEnd is "hold" to have a run that ends before the longest keep its last state.
+	AfterEnd string
+
+	// Angles names signals in radians, which are unwrapped: a jump of 2π is no jump.
+	Angles []string
+
+	// Signals, if not nil, names all that the caller will read, so that other
+	// signals need not be loaded. Samples have just these states. It is no error
+	// if the file lacks some of them.
+	Signals []string
+
 	// Notice, if not nil, is told of whatever is left unread or unused. It is
 	// called before the function that was given it returns.
 	Notice func(message string)
+
+	// Warn, if not nil, takes the place of Notice, and gets errors for [reach.Message] to word.
+	Warn func(warning error)
 }
 
 // ReadTube reads a tube, or a trace as a tube of points. The path may be a
@@ -78,15 +106,37 @@ type Options struct {
 // for a spec that uses it. Columns x_lo and x_hi make x an interval. Dates and
 // epoch nanoseconds become seconds from the first row.
 func ReadTube(path string, o Options) (*reach.Tube, error) {
-	sealed, err := datafile.ReadTube(path, datafile.Options(o))
-	return (*reach.Tube)(sealed), err
+	return datafile.ReadTube(path, datafile.Options(o))
 }
+
+// ReadInputs reads a table of inputs that goes with other data, for which o was
+// made. It leaves aside the options that describe one file, such as Names and Variable.
+func ReadInputs(path string, o Options) (*reach.Tube, error) {
+	return datafile.ReadInputs(path, datafile.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice, Warn: o.Warn}, o.Signals)
+}
+
+// Content is what a file turned out to hold: a tube or trace, or else samples.
+type Content struct {
+	Format  string // as people know it, such as "CSV" or "tube.bin"
+	Tube    *reach.Tube
+	Samples reach.Samples
+	Untimed bool // neither the file nor Dt gives times, so they are 0, 1, 2, …
+}
+
+// Read reads a file of which it is not known what it holds.
+func Read(path string, o Options) (*Content, error) {
+	c, err := datafile.Read(path, datafile.Options(o))
+	return (*Content)(c), err
+}
+
+// IsData reports whether path holds data, as against a spec or a compiled one.
+// It does not open a pipe, which could be read only once.
+func IsData(path string) bool { return datafile.IsData(path) }
 
 // DecodeTube is [ReadTube] for a file's content, as go:embed provides it. The
 // name serves only for messages, and data is not kept.
 func DecodeTube(name string, data []byte, o Options) (*reach.Tube, error) {
-	sealed, err := datafile.DecodeTube(name, data, datafile.Options(o))
-	return (*reach.Tube)(sealed), err
+	return datafile.DecodeTube(name, data, datafile.Options(o))
 }
 
 // WriteTube writes t as JSON if path ends in .json, as CSV if it ends in .csv,
@@ -105,11 +155,7 @@ func WriteTube(path string, t *reach.Tube) error {
 // stay as it is, but nothing needs closing. Only a pipe, a pickle and runs
 // whose rows are interleaved are held in memory.
 func OpenSamples(path string, o Options) (reach.Samples, error) {
-	s, err := datafile.OpenSamples(path, datafile.Options(o))
-	if err != nil {
-		return nil, err
-	}
-	return samples{s}, nil
+	return datafile.OpenSamples(path, datafile.Options(o))
 }
 
 // WriteSamples writes s as .npy, .npz or one long CSV, by the extension of path.
@@ -118,17 +164,5 @@ func WriteSamples(ctx context.Context, path string, s reach.Samples) error {
 	if s == nil {
 		return errors.New("there are no samples to write")
 	}
-	return datafile.WriteSamples(ctx, path, &datafile.Samples{Layout: datafile.Layout(s.Layout()), Each: s.Each})
-}
-
-type samples struct{ file *datafile.Samples }
-
-func (s samples) Layout() reach.Layout {
-	l := reach.Layout(s.file.Layout)
-	l.Names, l.Times = slices.Clone(l.Names), slices.Clone(l.Times)
-	return l
-}
-
-func (s samples) Each(ctx context.Context, visit func(trajectory []float64) error) error {
-	return s.file.Each(ctx, visit)
+	return datafile.WriteSamples(ctx, path, s)
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/reach/files/internal/datafile"
 	"github.com/pacstl/pacstl/reach/files/internal/tubebin"
@@ -53,8 +54,8 @@ func fuzz(f *testing.F, pattern string, mend func([]byte) []byte, seeds ...strin
 	})
 }
 
-func checkSamples(t *testing.T, s *datafile.Samples) {
-	l, count := s.Layout, 0
+func checkSamples(t *testing.T, s reach.Samples) {
+	l, count := s.Layout(), 0
 	if l.Names != nil && len(l.Names) != l.Dim || len(slices.Compact(slices.Clone(l.Times))) != len(l.Times) || !slices.IsSorted(l.Times) {
 		t.Fatalf("the layout is %v", l)
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -24,10 +25,17 @@ func seal(t testing.TB, d tube.Data) *reach.Tube {
 	return (*reach.Tube)(sealed)
 }
 
+// worded returns an error's text with its options spelt as flags.
+func worded(err error) string {
+	return reach.Message(err, func(option, value string) string {
+		return strings.TrimSpace("-" + strings.ToLower(regexp.MustCompile("[A-Z]").ReplaceAllString(option, "-$0")) + " " + value)
+	})
+}
+
 // brief spells a tube's names, times and states, or the error in its place.
 func brief(t *reach.Tube, err error) string {
 	if err != nil {
-		return "error: " + err.Error()
+		return "error: " + worded(err)
 	}
 	d := open(t)
 	s := fmt.Sprint(d.Names, d.Times)
@@ -38,7 +46,7 @@ func brief(t *reach.Tube, err error) string {
 		s += fmt.Sprint(" ", set.Description())
 	}
 	for _, skipped := range d.Skipped {
-		s += fmt.Sprintf("; without %s (%v)", skipped.Name, skipped.Reason)
+		s += fmt.Sprintf("; without %s (%v)", skipped.Name, worded(skipped.Reason))
 	}
 	return s
 }
@@ -46,7 +54,7 @@ func brief(t *reach.Tube, err error) string {
 // whole spells everything that a file stores, to the last bit.
 func whole(t *reach.Tube, err error) string {
 	if err != nil {
-		return "error: " + err.Error()
+		return "error: " + worded(err)
 	}
 	d := open(t)
 	var kinds []uint8
@@ -60,11 +68,11 @@ func whole(t *reach.Tube, err error) string {
 func briefSamples(t testing.TB, path string, o files.Options) string {
 	s, err := files.OpenSamples(path, o)
 	if err != nil {
-		return "error: " + err.Error()
+		return "error: " + worded(err)
 	}
 	var all [][]float64
 	if err := s.Each(t.Context(), func(x []float64) error { all = append(all, slices.Clone(x)); return nil }); err != nil {
-		return "error: " + err.Error()
+		return "error: " + worded(err)
 	}
 	return fmt.Sprint(s.Layout(), all)
 }
@@ -72,7 +80,7 @@ func briefSamples(t testing.TB, path string, o files.Options) string {
 // listen makes o collect its notices. The result adds them to a text.
 func listen(o *files.Options) func(string) string {
 	notices := ""
-	o.Notice = func(message string) { notices += "; notice: " + message }
+	o.Warn = func(err error) { notices += "; notice: " + worded(err) }
 	return func(text string) string { return text + notices }
 }
 

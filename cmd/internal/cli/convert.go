@@ -2,13 +2,16 @@ package cli
 
 import (
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
-	"github.com/pacstl/pacstl/reach/files/bridge"
+	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/files"
 )
 
 func convertCommand() *cobra.Command {
@@ -29,15 +32,18 @@ output.`,
   pacstl convert runs/ -o runs.npz`,
 		Args: oneArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			content, err := bridge.Read(args[0], bridge.Options(data.options(cmd)), !strings.HasSuffix(output, ".npy"))
+			content, err := files.Read(args[0], data.options(cmd))
 			if err != nil {
 				return err
 			}
-			if sameFile(args[0], output) && content.Format != bridge.JSON && content.Format != bridge.Binary {
+			if content.Untimed && !strings.HasSuffix(output, ".npy") {
+				return fmt.Errorf("%s: there are no times; give the step with --dt, or their column with --time-column", args[0])
+			}
+			if sameFile(args[0], output) && content.Format != "JSON" && content.Format != "tube.bin" {
 				return fmt.Errorf("-o %s would overwrite the input, and lose whatever in it is not read", output)
 			}
 			if content.Tube != nil {
-				return convertTube(cmd, output, tube.Open(content.Tube))
+				return convertTube(cmd, output, content.Tube)
 			}
 			return convertSamples(cmd, output, content)
 		},
@@ -48,24 +54,25 @@ output.`,
 	return cmd
 }
 
-func convertTube(cmd *cobra.Command, output string, d *tube.Data) error {
-	if err := bridge.WriteTube(output, d); err != nil {
+func convertTube(cmd *cobra.Command, output string, t *reach.Tube) error {
+	if err := files.WriteTube(output, t); err != nil {
 		return err
 	}
-	for _, skipped := range d.Skipped {
-		warn(cmd, fmt.Sprintf("%s is left out: %v", text.Quote(skipped.Name), skipped.Reason))
+	for _, skipped := range tube.Open((*tube.Sealed)(t)).Skipped {
+		warn(cmd, fmt.Sprintf("%s is left out: %v", text.Quote(skipped.Name), report.Message(skipped.Reason)))
 	}
 	return nil
 }
 
-func convertSamples(cmd *cobra.Command, output string, content *bridge.Content) error {
-	if err := bridge.WriteSamples(cmd.Context(), output, content.Samples); err != nil {
+func convertSamples(cmd *cobra.Command, output string, content *files.Content) error {
+	if err := files.WriteSamples(cmd.Context(), output, content.Samples); err != nil {
 		return err
 	}
-	l := content.Samples.Layout
-	if !bridge.KeepsLabels(output) && l.Names != nil {
-		warn(cmd, fmt.Sprintf("a .npy file keeps no names (%s) or times; .npz and .csv do", bridge.List(l.Names)))
-	} else if !bridge.KeepsLabels(output) && !content.Untimed {
+	switch extension, names := strings.ToLower(filepath.Ext(output)), content.Samples.Layout().Names; {
+	case output == "-" || extension == ".npz" || extension == ".csv":
+	case names != nil:
+		warn(cmd, fmt.Sprintf("a .npy file keeps no names (%s) or times; .npz and .csv do", text.List(names)))
+	case !content.Untimed:
 		warn(cmd, "a .npy file keeps no times; .npz and .csv do")
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/reach/files"
 )
 
@@ -51,6 +52,7 @@ func (f *dataFlags) options(cmd *cobra.Command) files.Options {
 		}
 	}
 	o.Notice = func(message string) { warn(cmd, message) }
+	o.Warn = func(err error) { warn(cmd, report.Message(err)) }
 	return o
 }
 

@@ -19,16 +19,16 @@ import (
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
-	"github.com/pacstl/pacstl/reach/files/bridge"
+	"github.com/pacstl/pacstl/reach/files"
 )
 
 // isDataFile reports whether path holds data, as against a spec or a compiled one.
-func isDataFile(path string) bool { return bridge.IsData(path) }
+func isDataFile(path string) bool { return files.IsData(path) }
 
 // dataInfo is what info says of a tube, a trace or samples.
 type dataInfo struct {
 	Kind          string            `json:"kind"`
-	Format        bridge.Format     `json:"format"`
+	Format        string            `json:"format"`
 	Trajectories  int               `json:"trajectories,omitempty"`
 	Steps         int               `json:"steps"`
 	Points        int               `json:"points,omitempty"`
@@ -60,13 +60,13 @@ type skippedInfo struct {
 // infoData describes a tube, a trace or samples. It reads all of the file, and
 // so finds any fault in it.
 func infoData(cmd *cobra.Command, path string, flags *dataFlags, asJSON bool) error {
-	content, err := bridge.Read(path, bridge.Options(flags.options(cmd)), false)
+	content, err := files.Read(path, flags.options(cmd))
 	if err != nil {
 		return err
 	}
 	info := dataInfo{Format: content.Format}
 	if content.Tube != nil {
-		info.describeTube(tube.Open(content.Tube))
+		info.describeTube(tube.Open((*tube.Sealed)(content.Tube)))
 	} else if err := info.describeSamples(cmd.Context(), content.Samples); err != nil {
 		return err
 	}
@@ -119,12 +119,12 @@ func (info *dataInfo) describeTube(d *tube.Data) {
 		}
 	}
 	for _, s := range d.Skipped {
-		info.Skipped = append(info.Skipped, skippedInfo{s.Name, s.Reason.Error()})
+		info.Skipped = append(info.Skipped, skippedInfo{s.Name, report.Message(s.Reason)})
 	}
 }
 
-func (info *dataInfo) describeSamples(ctx context.Context, samples *bridge.Samples) error {
-	l := samples.Layout
+func (info *dataInfo) describeSamples(ctx context.Context, samples reach.Samples) error {
+	l := samples.Layout()
 	info.describeAxes(l.Names, l.Dim, l.Times)
 	info.Kind, info.Trajectories, info.Points = "samples", l.Count, l.Points
 	return samples.Each(ctx, func(trajectory []float64) error {

@@ -8,26 +8,11 @@ import (
 	"strings"
 
 	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach/files/internal/array"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
-
-// spelling is a kind of set, and the names of the arrays that hold a
-// Description's Vector and Matrix for every step. They are the keys of JSON.
-type spelling struct {
-	kind           convex.Kind
-	vector, matrix string
-}
-
-var spellings = []spelling{
-	{convex.Ellipsoid, "center", "shape"},
-	{convex.Preimage, "b", "A"},
-	{convex.Ball, "center", "radius"},
-	{convex.Box, "lower", "upper"},
-	{convex.Zonotope, "center", "generators"},
-	{convex.Polytope, "", "vertices"},
-}
 
 var setSynonyms = map[string]string{"centers": "center", "centre": "center", "centres": "center", "shapes": "shape", "radii": "radius"}
 
@@ -37,19 +22,19 @@ func named(key string) func(*array.Array) bool {
 
 func (b *bundle) has(key string) bool { return slices.ContainsFunc(b.arrays, named(key)) }
 
-// spelling finds the kind of set that the arrays' names spell.
-func (b *bundle) spelling() (spelling, bool) {
-	for _, s := range spellings {
-		if b.has(s.matrix) && (s.vector == "" || b.has(s.vector)) {
-			return s, true
+// kind finds the kind of set that the arrays' names spell.
+func (b *bundle) kind() (convex.Kind, bool) {
+	for kind := range convex.NumKinds {
+		if s := kind.Spelling(); b.has(s.Matrix) && (s.Vector == "" || b.has(s.Vector)) {
+			return kind, true
 		}
 	}
-	return spelling{}, false
+	return 0, false
 }
 
 func checkDim(dim int) error {
 	if dim > table.MaxColumns {
-		return fmt.Errorf("there are %d dimensions, more than the limit of %d; if the axes are in another order, give it with --axes", dim, table.MaxColumns)
+		return option.Errorf("there are %d dimensions, more than the limit of %d; if the axes are in another order, give it with %v", dim, table.MaxColumns, optAxes)
 	}
 	return nil
 }
@@ -65,11 +50,12 @@ func (s stack) at(step int) []float64 {
 	return s.values[step*size : (step+1)*size : (step+1)*size]
 }
 
-func (b *bundle) sets(s spelling, o Options) (d tube.Data, err error) {
-	vector, matrix := b.take(named(s.vector)), b.take(named(s.matrix))
-	for _, other := range spellings {
-		if b.has(other.matrix) || b.has(other.vector) {
-			return d, fmt.Errorf("the arrays describe more than one set for each step: besides %s, there are %s", s.matrix, describe(b.arrays))
+func (b *bundle) sets(kind convex.Kind, o Options) (d tube.Data, err error) {
+	s := kind.Spelling()
+	vector, matrix := b.take(named(s.Vector)), b.take(named(s.Matrix))
+	for k := range convex.NumKinds {
+		if other := k.Spelling(); other.Layout != convex.NoMatrix && (b.has(other.Matrix) || b.has(other.Vector)) {
+			return d, fmt.Errorf("the arrays describe more than one set for each step: besides %s, there are %s", s.Matrix, describe(b.arrays))
 		}
 	}
 	for _, a := range []*array.Array{vector, matrix} {
@@ -77,11 +63,11 @@ func (b *bundle) sets(s spelling, o Options) (d tube.Data, err error) {
 			return d, within(a, cmp.Or(a.Fault, errors.New("it holds text, not numbers")))
 		}
 	}
-	last, err := b.stepsAreLast(s.kind, vector, matrix, o)
+	last, err := b.stepsAreLast(kind, vector, matrix, o)
 	if err != nil {
 		return d, err
 	}
-	if d.Sets, err = b.readSets(s.kind, vector, matrix, last); err != nil {
+	if d.Sets, err = b.readSets(kind, vector, matrix, last); err != nil {
 		return d, err
 	}
 	if b.times != nil && len(b.times) != len(d.Sets) {
@@ -101,7 +87,7 @@ func (b *bundle) sets(s spelling, o Options) (d tube.Data, err error) {
 func (b *bundle) stepsAreLast(kind convex.Kind, vector, matrix *array.Array, o Options) (bool, error) {
 	if o.Axes != nil {
 		if given := strings.Join(o.Axes, ","); given != "step,state" && given != "state,step" {
-			return false, errors.New("for sets, --axes is step,state or state,step")
+			return false, option.Errorf("for sets, %v is step,state or state,step", optAxes)
 		}
 		return o.Axes[0] == "state", nil
 	}
@@ -112,10 +98,10 @@ func (b *bundle) stepsAreLast(kind convex.Kind, vector, matrix *array.Array, o O
 	switch first, last := fits(false), fits(true); {
 	case first != last || !first || matrix.Len() == 1 || len(matrix.Shape) == 1:
 		return last && !first, nil
-	case kind == convex.Box:
+	case kind.Spelling().Layout == convex.OneRow:
 		return b.stepIsLast(vector, o)
 	case b.matlab:
-		return false, errors.New("the step could be the arrays' first axis or their last; say which with --axes step,state or --axes state,step")
+		return false, option.Errorf("the step could be the arrays' first axis or their last; say which with %v or %v", option.Set("Axes", "step,state"), option.Set("Axes", "state,step"))
 	}
 	return false, nil
 }
@@ -127,9 +113,10 @@ func measure(a *array.Array, kind convex.Kind, last bool) stack {
 	if last {
 		slices.Reverse(shape)
 	}
-	flat := kind == convex.Point || kind == convex.Box || kind == convex.Ball
+	layout := kind.Spelling().Layout
+	flat := layout == convex.NoMatrix || layout == convex.OneNumber || layout == convex.OneRow
 	switch {
-	case isVector(a) && (kind == convex.Ball || len(shape) == 1):
+	case isVector(a) && (layout == convex.OneNumber || len(shape) == 1):
 		return stack{steps: a.Len(), rows: 1, columns: 1}
 	case len(shape) == 2 && flat:
 		return stack{steps: shape[0], rows: 1, columns: shape[1]}
@@ -140,11 +127,11 @@ func measure(a *array.Array, kind convex.Kind, last bool) stack {
 }
 
 func agree(kind convex.Kind, vector, matrix stack) bool {
-	width := vector.columns
-	if kind == convex.Ball {
+	width, layout := vector.columns, kind.Spelling().Layout
+	if layout == convex.OneNumber {
 		width = 1
 	}
-	square := kind == convex.Ellipsoid || kind == convex.Preimage
+	square := layout == convex.SquareMatrix
 	return vector.steps > 0 && vector.steps == matrix.steps && matrix.columns == width && (!square || matrix.rows == width)
 }
 
@@ -163,8 +150,8 @@ func (b *bundle) readStack(a *array.Array, kind convex.Kind, last bool) (s stack
 
 func (b *bundle) readSets(kind convex.Kind, vector, matrix *array.Array, last bool) ([]convex.Set, error) {
 	const setSize = 256 // bytes, about, however few its numbers
-	if int64(measure(matrix, kind, last).steps) > array.Budget(b.size)/setSize {
-		return nil, array.TooLarge(b.size)
+	if err := array.NewAllowance(b.size).Spend(setSize * int64(measure(matrix, kind, last).steps)); err != nil {
+		return nil, err
 	}
 	m, err := b.readStack(matrix, kind, last)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/reach/files/internal/array"
 )
 
@@ -41,7 +42,7 @@ func (b *bundle) takeSignals(signals []*array.Array, o *Options) {
 		slices.Reverse(o.Axes)
 	}
 	if columns != len(b.times) || rows == columns {
-		o.noticef("reading each of %s as one state of samples, with --axes %s", describe(signals), strings.Join(o.Axes, ","))
+		o.noticef("reading each of %s as one state of samples, with %v", describe(signals), option.Set("Axes", strings.Join(o.Axes, ",")))
 	}
 }
 

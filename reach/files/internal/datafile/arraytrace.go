@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach/files/internal/array"
 )
@@ -16,9 +17,9 @@ func (s *source) arrayTube(o Options) (d tube.Data, err error) {
 	if err != nil {
 		return d, err
 	}
-	if spelling, ok := b.spelling(); ok && o.Variable == "" {
-		if d, err = b.sets(spelling, o); err != nil && slices.ContainsFunc(b.arrays, isMatrix) {
-			err = fmt.Errorf("%w; if the file holds a trace and not sets, name its array with --variable", err)
+	if kind, ok := b.kind(); ok && o.Variable == "" {
+		if d, err = b.sets(kind, o); err != nil && slices.ContainsFunc(b.arrays, isMatrix) {
+			err = option.Errorf("%w; if the file holds a trace and not sets, name its array with %v", err, optVariable)
 		}
 		return d, err
 	}
@@ -75,7 +76,7 @@ func (b *bundle) signals(o Options) (columns []column, err error) {
 		columns = append(columns, c)
 	}
 	if o.TimeColumn != "" {
-		return nil, fmt.Errorf("--time-column names no array; the file has %s", describe(b.arrays))
+		return nil, option.Errorf("%v names no array; the file has %s", optTimeColumn, describe(b.arrays))
 	}
 	if columns == nil {
 		return nil, skipped[0].fault
@@ -185,5 +186,5 @@ func (b *bundle) stepIsLast(a *array.Array, o Options) (bool, error) {
 	case named || rows >= columns && (names != rows || rows == columns):
 		return false, nil
 	}
-	return false, fmt.Errorf("the array (%s) could have a row or a column for each step; say which with --axes step,state or --axes state,step", a.Size())
+	return false, option.Errorf("the array (%s) could have a row or a column for each step; say which with %v or %v", a.Size(), option.Set("Axes", "step,state"), option.Set("Axes", "state,step"))
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach/files/internal/array"
 	"github.com/pacstl/pacstl/reach/files/internal/matfile"
@@ -55,7 +56,7 @@ func newBundle(s *source, o *Options) (*bundle, error) {
 			return nil, fmt.Errorf("the file's dt is %v; it must be a finite number above 0", dt)
 		}
 		if o.Dt > 0 && !sameTime(dt, o.Dt, dt) {
-			o.noticef("--dt is not used, since the file has a dt of its own, %v", dt)
+			o.noticef("%v is not used, since the file has a dt of its own, %v", optDt, dt)
 		}
 		o.Dt = dt
 	}
@@ -222,14 +223,14 @@ func (b *bundle) choose(o Options, suits func(*array.Array) bool, what string) (
 	a := b.take(suits)
 	switch {
 	case a == nil && o.Variable != "":
-		return nil, fmt.Errorf("--variable names %s, but the file has %s", text.Quote(o.Variable), describe(all))
+		return nil, option.Errorf("%v names %s, but the file has %s", optVariable, text.Quote(o.Variable), describe(all))
 	case a == nil:
 		if i := slices.IndexFunc(all, func(a *array.Array) bool { return a.Fault != nil }); i >= 0 {
 			return nil, within(all[i], all[i].Fault)
 		}
 		return nil, fmt.Errorf("no array can be %s; the file has %s", what, describe(all))
 	case slices.ContainsFunc(b.arrays, suits):
-		return nil, fmt.Errorf("several arrays could be %s; choose one with --variable: %s", what, describe(all))
+		return nil, option.Errorf("several arrays could be %s; choose one with %v: %s", what, optVariable, describe(all))
 	case !a.Numeric():
 		return nil, within(a, cmp.Or(a.Fault, errors.New("it holds text, not numbers")))
 	}
@@ -255,14 +256,14 @@ func describe(arrays []*array.Array) string {
 			list[i] += " (" + a.Size() + ")"
 		}
 	}
-	return table.List(list)
+	return text.List(list)
 }
 
 // order returns where each of the wanted axes is in a, which gains an axis of
 // length 1 for each that the user's list lacks.
 func order(a *array.Array, given, wanted []string) ([]int, error) {
 	if len(given) != len(a.Shape) {
-		return nil, fmt.Errorf("--axes names %d axes, but the array has %d (%s)", len(given), len(a.Shape), a.Size())
+		return nil, option.Errorf("%v names %d axes, but the array has %d (%s)", optAxes, len(given), len(a.Shape), a.Size())
 	}
 	axes := make([]int, len(wanted))
 	for i, name := range wanted {
@@ -271,7 +272,7 @@ func order(a *array.Array, given, wanted []string) ([]int, error) {
 		}
 	}
 	if len(a.Shape) != len(wanted) {
-		return nil, fmt.Errorf("--axes can name only %s here", table.List(wanted))
+		return nil, option.Errorf("%v can name only %s here", optAxes, text.List(wanted))
 	}
 	return axes, nil
 }

@@ -7,21 +7,21 @@ import (
 	"os"
 	"slices"
 
-	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/internal/option"
+	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
 
-// Content is what a file turned out to hold: a tube or samples.
+// Content is files.Content, where the fields are explained.
 type Content struct {
-	Format  Format
-	Tube    *tube.Sealed
-	Samples *Samples
-	Untimed bool // the file has no times and none were given, so the steps are numbered
+	Format  string
+	Tube    *reach.Tube
+	Samples reach.Samples
+	Untimed bool
 }
 
-// Read reads a file that may hold a tube or samples. If it has no times, that is
-// an error only where they are needed.
-func Read(path string, o Options, needTimes bool) (*Content, error) {
+// Read reads a file that may hold a tube or samples.
+func Read(path string, o Options) (*Content, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
@@ -34,10 +34,10 @@ func Read(path string, o Options, needTimes bool) (*Content, error) {
 		return nil, s.fault(err)
 	}
 	// Only the reading that succeeds has anything to say.
-	var notices []string
-	notice := o.Notice
-	o.Notice = func(message string) { notices = append(notices, message) }
-	c := &Content{Format: s.format}
+	var notices []error
+	warn := o.warner()
+	o.Warn = func(err error) { notices = append(notices, err) }
+	c := &Content{Format: string(s.format)}
 	read := func() {
 		notices, err = nil, errSamples
 		if !s.looksLikeSamples(o) {
@@ -48,7 +48,7 @@ func Read(path string, o Options, needTimes bool) (*Content, error) {
 			c.Samples, err = s.samples(o)
 		}
 	}
-	if read(); errors.Is(err, ErrNoTimes) && !needTimes {
+	if read(); errors.Is(err, ErrNoTimes) {
 		o.Dt, c.Untimed = 1, true
 		read()
 	}
@@ -56,12 +56,10 @@ func Read(path string, o Options, needTimes bool) (*Content, error) {
 		return nil, err
 	}
 	if c.Tube != nil && (len(o.Columns) > 0 || o.FirstSteps > 0) {
-		return nil, s.fault(errors.New("--columns and --first-steps apply only to samples, and this is one tube or trace"))
+		return nil, s.fault(option.Errorf("%v and %v apply only to samples, and this is one tube or trace", optColumns, optFirstSteps))
 	}
-	for _, message := range notices {
-		if notice != nil {
-			notice(message)
-		}
+	for _, notice := range notices {
+		warn(notice)
 	}
 	return c, nil
 }

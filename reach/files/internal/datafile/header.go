@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
@@ -61,7 +62,7 @@ func (t *sheet) checkTop(o Options) error {
 	if t.Misfit >= 0 {
 		number, line := t.HeadLine(t.Misfit)
 		if o.Names == nil {
-			return table.AtLine(number, fmt.Errorf("%s does not name the %d columns below it; mend it, or if it is a title, name them with --names", text.Quote(line), t.Width))
+			return table.AtLine(number, option.Errorf("%s does not name the %d columns below it; mend it, or if it is a title, name them with %v", text.Quote(line), t.Width, optNames))
 		}
 		o.noticef("line %d is taken for a title, and is not read: %s", number, text.Quote(line))
 	}
@@ -114,7 +115,7 @@ func (t *sheet) nameColumns(state []int, o Options) error {
 		return nil
 	}
 	if len(o.Names) != len(state) {
-		return fmt.Errorf("--names gives %d names for %d columns; if one of them is the time, name it t or give its number with --time-column", len(o.Names), t.Width)
+		return option.Errorf("%v gives %d names for %d columns; if one of them is the time, name it t or give its number with %v", optNames, len(o.Names), t.Width, optTimeColumn)
 	}
 	t.names = make([]string, t.Width)
 	for i, j := range state {
@@ -126,9 +127,9 @@ func (t *sheet) nameColumns(state []int, o Options) error {
 // noTimes explains ErrNoTimes for a table.
 func (t *sheet) noTimes() error {
 	if t.names == nil {
-		return fmt.Errorf("the table has no header, so %w, or the column with --time-column", ErrNoTimes)
+		return option.Errorf("the table has no header, so %w, or the column with %v", ErrNoTimes, optTimeColumn)
 	}
-	return fmt.Errorf("none of the columns (%s) is named like a time, so %w, or the column with --time-column", table.List(t.names), ErrNoTimes)
+	return option.Errorf("none of the columns (%s) is named like a time, so %w, or the column with %v", text.List(t.names), ErrNoTimes, optTimeColumn)
 }
 
 // runStems are the names that a run column goes by, surest first, with or without "id" and the like.
@@ -136,7 +137,7 @@ var runStems = []string{"run", "trajectory", "traj", "trial", "episode", "rollou
 
 func (o *Options) findRun(names []string, width int) (int, error) {
 	if o.RunColumn != "" {
-		return findColumn("--run-column", o.RunColumn, names, width)
+		return findColumn(optRunColumn, o.RunColumn, names, width)
 	}
 	best, bestRank := -1, len(runStems)
 	for j, name := range names {

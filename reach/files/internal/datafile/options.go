@@ -1,10 +1,11 @@
 // Package datafile makes tubes and samples of the files that people have. The
 // formats' own packages parse; this one decides what the numbers mean: which
 // are times, names, runs and states. Where a file leaves that open, the error
-// names the flag that settles it.
+// names the option that settles it.
 package datafile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -12,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
@@ -29,11 +31,27 @@ type Options struct {
 	Columns       []string
 	FirstSteps    int
 	RelativeTimes bool
+	Gaps          string
+	Repeated      string
+	Resample      float64
+	Interpolate   string
+	AfterEnd      string
+	Angles        []string
+	Signals       []string
 	Notice        func(string)
+	Warn          func(error)
 }
 
+// The options that messages mention most.
+var (
+	optAxes, optColumns, optDecimal         = option.Named("Axes"), option.Named("Columns"), option.Named("Decimal")
+	optDt, optFirstSteps, optNames          = option.Named("Dt"), option.Named("FirstSteps"), option.Named("Names")
+	optRelativeTimes, optRunColumn          = option.Named("RelativeTimes"), option.Named("RunColumn")
+	optTimeColumn, optTimeUnit, optVariable = option.Named("TimeColumn"), option.Named("TimeUnit"), option.Named("Variable")
+)
+
 // ErrNoTimes reports data that does not say when its steps are.
-var ErrNoTimes = errors.New("there are no times; give the step with --dt")
+var ErrNoTimes = option.Errorf("there are no times; give the step with %v", optDt)
 
 var perSecond = map[string]int64{"": 0, "s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
@@ -42,61 +60,68 @@ func (o *Options) Check() error {
 	_, knownUnit := perSecond[o.TimeUnit]
 	switch {
 	case !(o.Dt >= 0) || math.IsInf(o.Dt, 0):
-		return fmt.Errorf("--dt is %v; it must be a finite number above 0", o.Dt)
+		return option.Errorf("%v is %v; it must be a finite number above 0", optDt, o.Dt)
 	case !knownUnit:
-		return fmt.Errorf("--time-unit is %s; it must be s, ms, us or ns", text.Quote(o.TimeUnit))
+		return option.Errorf("%v is %s; it must be s, ms, us or ns", optTimeUnit, text.Quote(o.TimeUnit))
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
-		return errors.New("--decimal must be point or comma")
+		return option.Errorf("%v must be point or comma", optDecimal)
 	case o.FirstSteps < 0:
-		return fmt.Errorf("--first-steps is %d; it must be above 0", o.FirstSteps)
+		return option.Errorf("%v is %d; it must be above 0", optFirstSteps, o.FirstSteps)
 	}
-	for _, err := range []error{checkNames("--names", o.Names), checkNames("--columns", o.Columns), checkNames("--axes", o.Axes)} {
-		if err != nil {
-			return err
-		}
+	if err := cmp.Or(checkNames(optNames, o.Names), checkNames(optColumns, o.Columns), checkNames(optAxes, o.Axes)); err != nil {
+		return err
 	}
 	for _, axis := range o.Axes {
 		if !slices.Contains(sampleAxes, axis) {
-			return fmt.Errorf("--axes has %s; the axes are %s", text.Quote(axis), table.List(sampleAxes))
+			return option.Errorf("%v has %s; the axes are %s", optAxes, text.Quote(axis), text.List(sampleAxes))
 		}
 	}
 	return nil
 }
 
-func checkNames(where string, names []string) error {
+// checkNames refuses names that are empty, too long or there twice in a file or an option.
+func checkNames[Place string | option.Mention](where Place, names []string) error {
 	seen := make(map[string]bool, len(names))
 	for _, name := range names {
 		switch {
 		case name == "":
-			return fmt.Errorf("%s has an empty name", where)
+			return option.Errorf("%v has an empty name", where)
 		case len(name) > table.MaxName:
 			return table.ErrLongName
 		case seen[name]:
-			return fmt.Errorf("%s has %s twice", where, text.Quote(name))
+			return option.Errorf("%v has %s twice", where, text.Quote(name))
 		}
 		seen[name] = true
 	}
 	return nil
 }
 
-// About returns o with notices that name a file, and that are always safe to call.
+// About returns o with warnings that name a file, and that are always safe to give.
 func (o Options) About(name string) Options {
-	notice := o.Notice
-	o.Notice = func(message string) {
-		if notice != nil {
-			notice(text.Printable(name + ": " + message))
-		}
-	}
+	warn := o.warner()
+	o.Warn = func(err error) { warn(fmt.Errorf("%s: %w", text.Printable(name), err)) }
+	o.Notice = func(message string) { o.Warn(errors.New(message)) }
 	if len(o.Names) == 0 {
 		o.Names = nil
 	}
 	return o
 }
 
-func (o *Options) noticef(format string, args ...any) { o.Notice(fmt.Sprintf(format, args...)) }
+// warner returns the function that takes the user's warnings.
+func (o Options) warner() func(error) {
+	switch {
+	case o.Warn != nil:
+		return o.Warn
+	case o.Notice != nil:
+		return func(err error) { o.Notice(text.Printable(err.Error())) }
+	}
+	return func(error) {}
+}
+
+func (o *Options) noticef(format string, args ...any) { o.Warn(option.Errorf(format, args...)) }
 
 func (o *Options) noticeLegacy() {
-	o.Notice("it is not UTF-8, and is read as Windows-1252; if a name comes out wrong, save it as UTF-8")
+	o.noticef("it is not UTF-8, and is read as Windows-1252; if a name comes out wrong, save it as UTF-8")
 }
 
 // Clock returns a clock for the user's time unit.
@@ -108,11 +133,11 @@ func (o *Options) names(own []string, dim int) ([]string, error) {
 	switch {
 	case own != nil:
 		if o.Names != nil && !slices.Equal(own, o.Names) {
-			o.noticef("--names is not used, since the file has names of its own: %s", table.List(own))
+			o.noticef("%v is not used, since the file has names of its own: %s", optNames, text.List(own))
 		}
 		return own, checkNames("the file", own)
 	case o.Names != nil && len(o.Names) != dim:
-		return nil, fmt.Errorf("--names gives %d names for %d dimensions", len(o.Names), dim)
+		return nil, option.Errorf("%v gives %d names for %d dimensions", optNames, len(o.Names), dim)
 	}
 	return slices.Clone(o.Names), nil
 }
@@ -127,12 +152,12 @@ func (o *Options) times(own []float64, steps int) ([]float64, error) {
 	}
 	for unit, scale := range map[string]float64{"ms": 1e3, "us": 1e6} {
 		if seconds := own[0] / scale; o.TimeUnit == "" && seconds > 1e9 && seconds < 4e9 { // from 2001 to 2096
-			o.noticef("the times look like %s since 1970, and a spec's time bounds count in %[1]s too; --time-unit %[1]s turns them into seconds", unit)
+			o.noticef("the times look like %s since 1970, and a spec's time bounds count in %[1]s too; %v turns them into seconds", unit, option.Set("TimeUnit", unit))
 		}
 	}
 	for i := 1; i < len(own) && o.Dt > 0; i++ {
 		if !sameTime(own[i], own[i-1]+o.Dt, o.Dt) {
-			o.noticef("--dt is not used, since the file has times of its own, with a step of %.6g", own[i]-own[i-1])
+			o.noticef("%v is not used, since the file has times of its own, with a step of %.6g", optDt, own[i]-own[i-1])
 			break
 		}
 	}
@@ -159,7 +184,7 @@ func rises(previous, t float64) error {
 // be nil, or −1 if there is none.
 func (o *Options) FindTime(names []string, width int) (int, error) {
 	if o.TimeColumn != "" {
-		return findColumn("--time-column", o.TimeColumn, names, width)
+		return findColumn(optTimeColumn, o.TimeColumn, names, width)
 	}
 	return table.TimeColumn(names, o.Dt > 0), nil
 }
@@ -169,7 +194,7 @@ func (o *Options) NoticeTime(names []string, i int) {
 	o.noticeUnit(names[i])
 	for j, name := range names {
 		if rank, _ := table.TimeName(name); j != i && o.TimeColumn == "" && (rank == 1 || rank == 2) {
-			o.noticef("%s is taken for the time, and %s for a signal; --time-column chooses", text.Quote(names[i]), text.Quote(name))
+			o.noticef("%s is taken for the time, and %s for a signal; %v chooses", text.Quote(names[i]), text.Quote(name), optTimeColumn)
 		}
 	}
 }
@@ -180,14 +205,14 @@ func (o *Options) noticeUnit(column string) {
 	switch _, unit := table.TimeName(column); {
 	case o.TimeUnit != "" || unit == "" || unit == "s":
 	case perSecond[unit] > 0:
-		o.noticef("the times in %s stay in %s, and a spec's time bounds count in %[2]s too; --time-unit %[2]s turns them into seconds", text.Quote(column), unit)
+		o.noticef("the times in %s stay in %s, and a spec's time bounds count in %[2]s too; %v turns them into seconds", text.Quote(column), unit, option.Set("TimeUnit", unit))
 	default:
 		o.noticef("the times in %s stay in %s, and a spec's time bounds count in %[2]s too", text.Quote(column), unit)
 	}
 }
 
 // findColumn looks a column up by its name, or else by its number from 1.
-func findColumn(flag, want string, names []string, width int) (int, error) {
+func findColumn(by option.Mention, want string, names []string, width int) (int, error) {
 	if i := slices.Index(names, want); i >= 0 {
 		return i, nil
 	}
@@ -195,9 +220,9 @@ func findColumn(flag, want string, names []string, width int) (int, error) {
 		return n - 1, nil
 	}
 	if names == nil {
-		return 0, fmt.Errorf("%s is %s, but the columns have no names; give a number from 1 to %d", flag, text.Quote(want), width)
+		return 0, option.Errorf("%v is %s, but the columns have no names; give a number from 1 to %d", by, text.Quote(want), width)
 	}
-	return 0, fmt.Errorf("%s names %s, but there are only %s", flag, text.Quote(want), table.List(names))
+	return 0, option.Errorf("%v names %s, but there are only %s", by, text.Quote(want), text.List(names))
 }
 
 // plainName drops case and punctuation, so that "Run ID" is run_id.

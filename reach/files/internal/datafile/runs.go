@@ -11,8 +11,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
-	"github.com/pacstl/pacstl/reach/files/internal/table"
+	"github.com/pacstl/pacstl/reach"
 )
 
 // tableRuns streams the trajectories of a long table or a folder of tables. A
@@ -23,11 +24,11 @@ type tableRuns struct {
 	options Options
 	tables  []*source
 	folder  bool
-	layout  Layout
+	layout  reach.Layout
 	keys    []string // what sheet.name calls the columns of the state
 }
 
-func (s *source) tableSamples(o Options) (*Samples, error) {
+func (s *source) tableSamples(o Options) (reach.Samples, error) {
 	r := &tableRuns{options: o, folder: s.format == Folder}
 	survey := newSurvey(r)
 	if !r.folder {
@@ -41,8 +42,8 @@ func (s *source) tableSamples(o Options) (*Samples, error) {
 	if err := survey.finish(o.About(s.name)); err != nil {
 		return nil, s.fault(err)
 	}
-	r.options.Notice = nil // all has been said
-	return &Samples{Layout: r.layout, Each: r.each}, nil
+	r.options.Notice, r.options.Warn = nil, nil // all has been said
+	return &samples{r.layout, r.each}, nil
 }
 
 func (r *tableRuns) surveyFolder(folder *source, survey *survey) error {
@@ -86,7 +87,7 @@ func tablesIn(folder string, o Options) ([]string, error) {
 		}
 		if tables != nil {
 			if others != nil {
-				o.noticef("not read: %s", table.List(others))
+				o.noticef("not read: %s", text.List(others))
 			}
 			return tables, nil
 		}
@@ -105,7 +106,7 @@ func (r *tableRuns) openRuns(s *source, o Options) (t *sheet, states []int, err 
 	t.point = slices.IndexFunc(t.names, func(name string) bool { return isPointName(name) && !slices.Contains(o.Columns, name) })
 	switch {
 	case t.run < 0 && !r.folder:
-		return nil, nil, errors.New("no column tells the runs apart; name it with --run-column, or give a folder with a file for each run")
+		return nil, nil, option.Errorf("no column tells the runs apart; name it with %v, or give a folder with a file for each run", optRunColumn)
 	case t.time < 0 && o.Dt == 0:
 		return nil, nil, t.noTimes()
 	}
@@ -119,7 +120,7 @@ func (r *tableRuns) openRuns(s *source, o Options) (t *sheet, states []int, err 
 	}
 	states = states[:0]
 	for _, want := range o.Columns {
-		j, err := findColumn("--columns", want, t.names, t.Width)
+		j, err := findColumn(optColumns, want, t.names, t.Width)
 		if err != nil {
 			return nil, nil, err
 		}

@@ -6,30 +6,33 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pacstl/pacstl/internal/option"
+	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files/internal/array"
 	"github.com/pacstl/pacstl/reach/internal/kernel"
 )
 
-// Layout is reach.Layout.
-type Layout struct {
-	Names  []string
-	Times  []float64
-	Dim    int
-	Points int
-	Count  int
+// samples are trajectories that can be streamed any number of times, from
+// several goroutines at once.
+type samples struct {
+	layout reach.Layout
+	each   func(ctx context.Context, visit func(trajectory []float64) error) error
 }
 
-// Samples are trajectories that can be streamed any number of times, from
-// several goroutines at once.
-type Samples struct {
-	Layout Layout
-	Each   func(ctx context.Context, visit func(trajectory []float64) error) error
+func (s *samples) Layout() reach.Layout {
+	l := s.layout
+	l.Names, l.Times = slices.Clone(l.Names), slices.Clone(l.Times)
+	return l
+}
+
+func (s *samples) Each(ctx context.Context, visit func([]float64) error) error {
+	return s.each(ctx, visit)
 }
 
 var sampleAxes = []string{"trajectory", "step", "point", "state"}
 
 // OpenSamples opens the trajectories at path, or on standard input for "-".
-func OpenSamples(path string, o Options) (*Samples, error) {
+func OpenSamples(path string, o Options) (reach.Samples, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
@@ -42,7 +45,7 @@ func OpenSamples(path string, o Options) (*Samples, error) {
 }
 
 // DecodeSamples opens trajectories in memory, which must stay as it is.
-func DecodeSamples(name string, data []byte, o Options) (*Samples, error) {
+func DecodeSamples(name string, data []byte, o Options) (reach.Samples, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
@@ -53,7 +56,7 @@ func DecodeSamples(name string, data []byte, o Options) (*Samples, error) {
 	return s.samples(o)
 }
 
-func (s *source) samples(o Options) (*Samples, error) {
+func (s *source) samples(o Options) (reach.Samples, error) {
 	switch err := s.load(); {
 	case err != nil:
 		return nil, s.fault(err)
@@ -66,12 +69,12 @@ func (s *source) samples(o Options) (*Samples, error) {
 	return samples, s.fault(err)
 }
 
-func (s *source) arraySamples(o Options) (*Samples, error) {
+func (s *source) arraySamples(o Options) (reach.Samples, error) {
 	b, err := newBundle(s, &o)
 	if err != nil {
 		return nil, err
 	}
-	if _, ok := b.spelling(); ok && o.Variable == "" {
+	if _, ok := b.kind(); ok && o.Variable == "" {
 		return nil, errors.New("the file holds a tube, not samples")
 	}
 	r := &arrayRuns{source: s}
@@ -86,7 +89,7 @@ func (s *source) arraySamples(o Options) (*Samples, error) {
 	if err := r.arrange(b, o); err != nil {
 		return nil, within(r.arrays[0], err)
 	}
-	return &Samples{Layout: r.layout, Each: r.each}, nil
+	return &samples{r.layout, r.each}, nil
 }
 
 // chooseSamples takes the one array of samples, or one for each state.
@@ -107,7 +110,7 @@ func (b *bundle) chooseSamples(o *Options) ([]*array.Array, error) {
 func (b *bundle) sampleOrder(a *array.Array, o Options) ([]int, error) {
 	if o.Axes != nil {
 		if !slices.Contains(o.Axes, "trajectory") {
-			return nil, errors.New("--axes must say which axis is the trajectory")
+			return nil, option.Errorf("%v must say which axis is the trajectory", optAxes)
 		}
 		return order(a, o.Axes, sampleAxes)
 	}
@@ -117,7 +120,7 @@ func (b *bundle) sampleOrder(a *array.Array, o Options) ([]int, error) {
 	case 3:
 		usual = []string{"trajectory", "step", "state"}
 	case 2:
-		return nil, fmt.Errorf("the array (%s) has two axes, and samples have three; for trajectories of a single state give --axes trajectory,step, and for a single step --axes trajectory,state", a.Size())
+		return nil, option.Errorf("the array (%s) has two axes, and samples have three; for trajectories of a single state give %v, and for a single step %v", a.Size(), option.Set("Axes", "trajectory,step"), option.Set("Axes", "trajectory,state"))
 	default:
 		return nil, fmt.Errorf("the array has %d axes; samples are [trajectory, step, state] or [trajectory, step, point, state]", len(a.Shape))
 	}
@@ -127,10 +130,10 @@ func (b *bundle) sampleOrder(a *array.Array, o Options) ([]int, error) {
 	const few = 16
 	named := b.names != nil || o.Names != nil
 	if !named && dim > count && (b.matlab || dim > max(steps, few)) {
-		return nil, fmt.Errorf("the array (%s) would be %d trajectories of %d states; say what its axes are, as in --axes step,state,trajectory or --axes trajectory,step,state", a.Size(), count, dim)
+		return nil, option.Errorf("the array (%s) would be %d trajectories of %d states; say what its axes are, as in %v or %v", a.Size(), count, dim, option.Set("Axes", "step,state,trajectory"), option.Set("Axes", "trajectory,step,state"))
 	}
 	if b.matlab && (b.times == nil || count == steps) {
-		o.noticef("reading the array (%s) as %d trajectories of %d steps; --axes gives another order", a.Size(), count, steps)
+		o.noticef("reading the array (%s) as %d trajectories of %d steps; %v gives another order", a.Size(), count, steps, optAxes)
 	}
 	return order(a, usual, sampleAxes)
 }
@@ -140,13 +143,12 @@ type arrayRuns struct {
 	source *source
 	arrays []*array.Array
 	axes   []int
-	layout Layout
+	layout reach.Layout
 	width  int   // states in the arrays
 	keep   []int // those that the user chose; nil for all
 }
 
 func (r *arrayRuns) arrange(b *bundle, o Options) (err error) {
-	const hint = "if the axes are in another order, give it with --axes"
 	l, shape := &r.layout, r.arrays[0].Shape
 	steps := shape[r.axes[1]]
 	l.Count, l.Points, r.width = shape[r.axes[0]], shape[r.axes[2]], shape[r.axes[3]]*len(r.arrays)
@@ -155,13 +157,13 @@ func (r *arrayRuns) arrange(b *bundle, o Options) (err error) {
 	}
 	switch {
 	case err != nil:
-		return fmt.Errorf("%w; %s", err, hint)
+		return hintAxes(err)
 	case o.TimeColumn != "":
-		return errors.New("--time-column names no array of times; for a time among the states, give --dt and leave it out with --columns")
+		return option.Errorf("%v names no array of times; for a time among the states, give %v and leave it out with %v", optTimeColumn, optDt, optColumns)
 	case b.times != nil && len(b.times) != steps:
-		return fmt.Errorf("there are %d times for %d steps; %s", len(b.times), steps, hint)
+		return hintAxes(fmt.Errorf("there are %d times for %d steps", len(b.times), steps))
 	case o.FirstSteps > steps:
-		return fmt.Errorf("--first-steps is %d, but there are only %d steps", o.FirstSteps, steps)
+		return option.Errorf("%v is %d, but there are only %d steps", optFirstSteps, o.FirstSteps, steps)
 	}
 	if l.Times, err = o.times(b.times, steps); err != nil {
 		return err
@@ -178,6 +180,10 @@ func (r *arrayRuns) arrange(b *bundle, o Options) (err error) {
 	return r.chooseStates(o)
 }
 
+func hintAxes(err error) error {
+	return option.Errorf("%w; if the axes are in another order, give it with %v", err, optAxes)
+}
+
 func (r *arrayRuns) chooseStates(o Options) error {
 	l := &r.layout
 	if l.Dim = r.width; len(o.Columns) == 0 {
@@ -185,7 +191,7 @@ func (r *arrayRuns) chooseStates(o Options) error {
 	}
 	var names []string
 	for _, want := range o.Columns {
-		j, err := findColumn("--columns", want, l.Names, r.width)
+		j, err := findColumn(optColumns, want, l.Names, r.width)
 		if err != nil {
 			return err
 		}
@@ -194,7 +200,7 @@ func (r *arrayRuns) chooseStates(o Options) error {
 		}
 	}
 	l.Names, l.Dim = names, len(r.keep)
-	return checkNames("--columns", names)
+	return checkNames(optColumns, names)
 }
 
 func (r *arrayRuns) each(ctx context.Context, visit func([]float64) error) error {
@@ -237,6 +243,5 @@ func (r *arrayRuns) gap(run, index int, x float64) error {
 	if l.Names != nil {
 		name = l.Names[j]
 	}
-	return fmt.Errorf("trajectory %d, step %d: %s is %v, not a finite number; to drop the trajectory would bias the guarantee, so mend it, or leave out that state with --columns or the later steps with --first-steps",
-		run, index/l.Dim/l.Points, label(name, j), x)
+	return option.Errorf("trajectory %d, step %d: %s is %v, not a finite number; to drop the trajectory would bias the guarantee, so mend it, or leave out that state with %v or the later steps with %v", run, index/l.Dim/l.Points, label(name, j), x, optColumns, optFirstSteps)
 }

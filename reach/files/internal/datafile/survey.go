@@ -6,7 +6,9 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
@@ -51,11 +53,11 @@ func newSurvey(r *tableRuns) *survey {
 // read surveys one table. What holds for every file of a folder is said once.
 func (v *survey) read(s *source) error {
 	o := v.options.About(s.name)
-	notice := o.Notice
-	o.Notice = func(message string) {
-		if !v.said[message] {
-			v.said[message] = true
-			notice(message)
+	warn := o.Warn
+	o.Warn = func(err error) {
+		if !v.said[err.Error()] {
+			v.said[err.Error()] = true
+			warn(err)
 		}
 	}
 	t, states, err := v.openRuns(s, o)
@@ -185,7 +187,7 @@ func (v *survey) checkPoint(t *sheet, k int) error {
 		v.perStep = k
 	}
 	if v.points == nil || string(label) != v.points[k%len(v.points)] {
-		return fmt.Errorf("column %s must list the same points in the same order at every step; if it is a state, name it in --columns", text.Quote(t.name(t.point)))
+		return option.Errorf("column %s must list the same points in the same order at every step; if it is a state, name it in %v", text.Quote(t.name(t.point)), optColumns)
 	}
 	return nil
 }
@@ -207,7 +209,7 @@ func (v *survey) checkTime(t *sheet, run *surveyedRun, k int) error {
 			err = rises(v.times[step-1], time)
 		}
 		if err != nil {
-			return fmt.Errorf("%w within %s; if a new run starts here, name its column with --run-column", err, run.name)
+			return option.Errorf("%w within %s; if a new run starts here, name its column with %v", err, run.name, optRunColumn)
 		}
 		return nil
 	}
@@ -219,7 +221,7 @@ func (v *survey) checkTime(t *sheet, run *surveyedRun, k int) error {
 	case sameTime(want, time, gap) || math.Abs(want-time) <= blur:
 		return nil
 	case step == 0 && k == 0:
-		return fmt.Errorf("%s starts at time %v, but the first run at %v; --relative-times counts each run's times from its own first row, if they are spaced alike", run.name, time, want)
+		return option.Errorf("%s starts at time %v, but the first run at %v; %v counts each run's times from its own first row, if they are spaced alike", run.name, time, want, optRelativeTimes)
 	default:
 		return fmt.Errorf("%s has time %v at step %d, where an earlier run has %v; all runs must be sampled at the same times, so fill the gap or resample them", run.name, time, step, want)
 	}
@@ -232,12 +234,11 @@ func (v *survey) finish(o Options) (err error) {
 	steps := v.shortest.rows / l.Points
 	switch {
 	case o.FirstSteps > steps:
-		return fmt.Errorf("--first-steps is %d, but %s has only %d steps", o.FirstSteps, v.shortest.name, steps)
+		return option.Errorf("%v is %d, but %s has only %d steps", optFirstSteps, o.FirstSteps, v.shortest.name, steps)
 	case o.FirstSteps > 0:
 		steps = o.FirstSteps
 	case v.shortest.rows != v.longest.rows:
-		return fmt.Errorf("the runs differ in length: %s has %d rows and %s has %d; to drop runs would bias the guarantee, but --first-steps %d keeps the steps that all have",
-			v.shortest.name, v.shortest.rows, v.longest.name, v.longest.rows, steps)
+		return option.Errorf("the runs differ in length: %s has %d rows and %s has %d; to drop runs would bias the guarantee, but %v keeps the steps that all have", v.shortest.name, v.shortest.rows, v.longest.name, v.longest.rows, option.Set("FirstSteps", strconv.Itoa(steps)))
 	case v.shortest.rows%l.Points != 0:
 		return fmt.Errorf("the last step has fewer than the %d points of the others", l.Points)
 	}
@@ -272,7 +273,7 @@ func (v *survey) chooseStates(o Options) error {
 		case len(o.Columns) > 0:
 			return c.fault
 		case c.numbers:
-			return fmt.Errorf("%w; mend it, or choose the state's columns with --columns", c.fault)
+			return option.Errorf("%w; mend it, or choose the state's columns with %v", c.fault, optColumns)
 		default:
 			words = append(words, c.name)
 		}
@@ -281,7 +282,7 @@ func (v *survey) chooseStates(o Options) error {
 		return errors.New("no column holds a state")
 	}
 	if words != nil {
-		o.noticef("leaving out the columns that hold no numbers: %s", table.List(words))
+		o.noticef("leaving out the columns that hold no numbers: %s", text.List(words))
 	}
 	return nil
 }

@@ -5,21 +5,22 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files/internal/array"
 	"github.com/pacstl/pacstl/reach/files/internal/jsonstep"
-	"github.com/pacstl/pacstl/reach/files/internal/table"
 	"github.com/pacstl/pacstl/reach/files/internal/tubebin"
 	"github.com/pacstl/pacstl/reach/files/internal/tubejson"
 )
 
 // ReadTube reads the tube or trace at path, or on standard input for "-".
-func ReadTube(path string, o Options) (*tube.Sealed, error) { return ReadInputs(path, o, nil) }
+func ReadTube(path string, o Options) (*reach.Tube, error) { return ReadInputs(path, o, nil) }
 
 // ReadInputs is ReadTube for a table whose rows are looked up by time. It leaves
 // out those that have a gap in a wanted column, as a merged log does.
-func ReadInputs(path string, o Options, wanted []string) (*tube.Sealed, error) {
+func ReadInputs(path string, o Options, wanted []string) (*reach.Tube, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
@@ -33,7 +34,7 @@ func ReadInputs(path string, o Options, wanted []string) (*tube.Sealed, error) {
 }
 
 // DecodeTube reads a tube or trace from memory.
-func DecodeTube(name string, data []byte, o Options) (*tube.Sealed, error) {
+func DecodeTube(name string, data []byte, o Options) (*reach.Tube, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
@@ -47,7 +48,7 @@ func DecodeTube(name string, data []byte, o Options) (*tube.Sealed, error) {
 // errSamples is wrapped by the errors for samples where a tube was expected.
 var errSamples = errors.New("pacstl fit makes a tube of samples")
 
-func (s *source) tube(o Options) (*tube.Sealed, error) {
+func (s *source) tube(o Options) (*reach.Tube, error) {
 	o = o.About(s.name)
 	var d tube.Data
 	var err error
@@ -67,7 +68,7 @@ func (s *source) tube(o Options) (*tube.Sealed, error) {
 		return nil, s.fault(err)
 	}
 	sealed, err := tube.Seal(d)
-	return sealed, s.fault(err)
+	return (*reach.Tube)(sealed), s.fault(err)
 }
 
 // complete fills in the names and times that d lacks.
@@ -86,7 +87,7 @@ func (s *source) binaryTube(o Options) (tube.Data, error) {
 	d, err := tubebin.Read(s.reader(), s.size)
 	if clock := o.Clock(); err == nil && clock.PerSecond > 1 {
 		if !d.Origin.IsZero() {
-			return d, errors.New("--time-unit does not apply: the file's times came from dates, and are seconds")
+			return d, option.Errorf("%v does not apply: the file's times came from dates, and are seconds", optTimeUnit)
 		}
 		if err = convertTimes(d.Times, nil, array.Float64, &clock); err == nil && d.Continuous {
 			d.End, err = clock.Number(d.End)
@@ -117,7 +118,7 @@ func (s *source) scanTube(in *jsonstep.Scanner, o Options) (tube.Data, error) {
 		return tube.Data{}, err
 	}
 	if file.Ignored != nil {
-		o.noticef("ignoring unknown keys: %s", table.List(file.Ignored))
+		o.noticef("ignoring unknown keys: %s", text.List(file.Ignored))
 	}
 	err = o.complete(&file.Data, file.Length)
 	return file.Data, err

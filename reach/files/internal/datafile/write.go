@@ -106,7 +106,7 @@ func fitsHeader(header []string) error {
 	odd := func(name string) bool { return strings.ContainsAny(name, "\r\n") || table.IsIndex(1, name) }
 	if checkNames("", header) != nil || slices.ContainsFunc(header, odd) || text.IsBinary(lines[0]) ||
 		!slices.Equal(table.Detect(lines, 0).Names, header) {
-		return fmt.Errorf("the header %s so that it reads back the same", table.List(header))
+		return fmt.Errorf("the header %s so that it reads back the same", text.List(header))
 	}
 	return nil
 }

@@ -9,17 +9,18 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files/internal/npy"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
 
 // WriteSamples writes s in the format of path's extension, or as CSV to standard output for "-".
-func WriteSamples(ctx context.Context, path string, s *Samples) error {
-	l := s.Layout
+func WriteSamples(ctx context.Context, path string, s reach.Samples) error {
+	l := s.Layout()
 	if l.Dim < 1 || l.Points < 1 || l.Count < 1 || len(l.Times) == 0 || l.Names != nil && len(l.Names) != l.Dim {
 		return cannotWrite(path, errors.New("the samples are empty, or their layout is not consistent"))
 	}
-	w := sampleWriter{path, s}
+	w := sampleWriter{path, s, l}
 	write := w.array
 	switch extension := extensionOf(path); {
 	case extension == ".npz":
@@ -35,22 +36,18 @@ func WriteSamples(ctx context.Context, path string, s *Samples) error {
 	return writeFile(path, func(out io.Writer) error { return write(ctx, out) })
 }
 
-// KeepsLabels reports whether WriteSamples stores names and times in a file called path.
-func KeepsLabels(path string) bool {
-	return path == "-" || extensionOf(path) == ".npz" || extensionOf(path) == ".csv"
-}
-
 type sampleWriter struct {
-	path string
-	*Samples
+	path    string
+	samples reach.Samples
+	layout  reach.Layout
 }
 
 // each writes what encode makes of each trajectory, and holds the samples to
 // their layout, since a header has promised it.
 func (w sampleWriter) each(ctx context.Context, out io.Writer, encode func(b []byte, run int, trajectory []float64) []byte) error {
-	l, run := w.Layout, 0
+	l, run := w.layout, 0
 	var b []byte
-	err := w.Each(ctx, func(trajectory []float64) error {
+	err := w.samples.Each(ctx, func(trajectory []float64) error {
 		if size := len(l.Times) * l.Points * l.Dim; len(trajectory) != size {
 			return cannotWrite(w.path, fmt.Errorf("trajectory %d has %d numbers, not %d", run, len(trajectory), size))
 		}
@@ -70,7 +67,7 @@ func (w sampleWriter) each(ctx context.Context, out io.Writer, encode func(b []b
 }
 
 func (w sampleWriter) array(ctx context.Context, out io.Writer) error {
-	l := w.Layout
+	l := w.layout
 	shape := []int{l.Count, len(l.Times), l.Points, l.Dim}
 	if l.Points == 1 {
 		shape = slices.Delete(shape, 2, 3)
@@ -90,7 +87,7 @@ func (w sampleWriter) archive(ctx context.Context, out io.Writer) error {
 		}
 		return member, err
 	}
-	l := w.Layout
+	l := w.layout
 	if _, err := add("t", npy.AppendFloats(npy.AppendHeader(nil, len(l.Times)), l.Times)); err != nil {
 		return err
 	}
@@ -111,15 +108,15 @@ func (w sampleWriter) archive(ctx context.Context, out io.Writer) error {
 
 func (w sampleWriter) header() []string {
 	header := []string{"run", "t"}
-	if w.Layout.Points > 1 {
+	if w.layout.Points > 1 {
 		header = append(header, "point")
 	}
-	return append(header, namesOf(w.Layout.Names, w.Layout.Dim)...)
+	return append(header, namesOf(w.layout.Names, w.layout.Dim)...)
 }
 
 func (w sampleWriter) fitsTable() error {
-	if i := slices.IndexFunc(w.Layout.Names, isPointName); i >= 0 {
-		return fmt.Errorf("a state named %s", w.Layout.Names[i])
+	if i := slices.IndexFunc(w.layout.Names, isPointName); i >= 0 {
+		return fmt.Errorf("a state named %s", w.layout.Names[i])
 	}
 	return fitsHeader(w.header())
 }
@@ -128,7 +125,7 @@ func (w sampleWriter) table(ctx context.Context, out io.Writer) error {
 	if _, err := out.Write(appendHeader(nil, w.header())); err != nil {
 		return err
 	}
-	l := w.Layout
+	l := w.layout
 	return w.each(ctx, out, func(b []byte, run int, trajectory []float64) []byte {
 		for row := range len(l.Times) * l.Points {
 			b = strconv.AppendInt(b, int64(run), 10)

@@ -52,7 +52,7 @@ func (c *Clock) Time(cell []byte, d *Dialect) (float64, error) {
 	if bytes.Count(cell, []byte("/")) == 2 {
 		return 0, fmt.Errorf("the date %s could have its day or its month first; write it as 2025-12-31", text.Quote(text.String(cell)))
 	}
-	return 0, fmt.Errorf("the time %s", d.Fault(cell))
+	return 0, d.Fault("the time", cell)
 }
 
 // midnight returns the seconds from the first day that it was given to this one.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
 )
 
@@ -189,21 +190,25 @@ func IsGap(cell []byte) bool {
 	return false
 }
 
-// Fault says why Number refused a cell, as the end of a sentence about its column.
-func (d *Dialect) Fault(cell []byte) string {
+// Fault says why Number refused a cell, in a sentence about the subject.
+func (d *Dialect) Fault(subject string, cell []byte) error {
 	value := text.Quote(text.String(cell))
 	_, withPoint := (&Dialect{Decimal: '.', Stated: true}).Number(cell)
 	_, withComma := (&Dialect{Decimal: ',', Stated: true}).Number(cell)
 	_, length := ScanNumber(cell, '.')
 	switch {
 	case len(cell) == 0:
-		return "has a gap"
+		return fmt.Errorf("%s has a gap", subject)
 	case IsGap(cell):
-		return "has a gap (" + value + ")"
+		return fmt.Errorf("%s has a gap (%s)", subject, value)
 	case withPoint || withComma:
-		return "holds " + value + ", whose decimal mark is unclear or not the file's; --decimal point or --decimal comma settles it"
+		return askDecimal(subject + " holds " + value + ", whose decimal mark is unclear or not the file's")
 	case length == len(cell) || strings.HasPrefix(strings.ToLower(strings.TrimLeft(value, `"+-`)), "inf"):
-		return "holds " + value + ", which is not a finite number"
+		return fmt.Errorf("%s holds %s, which is not a finite number", subject, value)
 	}
-	return "holds " + value + ", which is not a number"
+	return fmt.Errorf("%s holds %s, which is not a number", subject, value)
+}
+
+func askDecimal(doubt string) error {
+	return option.Errorf("%s; %v or %v settles it", doubt, option.Set("Decimal", "point"), option.Set("Decimal", "comma"))
 }

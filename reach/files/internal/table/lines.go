@@ -23,18 +23,23 @@ const (
 
 	// MaxName is the longest name in bytes: room for a deeply dotted path.
 	MaxName = 1000
+
+	// maxCellLines is the most lines that a quoted cell may span. Beyond it, a
+	// stray quote is the likelier cause.
+	maxCellLines = 64
 )
 
 // ErrLongName reports a name beyond MaxName.
 var ErrLongName = fmt.Errorf("a name is longer than the limit of %d bytes", MaxName)
 
-// ErrLongLine reports a line beyond MaxLine. Reading may go on after it.
+// ErrLongLine reports a line beyond the limit. Reading may go on after it.
 var ErrLongLine = fmt.Errorf("the line is longer than the limit of %d MB", MaxLine>>20)
 
 // Lines splits text at LF, CRLF and CR. It never waits for input beyond the end
 // of the line that it returns.
 type Lines struct {
 	Number int // of the line last returned, from 1
+	Max    int // the longest line in bytes: MaxLine, unless it is changed
 
 	in      io.Reader
 	err     error
@@ -48,7 +53,7 @@ type Lines struct {
 
 // NewLines reads r in any encoding that text.NewReader knows.
 func NewLines(r io.Reader) *Lines {
-	return &Lines{in: text.NewReader(r), buffer: make([]byte, 64<<10)}
+	return &Lines{Max: MaxLine, in: text.NewReader(r), buffer: make([]byte, 64<<10)}
 }
 
 // Next returns the next line without its end, valid until the next call.
@@ -68,7 +73,7 @@ func (l *Lines) Next() ([]byte, error) {
 		switch line := l.rest; {
 		case l.discard:
 			l.drop(len(line))
-		case len(line) > MaxLine:
+		case len(line) > l.Max:
 			l.Number++
 			l.discard = true
 			return nil, ErrLongLine
@@ -82,6 +87,34 @@ func (l *Lines) Next() ([]byte, error) {
 		}
 		l.fill()
 	}
+}
+
+// EndsInQuote reports whether line ends inside a quoted cell, whatever the separator.
+func EndsInQuote(line []byte) bool { return endsInQuote(line, false) }
+
+func endsInQuote(line []byte, inside bool) bool {
+	for i, c := range line {
+		if c == '"' && (inside || i == 0 || bytes.IndexByte([]byte(separators+`"`), line[i-1]) >= 0) {
+			inside = !inside
+		}
+	}
+	return inside
+}
+
+// Join returns a copy of line, which ends inside a quoted cell, with the lines
+// that the cell runs on into, or else ErrOpenQuote.
+func (l *Lines) Join(line []byte) ([]byte, error) {
+	line = bytes.Clone(line)
+	for range maxCellLines {
+		more, err := l.Next()
+		if err != nil || len(line)+len(more) > l.Max {
+			break
+		}
+		if line = append(append(line, ' '), more...); !endsInQuote(more, true) {
+			return line, nil
+		}
+	}
+	return nil, ErrOpenQuote
 }
 
 // find returns the index of c in rest, or its length, scanning no byte twice.
@@ -104,7 +137,7 @@ func (l *Lines) fill() {
 	kept := len(l.rest)
 	if kept == cap(l.rest) {
 		if kept > len(l.buffer)/2 {
-			l.buffer = make([]byte, min(2*len(l.buffer), MaxLine+1))
+			l.buffer = make([]byte, min(2*len(l.buffer), l.Max+1))
 		}
 		l.rest = l.buffer[:copy(l.buffer, l.rest)]
 	}

@@ -144,23 +144,3 @@ func Name(cell []byte) string {
 	}
 	return name
 }
-
-// List joins names for a message, and cuts a long list short.
-func List(names []string) string {
-	const most = 16
-	var b strings.Builder
-	for i, name := range names {
-		if i > 0 {
-			b.WriteString(", ")
-		}
-		if i == most {
-			fmt.Fprintf(&b, "and %d more", len(names)-most)
-			break
-		}
-		if quoted := text.Quote(name); name == "" || quoted != `"`+name+`"` || strings.Contains(name, ",") {
-			name = quoted
-		}
-		b.WriteString(name)
-	}
-	return b.String()
-}

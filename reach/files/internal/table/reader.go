@@ -19,10 +19,6 @@ const (
 
 	// maxPreamble is the most lines that may come before the first row.
 	maxPreamble = 1000
-
-	// maxCellLines is the most lines that a quoted cell may span. Beyond it, a
-	// stray quote is the likelier cause.
-	maxCellLines = 64
 )
 
 // Reader reads the rows of a whole table.
@@ -61,7 +57,7 @@ func NewReader(in io.Reader, decimal byte) (*Reader, error) {
 	case r.Width == 0:
 		return nil, r.noRows()
 	case r.Doubtful != "":
-		return nil, fmt.Errorf("%s could have a decimal point or a point between thousands; --decimal point or --decimal comma settles it", text.Quote(r.Doubtful))
+		return nil, askDecimal(text.Quote(r.Doubtful) + " could have a decimal point or a point between thousands")
 	}
 	r.next, r.Row = r.First, NewRow(&r.Dialect, r.Width)
 	return r, nil
@@ -91,7 +87,7 @@ func (r *Reader) LegacyHeader() bool { return r.Header >= 0 && !utf8.Valid(r.hea
 func (r *Reader) readHead(rows int) (whole bool, err error) {
 	for size := 0; len(r.head) < rows && (size < headBytes || len(r.head) < 3); {
 		line, err := r.read()
-		if err == nil && !IsComment(line) && endsInQuote(line, false) {
+		if err == nil && !IsComment(line) && EndsInQuote(line) {
 			line, err = r.join(line)
 		}
 		switch {
@@ -112,36 +108,19 @@ func (r *Reader) readHead(rows int) (whole bool, err error) {
 func (r *Reader) read() ([]byte, error) {
 	line, err := r.lines.Next()
 	r.Line = r.lines.Number
-	if err == ErrLongLine {
+	if errors.Is(err, ErrLongLine) {
 		err = AtLine(r.Line, err)
 	}
 	return line, err
 }
 
-// endsInQuote reports whether line ends inside a quoted cell, whatever the
-// separator, given whether it starts inside one.
-func endsInQuote(line []byte, inside bool) bool {
-	for i, c := range line {
-		if c == '"' && (inside || i == 0 || bytes.IndexByte([]byte(separators+`"`), line[i-1]) >= 0) {
-			inside = !inside
-		}
-	}
-	return inside
-}
-
 // join adds the lines that a quoted cell runs on into.
 func (r *Reader) join(line []byte) ([]byte, error) {
-	line = bytes.Clone(line)
-	for range maxCellLines {
-		more, err := r.lines.Next()
-		if err != nil || len(line)+len(more) > MaxLine {
-			break
-		}
-		if line = append(append(line, ' '), more...); !endsInQuote(more, true) {
-			return line, nil
-		}
+	line, err := r.lines.Join(line)
+	if err != nil {
+		return nil, AtLine(r.Line, err)
 	}
-	return nil, AtLine(r.Line, ErrOpenQuote)
+	return line, nil
 }
 
 // Next moves to the next row, past blank lines, comments and repeats of the
@@ -325,5 +304,5 @@ func (r *Row) Time(j int, clock *Clock) (float64, error) {
 
 // Fault says why column j, which is called name, holds no number.
 func (r *Row) Fault(j int, name string) error {
-	return fmt.Errorf("column %s %s", text.Quote(name), r.dialect.Fault(r.Cell(j)))
+	return r.dialect.Fault("column "+text.Quote(name), r.Cell(j))
 }
