@@ -83,6 +83,10 @@ type Atom struct {
 	Threshold expr.Ref
 	Below     bool
 
+	// Flag says that Value is a signal that stands for a formula: true above ½ and
+	// false below. Where it is known exactly, it must be 0 or 1.
+	Flag bool
+
 	// Joint marks an atom made by Tighten, and Skip its sides that would add nothing.
 	Joint bool
 	Skip  [2]bool

@@ -9,6 +9,7 @@ import (
 // both directions, so they cannot disagree. Writing never changes a value.
 type codec struct {
 	data    []byte // what is written so far, or left to read
+	version uint32
 	reading bool
 	failed  bool
 }

@@ -71,7 +71,7 @@ func (p *Program) operand(ref expr.Ref) string {
 		return p.States[in.A].Name
 	case expr.Center:
 		return "center(" + p.States[in.A].Name + ")"
-	case expr.Dt, expr.Time:
+	case expr.Dt, expr.Time, expr.Later, expr.Elapsed:
 		return in.Op.String()
 	}
 	return "r" + strconv.Itoa(int(ref))
@@ -111,6 +111,9 @@ func (p *Program) instr(in Instr) string {
 	operands, n := in.Operands()
 	for _, operand := range operands[:n] {
 		words = append(words, "v"+strconv.Itoa(int(operand)))
+	}
+	if in.Op == Bound && p.Atoms[in.A].Flag {
+		words = append(words, "flag")
 	}
 	if in.Op == Bound {
 		words = append(words, p.plan(&p.Atoms[in.A]), " # "+p.Atoms[in.A].Text)

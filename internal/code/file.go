@@ -6,24 +6,36 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/source"
 )
 
 // A .stlc file is Magic, a 32-bit version, the program, and the CRC-32 of all
-// that comes before it.
+// that comes before it. Version 2 adds flags and the operations from
+// expr.NumVersion1 on.
 const (
-	Magic   = "\x89STLC\r\n\x1a"
-	version = 1
+	Magic  = "\x89STLC\r\n\x1a"
+	newest = 2
 )
+
+// version returns the oldest version that can hold p.
+func (p *Program) version() uint32 {
+	if slices.ContainsFunc(p.Tape, func(in expr.Instr) bool { return in.Op >= expr.NumVersion1 }) ||
+		slices.ContainsFunc(p.Atoms, func(a Atom) bool { return a.Flag }) {
+		return 2
+	}
+	return 1
+}
 
 // IsProgram reports whether data starts as a .stlc file does, damaged or not.
 func IsProgram(data []byte) bool { return bytes.HasPrefix(data, []byte(Magic[:5])) }
 
 // Encode returns p as a .stlc file.
 func Encode(p *Program) []byte {
-	c := &codec{data: binary.LittleEndian.AppendUint32([]byte(Magic), version)}
+	c := &codec{version: p.version()}
+	c.data = binary.LittleEndian.AppendUint32([]byte(Magic), c.version)
 	c.program(p)
 	return binary.LittleEndian.AppendUint32(c.data, crc32.ChecksumIEEE(c.data))
 }
@@ -41,15 +53,18 @@ func Decode(data []byte) (*Program, error) {
 	if crc32.ChecksumIEEE(body) != sum || string(data[:len(Magic)]) != Magic {
 		return nil, errors.New("the compiled spec is damaged or cut short: its checksum does not match")
 	}
-	if v := binary.LittleEndian.Uint32(data[len(Magic):]); v != version {
-		return nil, fmt.Errorf("the compiled spec has format version %d, and this pacstl reads version %d: use a newer pacstl, or compile the spec again", v, version)
+	version := binary.LittleEndian.Uint32(data[len(Magic):])
+	if version < 1 || version > newest {
+		return nil, fmt.Errorf("the compiled spec has format version %d, and this pacstl reads up to version %d: use a newer pacstl, or compile the spec again", version, newest)
 	}
 	p := new(Program)
-	c := &codec{data: body[head:], reading: true}
+	c := &codec{data: body[head:], reading: true, version: version}
 	c.program(p)
 	err := errors.New("its content does not fit its size")
 	if !c.failed && len(c.data) == 0 {
-		err = p.verify()
+		if err = p.verify(); err == nil && p.version() > version {
+			err = fmt.Errorf("it has operations that version %d lacks", version)
+		}
 	}
 	if err != nil {
 		return nil, fmt.Errorf("the compiled spec is damaged: %w", err)
@@ -112,6 +127,9 @@ func (c *codec) atom(a *Atom) {
 	c.flag(&a.Strict[Lower])
 	c.flag(&a.Strict[Upper])
 	c.flag(&a.Below)
+	if c.version >= 2 {
+		c.flag(&a.Flag)
+	}
 }
 
 func (c *codec) variable(v *Variable) {

@@ -21,6 +21,7 @@ func (p *Program) verify() error {
 	}
 	uses, bounded := p.Tape.Uses(), make([]bool, len(p.Atoms))
 	return errors.Join(
+		every("shift", p.Tape, func(_ int, in *expr.Instr) bool { return in.Op != expr.Shift || uses[in.B]&expr.PerStep == 0 }),
 		every("param", p.Params, func(_ int, v *Param) bool { return !math.IsNaN(v.Default) }),
 		every("form", p.Forms, p.validForm),
 		every("atom", p.Atoms, p.validAtom),
@@ -48,7 +49,7 @@ func within(n int, indices ...int32) bool {
 
 func (p *Program) validArithmetic(i int, in *expr.Instr) bool {
 	switch in.Op {
-	case expr.Const, expr.Dt, expr.Time:
+	case expr.Const, expr.Dt, expr.Time, expr.Later, expr.Elapsed:
 		return in.A == 0 && in.B == 0
 	case expr.Param:
 		return within(len(p.Params), in.A) && in.B == 0
@@ -57,7 +58,7 @@ func (p *Program) validArithmetic(i int, in *expr.Instr) bool {
 	case expr.Center, expr.State:
 		return within(len(p.States), in.A) && in.B == 0
 	}
-	return in.Op < expr.NumOps && within(i, in.A, in.B) && (in.Op.Arity() == 2 || in.B == 0)
+	return in.Op < expr.NumStored && within(i, in.A, in.B) && (in.Op.Arity() == 2 || in.B == 0)
 }
 
 func (p *Program) validForm(_ int, f *Form) bool {

@@ -34,6 +34,22 @@ func Apply(op Op, a, b float64) float64 {
 			return math.Pi
 		}
 		return r
+	case Asin: // math.Asin and math.Acos lose half their digits near ±1
+		return math.Atan2(a, math.Sqrt((1-a)*(1+a)))
+	case Acos:
+		return math.Atan2(math.Sqrt((1-a)*(1+a)), a)
+	case Atan:
+		return math.Atan(a)
+	case Sign:
+		if a > 0 || a < 0 {
+			return math.Copysign(1, a)
+		}
+		return a
+	case Snap:
+		if math.Abs(a) <= b {
+			return 0
+		}
+		return a
 	case Add:
 		return a + b
 	case Sub:
@@ -57,4 +73,31 @@ func Apply(op Op, a, b float64) float64 {
 		return max(a, b)
 	}
 	return math.NaN()
+}
+
+// ApplyRows is Apply on whole rows, with a loop of its own for the common operations.
+func ApplyRows(op Op, out, a, b []float64) {
+	a, b = a[:len(out)], b[:len(out)]
+	switch op {
+	case Add:
+		for k := range out {
+			out[k] = a[k] + b[k]
+		}
+	case Sub:
+		for k := range out {
+			out[k] = a[k] - b[k]
+		}
+	case Mul:
+		for k := range out {
+			out[k] = a[k] * b[k]
+		}
+	case Square:
+		for k := range out {
+			out[k] = a[k] * a[k]
+		}
+	default:
+		for k := range out {
+			out[k] = Apply(op, a[k], b[k])
+		}
+	}
 }

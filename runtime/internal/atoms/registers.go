@@ -132,7 +132,7 @@ func (r *Registers) load(step int) {
 		in, out := &r.tape[ref], r.Row(ref, r.from, r.to)
 		switch {
 		case in.Op.Arity() > 0:
-			apply(in.Op, out, r.Row(in.A, r.from, r.to), r.Row(in.B, r.from, r.to))
+			expr.ApplyRows(in.Op, out, r.Row(in.A, r.from, r.to), r.Row(in.B, r.from, r.to))
 		case in.Op == expr.Time:
 			copy(out, f.Times[r.from:])
 		case in.Op == expr.Input && len(f.Inputs[in.A]) == 1:
@@ -171,33 +171,6 @@ func (r *Registers) loadOne(step int) {
 			values[ref] = f.Columns[f.Dims[in.A]][step]
 		default:
 			values[ref] = r.centers[0][f.Dims[in.A]]
-		}
-	}
-}
-
-// apply is expr.Apply on whole rows, with a loop of its own for the common operations.
-func apply(op expr.Op, out, a, b []float64) {
-	a, b = a[:len(out)], b[:len(out)]
-	switch op {
-	case expr.Add:
-		for k := range out {
-			out[k] = a[k] + b[k]
-		}
-	case expr.Sub:
-		for k := range out {
-			out[k] = a[k] - b[k]
-		}
-	case expr.Mul:
-		for k := range out {
-			out[k] = a[k] * b[k]
-		}
-	case expr.Square:
-		for k := range out {
-			out[k] = a[k] * a[k]
-		}
-	default:
-		for k := range out {
-			out[k] = expr.Apply(op, a[k], b[k])
 		}
 	}
 }
