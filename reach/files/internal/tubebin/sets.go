@@ -60,7 +60,7 @@ func (in *decoder) batch(first, steps, dim int) (b batch) {
 	for i := first; i < steps && len(b.numbers) < chunk/8; i++ {
 		kind, size := in.pair()
 		n := in.backed(uint64(dim) + uint64(size))
-		if kind > uint32(convex.Polytope) {
+		if kind >= uint32(convex.NumKinds) {
 			in.fail(fmt.Errorf("step %d: there is no kind of set numbered %d", i, kind))
 		}
 		if in.err != nil {
