@@ -188,7 +188,7 @@ func (s Set) Gauge(x []float64) (float64, error) {
 	if err := s.check("the state", x); err != nil {
 		return math.Inf(1), err
 	}
-	return s.open().Gauge()(x), nil
+	return convex.NearestGauge(s.open())(x), nil
 }
 
 // Contains reports whether x is in the set. It allows a gauge of 1 + 1e-12,
