@@ -18,6 +18,7 @@ import (
 
 // A binding connects one spec's variables to data.
 type binding struct {
+	name    string
 	spec    *code.Program
 	options Options
 	frame   atoms.Frame
@@ -40,7 +41,8 @@ func (p *Program) bind(o Options) (binding, error) {
 	if err != nil {
 		return binding{}, err
 	}
-	b := binding{spec: spec, options: o, given: make([][]float64, len(spec.Inputs))}
+	o.Seconds = o.Seconds || p.open().Seconds
+	b := binding{name: spec.Specs[0].Name, spec: spec, options: o, given: make([][]float64, len(spec.Inputs))}
 	b.frame.Dims, b.frame.Inputs = make([]int, len(spec.States)), make([][]float64, len(spec.Inputs))
 	b.states, b.inputs = reads(spec)
 	b.usesDt = slices.ContainsFunc(spec.Tape, func(in expr.Instr) bool { return in.Op == expr.Dt })

@@ -18,6 +18,9 @@ type Atom struct {
 	// about the spec with those numbers written in.
 	Centered bool
 
+	// Timed says that it uses t or dt.
+	Timed bool
+
 	// Exact says that each bound that was solved for is within 1e-6 of the truth.
 	// Otherwise one may be too wide, by Gap at most.
 	Exact bool
@@ -30,7 +33,12 @@ type Atom struct {
 }
 
 // Atoms returns the spec's atoms, followed with Options.Tight by its joint bounds.
-func (e *Evaluator) Atoms() []Atom { return describe(e.machine.Program, e.machine.Solver) }
+func (e *Evaluator) Atoms() []Atom {
+	if e.check() != nil {
+		return nil
+	}
+	return describe(e.machine.Program, e.machine.Solver)
+}
 
 func describe(p *code.Program, s *atoms.Solver) []Atom {
 	var list, joint []Atom
@@ -38,6 +46,7 @@ func describe(p *code.Program, s *atoms.Solver) []Atom {
 		a, r := &p.Atoms[i], s.Reports[i]
 		atom := Atom{Text: a.Text, Class: a.Class.String(), Solver: p.Solver(a), Exact: !r.Inexact && !r.Undefined, Gap: r.Gap}
 		atom.Centered = s.Uses(a.Value)&expr.UsesCenter != 0
+		atom.Timed = s.Uses(a.Value)&(expr.UsesTime|expr.UsesDt) != 0
 		if a.Joint {
 			joint = append(joint, atom)
 			continue
@@ -48,14 +57,22 @@ func describe(p *code.Program, s *atoms.Solver) []Atom {
 	return append(list, joint...)
 }
 
-func (e *Evaluator) exact(atom int) bool {
-	r := &e.machine.Solver.Reports[atom]
-	return !r.Inexact && !r.Undefined
+// exact reports whether every atom was exact in the last evaluation.
+func (e *Evaluator) exact() bool {
+	for i := range e.machine.Solver.Reports {
+		if r := &e.machine.Solver.Reports[i]; r.Inexact || r.Undefined {
+			return false
+		}
+	}
+	return true
 }
 
 // Horizon returns how far the spec looks behind and ahead of the time at which
 // it is evaluated, where steps are dt apart. +Inf means as far as the tube goes.
 func (e *Evaluator) Horizon(dt float64) (behind, ahead float64) {
+	if e.check() != nil {
+		return 0, 0
+	}
 	s := atoms.NewSolver(e.spec)
 	s.Fix(e.frame.Params, dt, 1)
 	// By instruction: the earliest and the latest time that it reads, from its own.

@@ -7,10 +7,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pacstl/pacstl/internal/option"
-	"github.com/pacstl/pacstl/internal/source"
+	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime/internal/atoms"
 	"github.com/pacstl/pacstl/runtime/internal/vm"
 )
 
@@ -20,12 +21,13 @@ type Evaluator struct {
 	at    float64
 	hasAt bool
 
-	data  *tube.Data  // the tube that the frame is bound to
+	view              // of the tube that the frame is bound to
 	table *tube.Data  // of inputs
 	found [][]float64 // by input: its values from table or data; empty until needed
 
 	discrete, continuous *vm.Machine
-	machine              *vm.Machine // the one that ran last
+	machine              *vm.Machine    // the one that suits the tube
+	reports              []atoms.Report // by atom, over the modes so far
 }
 
 // NewEvaluator returns an evaluator for one of p's specs.
@@ -36,38 +38,78 @@ func (p *Program) NewEvaluator(o Options) (*Evaluator, error) {
 	}
 	e := &Evaluator{binding: b, found: make([][]float64, len(b.spec.Inputs)), discrete: vm.New(b.spec, false)}
 	e.machine = e.discrete
+	if e.UseInputs(o.Inputs); o.At != nil {
+		e.At(*o.At)
+	}
 	return e, nil
 }
 
+// with returns an evaluator of a rewrite of e's spec, on the tube that e is bound to.
+// The two share their params and inputs, so it serves only until e is next used.
+func (e *Evaluator) with(spec *code.Program) *Evaluator {
+	other := *e
+	other.spec, other.discrete, other.continuous, other.reports = spec, vm.New(spec, false), nil, nil
+	return &other
+}
+
+// check reports an Evaluator that NewEvaluator did not make.
+func (e *Evaluator) check() error {
+	if e == nil || e.spec == nil {
+		return errors.New("the evaluator is nil or the zero Evaluator; make one with Program.NewEvaluator")
+	}
+	return nil
+}
+
 // Param returns a handle on the param called name.
-func (e *Evaluator) Param(name string) (Param, error) { return e.param(name) }
+func (e *Evaluator) Param(name string) (Param, error) {
+	if err := e.check(); err != nil {
+		return Param{}, err
+	}
+	return e.param(name)
+}
 
 // At makes the evaluations that follow take place at time t, instead of at the
 // tube's first step. Unless the tube is continuous, t must be the time of a step.
 // −Inf stands for the first step again.
-func (e *Evaluator) At(t float64) { e.at, e.hasAt = t, !math.IsInf(t, -1) }
+func (e *Evaluator) At(t float64) {
+	if e != nil {
+		e.at, e.hasAt = t, !math.IsInf(t, -1)
+	}
+}
 
 // Eval checks the spec against a tube. It solves an atom exactly only at the
-// steps where that can change the result.
-func (e *Evaluator) Eval(ctx context.Context, t *reach.Tube) (Result, error) {
-	data := open(t)
-	step, err := e.run(ctx, data, vm.RootOnly)
+// steps, and in the modes, where that can change the result.
+func (e *Evaluator) Eval(ctx context.Context, t *reach.Tube) (r Result, err error) {
+	if ctx, err = e.begin(ctx, t); err == nil {
+		err = e.evaluate(ctx, &r)
+	}
 	if err != nil {
 		return Result{}, err
 	}
-	return e.result(ctx, data, step)
+	return r, nil
 }
 
 // Series appends to points the spec's result at every step of a tube.
-func (e *Evaluator) Series(ctx context.Context, t *reach.Tube, points []Point) ([]Point, error) {
-	data := open(t)
-	if _, err := e.run(ctx, data, vm.Everywhere); err != nil {
+func (e *Evaluator) Series(ctx context.Context, t *reach.Tube, points []Point) (_ []Point, err error) {
+	if ctx, err = e.begin(ctx, t); err != nil {
 		return points, err
 	}
-	m, before := e.machine, len(points)
-	points = slices.Grow(points, len(data.Times))[:before+len(data.Times)]
-	for step, time := range data.Times {
-		points[before+step].set(time, m.At(m.Root, m.StepOf(step)))
+	before, steps := len(points), len(e.source.Times)
+	for mode, sets := range e.modes {
+		if _, err := e.run(ctx, sets, vm.Everywhere); err != nil {
+			return points[:before], err
+		}
+		e.gatherReports(mode)
+		points = slices.Grow(points[:before], steps)[:before+steps]
+		m, series := e.machine, points[before:]
+		for i := range series {
+			step := e.position(i)
+			if r := m.At(m.Root, m.StepOf(step)); mode == 0 {
+				series[i].set(e.data.Times[step], r)
+			} else {
+				series[i].widen(r)
+			}
+		}
 	}
 	return points, nil
 }
@@ -79,12 +121,26 @@ func open(t *reach.Tube) *tube.Data {
 	return tube.Open((*tube.Sealed)(t))
 }
 
-// run binds data and runs the machine that suits it.
-func (e *Evaluator) run(ctx context.Context, data *tube.Data, scope vm.Scope) (step int, err error) {
-	if err := e.bindTube(data); err != nil {
-		return 0, err
+// begin opens every evaluation: it binds t, and returns a context that is not nil.
+func (e *Evaluator) begin(ctx context.Context, t *reach.Tube) (context.Context, error) {
+	if ctx == nil {
+		ctx = context.Background()
 	}
+	if err := e.check(); err != nil {
+		return ctx, err
+	}
+	return ctx, e.bindTube(open(t))
+}
+
+// run runs the machine that suits the bound tube, with sets in place of its own.
+func (e *Evaluator) run(ctx context.Context, sets []convex.Set, scope vm.Scope) (step int, err error) {
+	data := e.data
+	e.frame.Sets = sets
 	job := vm.Job{Tube: data, Frame: &e.frame, Clip: e.options.Clip, Scope: scope, Time: data.Times[0]}
+	if data.Continuous && sets != nil && (data.Sets == nil || &sets[0] != &data.Sets[0]) {
+		other := *data // the grid keeps the sets of the tube that it was made for
+		other.Sets, job.Tube = sets, &other
+	}
 	if e.hasAt && scope != vm.Everywhere {
 		if job.Step, job.Time, err = locate(data, e.at); err != nil {
 			return 0, err
@@ -104,35 +160,20 @@ func (e *Evaluator) run(ctx context.Context, data *tube.Data, scope vm.Scope) (s
 	return e.machine.Run(ctx, job)
 }
 
-func (e *Evaluator) bindTube(data *tube.Data) error {
-	if len(data.Times) == 0 {
-		return errors.New("the tube is nil or has no steps")
+// gatherReports leaves in the solver how each atom has fared over the modes up to this one.
+func (e *Evaluator) gatherReports(mode int) {
+	if len(e.modes) == 1 {
+		return
 	}
-	if err := e.checkParams(); err != nil {
-		return err
+	reports := e.machine.Solver.Reports
+	for i := 0; mode > 0 && i < len(reports); i++ {
+		r, earlier := &reports[i], e.reports[i]
+		r.Inexact, r.Gap = r.Inexact || earlier.Inexact, max(r.Gap, earlier.Gap)
+		if earlier.Undefined && (!r.Undefined || earlier.Time < r.Time) {
+			r.Undefined, r.Time = true, earlier.Time
+		}
 	}
-	if data != e.data {
-		e.data = nil
-		if err := e.findStates(layoutOf(data), e.frame.Dims); err != nil {
-			return err
-		}
-		f := &e.frame
-		if f.Times, f.Sets, f.Columns, f.Dt = data.Times, data.Sets, data.Columns, data.Dt; len(data.Times) == 1 {
-			f.Dt = e.options.Dt
-		}
-		switch {
-		case !e.usesDt || f.Dt > 0:
-		case len(data.Times) == 1:
-			return e.spec.Source.Wrap(source.Pos{}, option.Errorf("the spec uses dt, but the tube has only one step: give %v", option.Named("Dt")))
-		default:
-			return e.spec.Source.Errorf(source.Pos{}, "the spec uses dt, but the tube's steps are uneven: write its time bounds as numbers")
-		}
-		for i := range e.found {
-			e.found[i] = e.found[i][:0]
-		}
-		e.data = data
-	}
-	return e.bindInputs(data)
+	e.reports = append(e.reports[:0], reports...)
 }
 
 // locate returns the step at time t, and its own time.

@@ -24,6 +24,12 @@ type Explanation struct {
 
 	// Reasons says why the verdict is Undefined, if it is.
 	Reasons []Reason
+
+	// Modes has each mode's own result, on a tube with several. Tree then shows the
+	// one that decides: that of the upper bound if the verdict is False, and else
+	// that of the lower. Mode is its number.
+	Modes []Point
+	Mode  int
 }
 
 // Node is a part of a formula at one time. An operand of a temporal operator is
@@ -44,38 +50,65 @@ type Node struct {
 
 // Explain is Eval with the reasons. It allocates, and solves every atom wherever
 // the spec reads it.
-func (e *Evaluator) Explain(ctx context.Context, t *reach.Tube) (*Explanation, error) {
-	result, err := e.Eval(ctx, t)
+func (e *Evaluator) Explain(ctx context.Context, t *reach.Tube) (_ *Explanation, err error) {
+	if ctx, err = e.begin(ctx, t); err != nil {
+		return nil, err
+	}
+	x := new(Explanation)
+	if err := e.evaluate(ctx, &x.Result); err != nil {
+		return nil, err
+	}
+	clipped, err := e.clippedVerdict(ctx, x.Result)
 	if err != nil {
 		return nil, err
 	}
-	x := &Explanation{Result: result}
-	clipped, err := e.clippedVerdict(ctx, t, result)
-	if err != nil {
-		return nil, err
+	for mode := 0; len(e.modes) > 1 && mode < len(e.modes); mode++ {
+		p, err := e.pointOf(ctx, e.modes[mode])
+		if err != nil {
+			return nil, err
+		}
+		p.Time = x.Time
+		x.Modes = append(x.Modes, p)
 	}
-	step, err := e.run(ctx, open(t), vm.Subtree)
-	if err != nil {
-		return nil, err
+
+	// Each bound is traced in its own mode. The tree's comes last, and stays in the machine.
+	modes, order := [2]int{x.LowerCause.Mode, x.UpperCause.Mode}, [2]code.Side{code.Upper, code.Lower}
+	if x.Verdict == False {
+		order = [2]code.Side{code.Lower, code.Upper}
 	}
-	m := e.machine
-	var paths [2][]vm.Link
-	for side := range paths {
-		paths[side] = m.Path(vm.Link{Instr: m.Root, Step: step, Side: code.Side(side)})
+	var (
+		paths     [2][]vm.Link
+		witnesses [2]*Witness
+		step      int
+		unsure    bool
+	)
+	for i, side := range order {
+		if x.Mode = modes[side]; i == 0 || modes[0] != modes[1] {
+			if step, err = e.run(ctx, e.modes[x.Mode], vm.Subtree); err != nil {
+				return nil, err
+			}
+			paths = [2][]vm.Link{}
+		}
+		paths[side] = e.machine.Path(vm.Link{Instr: e.machine.Root, Step: step, Side: side})
+		if witnesses[side] = e.witness(ctx, paths[side]); witnesses[side] != nil {
+			witnesses[side].Mode = x.Mode
+		}
+		if reason := e.reason(paths[side], witnesses[side]); reason != "" && x.Verdict == Undefined {
+			x.Reasons, unsure = append(x.Reasons, reason), unsure || reason != TooShort
+		}
 	}
-	x.LowerWitness, x.UpperWitness = e.witness(ctx, paths[code.Lower]), e.witness(ctx, paths[code.Upper])
-	if result.Verdict == Undefined {
-		x.Reasons = e.reasons(paths, [2]*Witness{x.LowerWitness, x.UpperWitness}, clipped)
-	}
-	b := treeBuilder{Evaluator: e, ctx: ctx}
-	x.Tree = b.node(m.Program.Specs[0].Node, step, paths)
-	x.Tree.Time = result.Time
+	x.LowerWitness, x.UpperWitness = witnesses[code.Lower], witnesses[code.Upper]
+	x.completeReasons(clipped, unsure)
+	b := treeBuilder{Evaluator: e, ctx: ctx, mode: x.Mode}
+	x.Tree = b.node(e.machine.Program.Specs[0].Node, step, paths)
+	x.Tree.Time = x.Time
 	return x, ctx.Err()
 }
 
 type treeBuilder struct {
 	*Evaluator
 	ctx   context.Context
+	mode  int
 	nodes int
 }
 
@@ -105,6 +138,7 @@ func (b *treeBuilder) node(outline int32, step int, paths [2][]vm.Link) *Node {
 		value, n.LowerCause, n.UpperCause = value.Not(), n.UpperCause, n.LowerCause
 	}
 	n.set(m.Time(step), value)
+	n.LowerCause.Mode, n.UpperCause.Mode = b.mode, b.mode
 	if b.nodes++; len(written.Children) == 0 || b.ctx.Err() != nil {
 		return n
 	}

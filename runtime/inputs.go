@@ -4,26 +4,36 @@ import (
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 )
 
 // Input returns a handle on the input called name.
-func (e *Evaluator) Input(name string) (Input, error) { return e.input(name) }
+func (e *Evaluator) Input(name string) (Input, error) {
+	if err := e.check(); err != nil {
+		return Input{}, err
+	}
+	return e.input(name)
+}
 
 // UseInputs takes the inputs that have not been Set from a plain trace, whose
 // rows are matched to the tube's steps by time. An input that is in neither
 // comes from the tube's own column of that name.
 func (e *Evaluator) UseInputs(table *reach.Tube) {
-	e.table, e.data = nil, nil
+	if e == nil {
+		return
+	}
+	e.table, e.source = nil, nil
 	if table != nil {
-		e.table = tube.Open((*tube.Sealed)(table))
+		e.table = open(table)
 	}
 }
 
-// bindInputs gives every input its values at the steps of data.
-func (e *Evaluator) bindInputs(data *tube.Data) error {
+// bindInputs gives every input its values at the steps of the bound tube.
+func (e *Evaluator) bindInputs() error {
+	data := e.data
 	for _, i := range e.inputs {
 		if len(e.given[i]) > 0 {
 			if err := e.checkGiven(i, len(data.Times)); err != nil {
@@ -61,7 +71,7 @@ func (e *Evaluator) findInput(i int32, data *tube.Data, values []float64) ([]flo
 			return nil, err
 		}
 		if e.table == nil {
-			return nil, e.spec.Source.Errorf(v.Pos, "the input %q has no values: give them with --inputs (in Go, Input.Set), or as a column of a plain trace", v.Name)
+			return nil, e.spec.Source.Wrap(v.Pos, option.Errorf("the input %q has no values: give them with %v, or as a column of a plain trace", v.Name, option.Named("Inputs")))
 		}
 		if near := source.Suggest(v.Name, e.table.Names); near != "" {
 			return nil, e.spec.Source.Errorf(v.Pos, "the inputs have no column %q; did you mean %q?", v.Name, near)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime/internal/branch"
 )
 
@@ -35,6 +36,25 @@ type Options struct {
 	// FromStart makes a Monitor follow only the result at the first step. G or F
 	// over a bounded formula then takes constant memory.
 	FromStart bool
+
+	// FinalOnly makes a Monitor give no early verdicts, which is faster.
+	FinalOnly bool
+
+	// At, if not nil, is as Evaluator.At, and Inputs as Evaluator.UseInputs.
+	At     *float64
+	Inputs *reach.Tube
+
+	// Observed is as Evaluator.UseObserved.
+	Observed *reach.Tube
+
+	// Shift allows for new trajectories that are not drawn quite as the holdout
+	// was. Every guarantee and probability in a result follows it.
+	Shift Shift
+
+	// Seconds says that the spec's times are seconds, as a unit in its text does.
+	// Data that states another unit is then counted in seconds, and so are At and
+	// the times in results.
+	Seconds bool
 }
 
 func (o Options) check() error {
@@ -46,7 +66,7 @@ func (o Options) check() error {
 	case o.Budget < 0:
 		return fmt.Errorf("the budget is %d; it must be a positive number", o.Budget)
 	}
-	return nil
+	return o.Shift.check()
 }
 
 func (o Options) limits() branch.Limits {

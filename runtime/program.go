@@ -35,6 +35,10 @@ func Load(data []byte) (*Program, error) {
 // Bytes returns the program as a .stlc file's content.
 func (p *Program) Bytes() []byte { return code.Encode(&p.open().Program) }
 
+// Source returns the text that the program was compiled from, and the name that
+// messages call it by.
+func (p *Program) Source() (name, text string) { return p.open().Source.Name, p.open().Source.Text }
+
 // Specs returns the names of the specs, in the file's order. Formulas that were
 // given no name are spec1, spec2, ….
 func (p *Program) Specs() []string {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/code"
-	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime/internal/vm"
 )
 
@@ -15,55 +14,55 @@ type Reason string
 
 // The reasons. More than one can apply.
 const (
-	Straddles Reason = "straddles" // a set lies on both sides of an atom's boundary
-	TooShort  Reason = "short"     // the spec looks past the tube's end
-	Inexact   Reason = "inexact"   // a bound is not exact, and the truth may have the other sign
-	NoValue   Reason = "no-value"  // an atom is undefined somewhere in a set
+	Straddles   Reason = "straddles" // a set lies on both sides of an atom's boundary
+	TooShort    Reason = "short"     // the spec looks past the tube's end
+	Inexact     Reason = "inexact"   // a bound is not exact, and the truth may have the other sign
+	NoValue     Reason = "no-value"  // an atom is undefined somewhere in a set
+	ModesDiffer Reason = "modes"     // the spec is true in one of the tube's modes and false in another
 )
 
-// clippedVerdict returns the verdict that the steps of t give by themselves.
-func (e *Evaluator) clippedVerdict(ctx context.Context, t *reach.Tube, r Result) (Verdict, error) {
+// clippedVerdict returns the verdict that the steps of the bound tube give by themselves.
+func (e *Evaluator) clippedVerdict(ctx context.Context, r Result) (Verdict, error) {
 	if r.Verdict != Undefined || !r.Short {
 		return r.Verdict, nil
 	}
 	e.options.Clip = true
 	defer func() { e.options.Clip = false }()
-	p, err := e.point(ctx, t)
+	p, err := e.point(ctx)
 	return p.Verdict, err
 }
 
-// point is Eval without the details.
-func (e *Evaluator) point(ctx context.Context, t *reach.Tube) (p Point, err error) {
-	step, err := e.run(ctx, open(t), vm.RootOnly)
-	if err == nil {
-		p.set(e.machine.Time(step), e.machine.At(e.machine.Root, step))
+// reason returns what the end of a deciding path says, if anything, of why a verdict is open.
+func (e *Evaluator) reason(path []vm.Link, w *Witness) Reason {
+	m, root, end := e.machine, path[0], path[len(path)-1]
+	switch in := m.Program.Instrs[end.Instr]; {
+	case in.Op != code.Bound:
+		if slices.ContainsFunc(path, m.PastEnd) {
+			return TooShort
+		}
+	case m.Solver.Reports[in.A].Undefined && math.IsInf(m.At(end.Instr, end.Step).At(end.Side).Float(), 0):
+		return NoValue
+	case w == nil || (w.Robustness >= 0) == (root.Side == code.Lower) && w.Robustness != m.At(m.Root, root.Step).At(root.Side).Float():
+		return Inexact
 	}
-	return p, err
+	return ""
 }
 
-// reasons reads the reasons off the ends of the two deciding paths.
-func (e *Evaluator) reasons(paths [2][]vm.Link, witnesses [2]*Witness, clipped Verdict) (reasons []Reason) {
-	m := e.machine
-	if clipped != Undefined {
-		reasons = append(reasons, TooShort)
+// completeReasons adds those that no one path shows. With unsure, something other
+// than the sets' width may be all there is to it.
+func (x *Explanation) completeReasons(clipped Verdict, unsure bool) {
+	some := func(v Verdict) bool {
+		return slices.ContainsFunc(x.Modes, func(p Point) bool { return p.Verdict == v })
 	}
-	unsure := false // something other than the sets' width may be all there is to it
-	for side, path := range paths {
-		end, w := path[len(path)-1], witnesses[side]
-		switch in := m.Program.Instrs[end.Instr]; {
-		case in.Op != code.Bound:
-			if slices.ContainsFunc(path, m.PastEnd) {
-				reasons = append(reasons, TooShort)
-			}
-		case m.Solver.Reports[in.A].Undefined && math.IsInf(m.At(end.Instr, end.Step).At(end.Side).Float(), 0):
-			reasons, unsure = append(reasons, NoValue), true
-		case w == nil || (w.Robustness >= 0) == (code.Side(side) == code.Lower) && w.Robustness != m.At(m.Root, path[0].Step).At(code.Side(side)).Float():
-			reasons, unsure = append(reasons, Inexact), true
-		}
+	switch {
+	case x.Verdict != Undefined:
+	case clipped != Undefined:
+		x.Reasons = append(x.Reasons, TooShort)
+	case some(True) && some(False):
+		x.Reasons = append(x.Reasons, ModesDiffer)
+	case !unsure:
+		x.Reasons = append(x.Reasons, Straddles)
 	}
-	if clipped == Undefined && !unsure {
-		reasons = append(reasons, Straddles)
-	}
-	slices.Sort(reasons)
-	return slices.Compact(reasons)
+	slices.Sort(x.Reasons)
+	x.Reasons = slices.Compact(x.Reasons)
 }

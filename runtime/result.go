@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
@@ -53,11 +54,20 @@ func (p *Point) set(time float64, r rho.Range) {
 	p.Time, p.Lower, p.Upper, p.Verdict = time, r.Lo.Float(), r.Hi.Float(), verdictOf(r)
 }
 
+// widen makes p the hull of itself and r.
+func (p *Point) widen(r rho.Range) {
+	p.Lower, p.Upper = min(p.Lower, r.Lo.Float()), max(p.Upper, r.Hi.Float())
+	if p.Verdict != verdictOf(r) {
+		p.Verdict = Undefined
+	}
+}
+
 // Cause is where a bound arises.
 type Cause struct {
 	Atom string  // empty if a constant, an empty window or the tube's end gives the bound
 	Step int     // whose set gives it: the earliest, on a tie
 	Time float64 // of that step: the characteristic time
+	Mode int     // of a tube with modes: the first that gives the bound, even where no atom does
 }
 
 // Result is a spec's robustness on a tube.
@@ -67,7 +77,7 @@ type Result struct {
 
 	// Guarantee is the tube's: with confidence 1 − Beta, a new trajectory's
 	// robustness is in the interval with probability at least 1 − Epsilon. It is
-	// zero unless Guaranteed.
+	// zero unless Guaranteed, and follows Options.Shift.
 	Guarantee  reach.Guarantee
 	Guaranteed bool
 
@@ -93,25 +103,75 @@ type Result struct {
 	Vacuous bool
 }
 
-func (e *Evaluator) result(ctx context.Context, data *tube.Data, step int) (r Result, err error) {
-	m := e.machine
-	r.set(m.Time(step), m.At(m.Root, step))
-	if data.Continuous && e.hasAt {
+// evaluate fills in the result on the bound tube: the hull of its modes' results.
+func (e *Evaluator) evaluate(ctx context.Context, r *Result) error {
+	var hull rho.Range
+	for mode, sets := range e.modes {
+		step, err := e.run(ctx, sets, vm.RootOnly)
+		if err != nil {
+			return err
+		}
+		m := e.machine
+		switch bounds := m.At(m.Root, step); {
+		case mode == 0:
+			hull, r.Time = bounds, m.Time(step)
+			r.LowerCause, r.UpperCause = e.causes(m.Root, step)
+		default:
+			if bounds.Lo < hull.Lo {
+				hull.Lo, r.LowerCause = bounds.Lo, e.cause(vm.Link{Instr: m.Root, Step: step, Side: code.Lower})
+				r.LowerCause.Mode = mode
+			}
+			if bounds.Hi > hull.Hi {
+				hull.Hi, r.UpperCause = bounds.Hi, e.cause(vm.Link{Instr: m.Root, Step: step, Side: code.Upper})
+				r.UpperCause.Mode = mode
+			}
+		}
+		e.gatherReports(mode)
+		r.Short, r.Missing, r.Exact = m.Short, m.Missing, e.exact()
+		if hull == rho.Unknown() {
+			break // no further mode can widen it
+		}
+		if !r.Vacuous {
+			if r.Vacuous, err = m.Vacuous(ctx); err != nil {
+				return err
+			}
+		}
+	}
+	if r.set(r.Time, hull); e.data.Continuous && e.hasAt {
 		r.Time = e.at
 	}
-	r.LowerCause, r.UpperCause = e.causes(m.Root, step)
-	r.Short, r.Missing, r.Deterministic, r.Exact = m.Short, m.Missing, data.Deterministic, true
-	for i := range m.Solver.Reports {
-		r.Exact = r.Exact && e.exact(i)
+	r.Vacuous, r.Deterministic = r.Vacuous && r.Verdict != Undefined, e.data.Deterministic
+	if e.data.Guarantee != nil {
+		r.Guarantee, r.Guaranteed = e.guarantee, true
+		if r.Characteristic, r.Estimated = estimate(e.source, r.LowerCause, r.UpperCause); r.Estimated {
+			r.Characteristic.Epsilon = e.options.Shift.risk(r.Characteristic.Epsilon)
+		}
 	}
-	if g := data.Guarantee; g != nil {
-		r.Guarantee, r.Guaranteed = reach.Guarantee(*g), true
-		r.Characteristic, r.Estimated = estimate(data, r.LowerCause, r.UpperCause)
+	return nil
+}
+
+// point is evaluate without the details.
+func (e *Evaluator) point(ctx context.Context) (p Point, err error) {
+	if p, err = e.pointOf(ctx, e.modes[0]); err != nil {
+		return p, err
 	}
-	if r.Vacuous, err = m.Vacuous(ctx); err != nil {
-		return Result{}, err
+	for _, sets := range e.modes[1:] {
+		step, err := e.run(ctx, sets, vm.RootOnly)
+		if err != nil {
+			return p, err
+		}
+		p.widen(e.machine.At(e.machine.Root, step))
 	}
-	return r, nil
+	return p, nil
+}
+
+// pointOf is point for one mode's sets.
+func (e *Evaluator) pointOf(ctx context.Context, sets []convex.Set) (p Point, err error) {
+	step, err := e.run(ctx, sets, vm.RootOnly)
+	if err == nil {
+		p.set(e.machine.Time(step), e.machine.At(e.machine.Root, step))
+	}
+	return p, err
 }
 
 func (e *Evaluator) causes(instr int32, step int) (lower, upper Cause) {
@@ -131,8 +191,8 @@ func (e *Evaluator) cause(at vm.Link) Cause {
 // causeAt describes a bound of an atom.
 func (e *Evaluator) causeAt(link vm.Link) Cause {
 	m := e.machine
-	step := m.Origin(link.Step)
-	return Cause{Atom: m.Program.Atoms[m.Program.Instrs[link.Instr].A].Text, Step: step, Time: e.data.Times[step]}
+	step := e.origin(m.Origin(link.Step))
+	return Cause{Atom: m.Program.Atoms[m.Program.Instrs[link.Instr].A].Text, Step: step, Time: e.data.Times[e.position(step)]}
 }
 
 // estimate adds up the characteristic steps' own risks.

@@ -84,7 +84,11 @@ type Profile struct {
 }
 
 // Profile projects a tube on the atom with that text, as Cause and Atoms give it.
-func (e *Evaluator) Profile(ctx context.Context, t *reach.Tube, atom string) (*Profile, error) {
+// On a tube with modes, each range is the hull of theirs.
+func (e *Evaluator) Profile(ctx context.Context, t *reach.Tube, atom string) (_ *Profile, err error) {
+	if ctx, err = e.begin(ctx, t); err != nil {
+		return nil, err
+	}
 	i := slices.IndexFunc(e.spec.Atoms, func(a code.Atom) bool { return a.Text == atom })
 	if i < 0 {
 		return nil, fmt.Errorf("the spec has no atom %q", atom)
@@ -92,33 +96,44 @@ func (e *Evaluator) Profile(ctx context.Context, t *reach.Tube, atom string) (*P
 	if slices.ContainsFunc(e.spec.Atoms, func(a code.Atom) bool { return a.Text == atom && a.Value != e.spec.Atoms[i].Value }) {
 		return nil, fmt.Errorf("several atoms are shown as %q; name their long parts with let", atom)
 	}
-	alone := &Evaluator{binding: e.binding, table: e.table, found: make([][]float64, len(e.found))}
-	alone.spec = atomAlone(e.spec, int32(i))
-	alone.spec.Atoms[0].Skip = [2]bool{}
-	alone.discrete, e.data = vm.New(alone.spec, false), nil // the two share the frame's slices
-	points, err := alone.Series(ctx, t, nil)
-	if err != nil {
-		return nil, err
-	}
-	m := alone.machine
-	a := &m.Program.Atoms[0]
+	spec := atomAlone(e.spec, int32(i))
+	spec.Atoms[0].Skip = [2]bool{}
+	alone, a := e.with(spec), &spec.Atoms[0]
 	p := &Profile{Expression: a.Subject, Below: a.Below}
-	for origin, point := range points {
-		step := m.StepOf(origin)
-		for later, end := step+1, m.StepOf(origin+1); later < end; later++ {
-			r := m.At(m.Root, later)
-			point.Lower, point.Upper = min(point.Lower, r.Lo.Float()), max(point.Upper, r.Hi.Float())
+	for mode, sets := range e.modes {
+		if _, err := alone.run(ctx, sets, vm.Everywhere); err != nil {
+			return nil, err
 		}
-		m.Solver.Load(step)
-		threshold := m.Solver.Row(a.Threshold, step, step+1)[0]
-		if a.Below {
-			point.Lower, point.Upper = -point.Upper, -point.Lower
+		for origin := range e.source.Times {
+			threshold, lower, upper := alone.rangeAt(origin)
+			if mode > 0 {
+				p.Lower[origin], p.Upper[origin] = min(p.Lower[origin], lower), max(p.Upper[origin], upper)
+				continue
+			}
+			p.Times, p.Threshold = append(p.Times, e.data.Times[e.position(origin)]), append(p.Threshold, threshold)
+			p.Lower, p.Upper = append(p.Lower, lower), append(p.Upper, upper)
 		}
-		p.Times, p.Threshold = append(p.Times, point.Time), append(p.Threshold, threshold)
-		lower, upper := addBack(threshold, point.Lower, point.Upper, alone.frame.Sets != nil)
-		p.Lower, p.Upper = append(p.Lower, lower), append(p.Upper, upper)
 	}
 	return p, nil
+}
+
+// rangeAt returns the threshold of a spec that is one atom, and the range of its
+// expression from a step of the caller's tube until the next.
+func (e *Evaluator) rangeAt(origin int) (threshold, lower, upper float64) {
+	m := e.machine
+	a, step := &m.Program.Atoms[0], m.StepOf(e.position(origin))
+	var p Point
+	p.set(0, m.At(m.Root, step))
+	for later, end := step+1, m.StepOf(e.position(origin+1)); later < end; later++ {
+		p.widen(m.At(m.Root, later))
+	}
+	m.Solver.Load(step)
+	threshold = m.Solver.Row(a.Threshold, step, step+1)[0]
+	if a.Below {
+		p.Lower, p.Upper = -p.Upper, -p.Lower
+	}
+	lower, upper = addBack(threshold, p.Lower, p.Upper, e.frame.Sets != nil)
+	return threshold, lower, upper
 }
 
 // addBack returns a range from its distance to a threshold. Where a far threshold
