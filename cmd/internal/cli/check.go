@@ -7,13 +7,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/runtime"
 )
 
 type checkFlags struct {
 	spec       specFlags
 	data       dataFlags
 	tube       string
-	request    report.Request
+	request    runtime.Request
 	maxEpsilon float64
 	json       bool
 	plot       plotFlag
@@ -24,11 +25,13 @@ func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check SPEC | -e FORMULA --tube FILE",
 		Short: "Check specs against a tube or a trace",
-		Long: `Check specs against a tube or a trace, and print each one's verdict, robustness
-interval and guarantee.
+		Long: `Check specs against a tube or a trace, and print each one's verdict, how likely
+it is to hold, and its robustness interval.
 
 The exit code is 2 on an error; else 1 if a spec is false; else 3 if one is
-undefined or lacks the guarantee that --max-epsilon asks for; else 0.`,
+undefined or lacks the guarantee that --max-epsilon asks for; else 0. With
+--probability P it is 1 if a spec's probability is shown to be below P; else 3
+if that is open; else 0.`,
 		Example: `  pacstl check specs/quadrotor.stl --tube specs/quadrotor.tube.bin
   pacstl check -e 'G[0, 2s] (pz <= 1.5)' --tube specs/quadrotor.tube.bin --explain
   pacstl check specs/quadrotor.stl --tube specs/quadrotor.tube.bin --plot safe.svg`,
@@ -37,6 +40,8 @@ undefined or lacks the guarantee that --max-epsilon asks for; else 0.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.tube, "tube", "", "the tube or trace `FILE`")
 	f.spec.register(cmd)
+	f.spec.registerTube(cmd)
+	registerProbability(cmd, &f.request.Probability, "exit with 0 only if the spec holds with probability at least `P`")
 	flags.Float64Var(&f.maxEpsilon, "max-epsilon", 0, "exit with 3 unless the tube's ε is at most `E`")
 	flags.BoolVar(&f.request.Series, "series", false, "also give the result at every step")
 	flags.BoolVar(&f.request.Explain, "explain", false, "show the formula as a tree, and the states that decide it")
@@ -73,20 +78,19 @@ func (f *checkFlags) check(cmd *cobra.Command, args []string) error {
 		return err
 	}
 
-	var specs []*report.Spec
+	var specs []report.Spec
 	var outcome verdicts
-	for i, name := range chosen.specs() {
-		s, err := report.Check(cmd.Context(), name, evaluators[i], tube, f.request)
+	for i, e := range evaluators {
+		r, err := e.Check(cmd.Context(), tube, f.request)
 		if err != nil {
 			return onData(f.tube, err)
 		}
-		if err := f.plot.add(cmd, s.Name, evaluators[i], tube); err != nil {
+		if err := f.plot.add(cmd, r.Spec, e, tube); err != nil {
 			return onData(f.tube, err)
 		}
 		evaluators[i] = nil // on a long trace its columns are worth freeing
-		specs = append(specs, s)
-		outcome.add(s.Verdict)
-		outcome.anyUndefined = outcome.anyUndefined || s.Lacking()
+		specs = append(specs, report.Spec{Report: r, Command: func(option string) string { return f.advised(cmd, args, option) }})
+		outcome.add(r.Outcome)
 	}
 	if err := f.print(cmd, specs); err != nil {
 		return err
@@ -97,8 +101,8 @@ func (f *checkFlags) check(cmd *cobra.Command, args []string) error {
 	return outcome.exit()
 }
 
-func (f *checkFlags) print(cmd *cobra.Command, specs []*report.Spec) error {
-	out := cmd.OutOrStdout()
+func (f *checkFlags) print(cmd *cobra.Command, specs []report.Spec) error {
+	out, warned := cmd.OutOrStdout(), map[string]bool{}
 	for i, s := range specs {
 		if !f.json {
 			if i > 0 {
@@ -108,12 +112,37 @@ func (f *checkFlags) print(cmd *cobra.Command, specs []*report.Spec) error {
 				return err
 			}
 		}
-		for _, warning := range s.Warnings() {
-			warn(cmd, s.Name+": "+warning)
-		}
+		warnAll(cmd, warned, s.Report.Warnings)
 	}
 	if f.json {
 		return report.JSON(out, specs)
 	}
 	return nil
+}
+
+// advised returns the command that follows the advice about an option. A tube
+// does not know where its runs are, so RUNS stands for them.
+func (f *checkFlags) advised(cmd *cobra.Command, args []string, option string) string {
+	const moreBoxes = 100
+	switch option {
+	case "Clip":
+		return again(cmd, args, "--end", "clip")
+	case "Tight":
+		return again(cmd, args, "--tight")
+	case "Explain":
+		return again(cmd, args, "--explain")
+	case "Budget":
+		return again(cmd, args, "--budget", fmt.Sprint(moreBoxes*int64(max(f.spec.options.Budget, 10_000))))
+	case "Samples":
+		return commandLine(cmd, args, []string{"tube", "observed", "max-epsilon", "series"}, "--samples", "RUNS")
+	case "For":
+		spec := "SPEC"
+		if len(args) == 1 {
+			spec = args[0]
+		}
+		return shellLine("pacstl", "fit", "RUNS", "--for", spec, "-o", "fitted.bin")
+	case "Holdout":
+		return shellLine("pacstl", "certify", f.tube, "--holdout", "RUNS", "-o", "certified.bin")
+	}
+	return ""
 }

@@ -57,12 +57,12 @@ var commands = []struct {
 func addCommands(root *cobra.Command, args []string) {
 	for _, c := range commands {
 		if len(args) > 0 && args[0] == c.name {
-			root.AddCommand(c.make())
+			root.AddCommand(strictFlags(c.make()))
 			return
 		}
 	}
 	for _, c := range commands {
-		root.AddCommand(c.make())
+		root.AddCommand(strictFlags(c.make()))
 	}
 	addCompletion(root)
 }

@@ -43,13 +43,13 @@ to change more than once.`,
 	return cmd
 }
 
-func (f *solveFlags) limits() (lo, hi float64, err error) {
+func (f *solveFlags) limits(c *chosen) (lo, hi float64, err error) {
 	if f.limit == "" {
 		return math.Inf(-1), math.Inf(1), nil
 	}
 	from, to, _ := strings.Cut(f.limit, ",")
-	if lo, err = parseNumber(from); err == nil {
-		hi, err = parseNumber(to)
+	if lo, err = c.number(from); err == nil {
+		hi, err = c.number(to)
 	}
 	if err != nil || lo >= hi {
 		return 0, 0, fmt.Errorf("--range needs two rising numbers, as in 0,2.5; got %q", f.limit)
@@ -70,7 +70,7 @@ func (f *solveFlags) solve(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	lo, hi, err := f.limits()
+	lo, hi, err := f.limits(chosen)
 	switch {
 	case err != nil:
 		return err

@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,7 +13,6 @@ import (
 	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/compile"
 	"github.com/pacstl/pacstl/internal/code"
-	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/reach/files/bridge"
@@ -24,7 +22,7 @@ import (
 // specFlags are the flags that choose specs and say how to evaluate them.
 type specFlags struct {
 	formulas, names, settings []string
-	inputs, at, end           string
+	inputs, observed, at, end string
 	options                   runtime.Options
 }
 
@@ -47,6 +45,12 @@ func (f *specFlags) register(cmd *cobra.Command) {
 	flags.Float64Var(&f.options.Tolerance, "tolerance", 0, "relative `GAP` at which the search on a general atom stops (default 1e-6)")
 	flags.IntVar(&f.options.Budget, "budget", 0, "most `BOXES` that the search examines for one bound (default 10000)")
 	cmd.RegisterFlagCompletionFunc("end", cobra.FixedCompletions([]string{"open", "clip"}, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// registerTube adds the flags that say more about a tube's use.
+func (f *specFlags) registerTube(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.observed, "observed", "", "`TRACE` with the first steps, for a tube fitted with --given")
+	cmd.Flags().Var((*shiftFlag)(&f.options.Shift), "shift", "allow for a distribution within `tv=D|kl=D` of the sampled one")
 }
 
 // text returns the -e formulas as statements, so that none continues another.
@@ -99,19 +103,19 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 		if !ok {
 			return nil, fmt.Errorf("--set needs NAME=VALUE, not %q", setting)
 		}
-		if c.options.Params[strings.TrimSpace(name)], err = parseNumber(value); err != nil {
+		if c.options.Params[strings.TrimSpace(name)], err = c.number(value); err != nil {
 			return nil, fmt.Errorf("--set %s: %w", name, err)
 		}
 	}
 	if cmd.Flags().Changed("at") {
-		at, err := parseNumber(f.at)
+		at, err := c.number(f.at)
 		if err != nil {
 			return nil, fmt.Errorf("--at: %w", err)
 		}
 		if math.IsInf(at, 0) {
 			return nil, errors.New("--at: the time must be finite")
 		}
-		c.at = &at
+		c.at, c.options.At = &at, &at
 	}
 	if f.inputs != "" {
 		// The other data flags describe the tube's file.
@@ -121,6 +125,7 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 			return nil, err
 		}
 		c.inputs = (*reach.Tube)(table)
+		c.options.Inputs = c.inputs
 	}
 	return c, nil
 }
@@ -135,25 +140,17 @@ func extract(p *runtime.Program, names []string) (*code.Program, error) {
 }
 
 // usedInputs returns the inputs that the chosen specs read.
-func (c *chosen) usedInputs() (names []string) {
-	for _, in := range c.code.Tape {
-		if in.Op == expr.Input {
-			names = append(names, c.code.Inputs[in.A].Name)
-		}
-	}
-	return names
+func (c *chosen) usedInputs() []string {
+	_, inputs := c.program.Signals(c.names...)
+	return inputs
 }
 
-// parseNumber reads a constant as a spec would: 0.5, 500ms, 30deg or pi/2.
-func parseNumber(word string) (float64, error) {
-	if x, err := strconv.ParseFloat(strings.TrimSpace(word), 64); err == nil && !math.IsNaN(x) {
-		return x, nil
-	}
-	p, err := compile.Source("", "param value = ("+word+"\n)")
-	if err != nil || len(p.Params()) != 1 || len(p.Specs()) > 0 {
-		return 0, fmt.Errorf("%q is not a number", word)
-	}
-	return p.Params()["value"], nil
+// number reads a constant as a spec would: 0.5, 500ms, 30deg or pi/2. A unit of
+// time in it makes the specs' times seconds.
+func (c *chosen) number(word string) (float64, error) {
+	x, inSeconds, err := compile.Number(word)
+	c.options.Seconds = c.options.Seconds || inSeconds
+	return x, err
 }
 
 // specs returns the names of the chosen specs. With none it returns one empty
@@ -169,14 +166,7 @@ func (c *chosen) specs() []string {
 func (c *chosen) evaluator(name string) (*runtime.Evaluator, error) {
 	o := c.options
 	o.Spec = name
-	e, err := c.program.NewEvaluator(o)
-	if err != nil {
-		return nil, err
-	}
-	if e.UseInputs(c.inputs); c.at != nil {
-		e.At(*c.at)
-	}
-	return e, nil
+	return c.program.NewEvaluator(o)
 }
 
 // evaluators returns an evaluator for each of specs().
@@ -192,16 +182,19 @@ func (c *chosen) evaluators() ([]*runtime.Evaluator, error) {
 	return list, nil
 }
 
-// readTube reads the data for the specs, and warns where the two do not seem to match.
+// readTube reads the data for the specs.
 func (c *chosen) readTube(cmd *cobra.Command, path string, data *dataFlags) (*reach.Tube, error) {
-	t, err := files.ReadTube(path, data.options(cmd))
-	if err != nil {
-		return nil, err
+	return files.ReadTube(path, data.options(cmd))
+}
+
+// warnAll prints the warnings that are not yet in warned, and adds them to it.
+func warnAll(cmd *cobra.Command, warned map[string]bool, warnings []runtime.Warning) {
+	for _, w := range warnings {
+		if key := w.Spec + "\n" + w.Topic; !warned[key] {
+			warned[key] = true
+			warn(cmd, report.WarningText(w))
+		}
 	}
-	for _, warning := range report.Mismatches(c.code, t, c.inputs) {
-		warn(cmd, warning)
-	}
-	return t, nil
 }
 
 // verdicts collects verdicts into an exit code.

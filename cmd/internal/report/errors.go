@@ -8,16 +8,16 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime"
 )
 
 // Error writes err for people: a mistake in a spec with its line and a caret,
 // and anything else after prefix.
 func Error(w io.Writer, prefix string, err error) {
 	switch e := err.(type) {
-	case *source.Error:
+	case *runtime.Error:
 		worded := *e
 		if e.Cause != nil {
 			worded.Message = strings.Replace(e.Message, e.Cause.Error(), Message(e.Cause), 1)

@@ -12,14 +12,14 @@ import (
 )
 
 var reasons = map[runtime.Reason]string{
-	runtime.Straddles: "a set straddles the boundary: the tube has room both to satisfy and to violate an atom",
-	runtime.TooShort:  "the tube is too short: the spec looks past its end",
-	runtime.Inexact:   "a bound is not exact, and the true one may decide the spec: unless it is rounding, a larger --budget can tell",
-	runtime.NoValue:   "an atom has no value in part of a set",
+	runtime.Straddles:   "a set straddles the boundary: the tube has room both to satisfy and to violate an atom",
+	runtime.TooShort:    "the tube is too short: the spec looks past its end",
+	runtime.Inexact:     "a bound is not exact, and the true one may decide the spec: unless it is rounding, a larger --budget can tell",
+	runtime.NoValue:     "an atom has no value in part of a set",
+	runtime.ModesDiffer: "the modes differ: the spec is true in one and false in another",
 }
 
-func (p page) explanation(s *Spec) {
-	x := s.Explanation
+func (p page) explanation(x *runtime.Explanation) {
 	rows := [][]string{{"", "formula", "at t", "robustness", "arises at", "verdict"}}
 	p.tree(&rows, x.Tree, "", "")
 	fmt.Fprintln(p)
@@ -29,7 +29,7 @@ func (p page) explanation(s *Spec) {
 		p.narrowTree(rows[1:])
 	}
 	fmt.Fprintf(p, "  %s\n\n", p.Faint("L and U mark the paths that decide the lower and the upper bound."))
-	if s.Lower == s.Upper && s.LowerCause == s.UpperCause {
+	if x.Lower == x.Upper && x.LowerCause == x.UpperCause {
 		p.witness("witness", x.LowerWitness)
 	} else {
 		p.witness("L witness", x.LowerWitness)

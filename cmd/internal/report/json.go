@@ -54,6 +54,9 @@ func boundsOf(p runtime.Point, lower, upper runtime.Cause) boundsJSON {
 type specJSON struct {
 	Name string `json:"name"`
 	boundsJSON
+	Probability    *Probability     `json:"probability,omitempty"`
+	Outcome        string           `json:"outcome,omitempty"` // where it is not the verdict
+	Shift          Shift            `json:"shift,omitzero"`
 	Until          *float64         `json:"until,omitempty"`
 	Missing        *Float           `json:"missing,omitempty"`
 	Guarantee      *Guarantee       `json:"guarantee,omitempty"`
@@ -62,6 +65,7 @@ type specJSON struct {
 	Best           *bestJSON        `json:"best,omitempty"`
 	Atoms          []atomJSON       `json:"atoms"`
 	Warnings       []string         `json:"warnings"`
+	Advice         []Advice         `json:"advice,omitempty"`
 	Explain        *explanationJSON `json:"explain,omitempty"`
 }
 
@@ -103,8 +107,12 @@ type witnessJSON struct {
 	State      []float64 `json:"state"`
 }
 
-func (s *Spec) json() specJSON {
-	out := specJSON{Name: s.Name, boundsJSON: boundsOf(s.Point, s.LowerCause, s.UpperCause), Deterministic: s.Deterministic, Atoms: []atomJSON{}, Warnings: s.Warnings()}
+func (s Spec) json() specJSON {
+	out := specJSON{Name: s.Spec, boundsJSON: boundsOf(s.Point, s.LowerCause, s.UpperCause), Deterministic: s.Deterministic, Atoms: []atomJSON{}, Warnings: WarningList(s.Report.Warnings)}
+	out.Probability, out.Shift, out.Advice = ProbabilityOf(s.Probability), Shift(s.Shift), AdviceOf(s.Advice, s.Command)
+	if s.Outcome != s.Verdict {
+		out.Outcome = s.Outcome.String()
+	}
 	if end, ok := s.until(); ok {
 		out.Until = &end
 	}
@@ -160,7 +168,7 @@ func Encode[T any](w io.Writer, value T) error {
 }
 
 // JSON writes specs as one object. A series can be long, so it is streamed.
-func JSON(w io.Writer, specs []*Spec) error {
+func JSON(w io.Writer, specs []Spec) error {
 	out := bufio.NewWriter(w)
 	out.WriteString(`{"specs":[`)
 	for i, s := range specs {

@@ -2,24 +2,14 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/pacstl/pacstl/internal/code"
-	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/source"
-	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 )
-
-// Mismatches returns warnings about a program and data that can be evaluated
-// together, but likely not as the user means. inputs may be nil.
-func Mismatches(p *code.Program, t, inputs *reach.Tube) []string {
-	data := tube.Open((*tube.Sealed)(t))
-	return append(NameMismatches(p, data.Names, inputs), shortWindows(p, data)...)
-}
 
 // NameMismatches is the part of Mismatches that needs only the data's names.
 func NameMismatches(p *code.Program, names []string, inputs *reach.Tube) (warnings []string) {
@@ -64,25 +54,4 @@ func unusedInputs(p *code.Program, columns []string) (warnings []string) {
 		warnings = append(warnings, "the spec reads nothing from the inputs")
 	}
 	return warnings
-}
-
-// shortWindows spots the sign of a time unit that is not the spec's.
-func shortWindows(p *code.Program, data *tube.Data) []string {
-	if data.Continuous || len(data.Times) < 2 {
-		return nil
-	}
-	step := math.Inf(1)
-	for i := 1; i < len(data.Times); i++ {
-		step = min(step, data.Times[i]-data.Times[i-1])
-	}
-	for _, in := range p.Instrs {
-		if !in.Op.Windowed() {
-			continue
-		}
-		if far := p.Tape[in.Hi]; far.Op == expr.Const && far.Value > 0 && far.Value < step/2 {
-			return []string{fmt.Sprintf("a window ends at %s, but the steps are %s apart, so it never reaches another one; "+
-				"if the times should be seconds, see --time-unit", Number(far.Value), Number(step))}
-		}
-	}
-	return nil
 }

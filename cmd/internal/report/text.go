@@ -20,16 +20,23 @@ type page struct {
 	Style
 }
 
+// margin is the column at which a labelled line's text starts.
+const margin = 13
+
 // line writes a labelled line, wrapped at spaces on a terminal. Users' text may be among args.
 func (p page) line(label, format string, args ...any) {
-	const margin = 13
 	p.WriteString("  " + p.Faint(fmt.Sprintf("%-*s", margin-2, label)))
-	width, used := p.width(), margin
-	for word := range strings.SplitSeq(text.Printable(fmt.Sprintf(format, args...)), " ") {
+	p.wrap(margin, fmt.Sprintf(format, args...))
+}
+
+// wrap finishes a line whose first indent columns are written.
+func (p page) wrap(indent int, words string) {
+	width, used := p.width(), indent
+	for word := range strings.SplitSeq(text.Printable(words), " ") {
 		size := 1 + runewidth.StringWidth(word)
-		if used > margin && used+size > width {
-			fmt.Fprintf(p, "\n%*s", margin, "")
-			used = margin
+		if used > indent && used+size > width {
+			fmt.Fprintf(p, "\n%*s", indent, "")
+			used = indent
 		}
 		p.WriteString(" " + word)
 		used += size
@@ -37,10 +44,27 @@ func (p page) line(label, format string, args ...any) {
 	p.WriteByte('\n')
 }
 
+// head writes a report's first line, and below it the sentence, unless that is empty.
+func (p page) head(name string, verdict runtime.Verdict, sentence string) {
+	if fmt.Fprintf(p, "%s: %s\n", text.Printable(name), p.Verdict(verdict)); sentence != "" {
+		p.WriteByte(' ')
+		p.wrap(1, sentence)
+	}
+}
+
+// advice writes what to try. A command has a line of its own, unwrapped, to be pasted.
+func (p page) advice(list []Advice) {
+	for _, a := range list {
+		if p.line("try", "%s", a.Why); a.Command != "" {
+			fmt.Fprintf(p, "%*s   %s\n", margin, "", text.Printable(a.Command))
+		}
+	}
+}
+
 // Text writes s for people.
-func (s *Spec) Text(w io.Writer, style Style) error {
+func (s Spec) Text(w io.Writer, style Style) error {
 	p := page{bufio.NewWriter(w), style}
-	fmt.Fprintf(p, "%s: %s\n", text.Printable(s.Name), style.Verdict(s.Verdict))
+	p.head(s.Spec, s.Verdict, s.sentence())
 	p.line("robustness", "%s %s", Interval(s.Lower, s.Upper), s.when())
 	if s.Lower == s.Upper && s.LowerCause == s.UpperCause {
 		p.line("arises", "%s", s.origin(s.Lower, s.LowerCause))
@@ -51,42 +75,77 @@ func (s *Spec) Text(w io.Writer, style Style) error {
 	if s.Short {
 		p.line("missing", "%s", s.shortfall())
 	}
-	p.line("guarantee", "%s", s.promise())
-	if (s.Guaranteed || s.Deterministic) && slices.ContainsFunc(s.Atoms, func(a runtime.Atom) bool { return a.Centered }) {
-		p.line("", "(center(…) is the tube's own, the same for every trajectory)")
-	}
-	if s.Estimated {
-		p.line("estimate", "ε ≈ %s at β = %v, assuming that the true extremes arise at these times", Risk(s.Characteristic.Epsilon), s.Characteristic.Beta)
-	}
-	if b := s.Best; b != nil && b.Epsilon < 0.99 { // below 1% it is not worth a sentence
-		scale := format(rounded(b.Scale, 6, -1), 6)
-		if b.Scale > 1e6 {
-			scale = "a million"
-		}
-		p.line("best", "%s", Promise(b.Guarantee, outcome(b.Verdict)))
-		p.line("", "(it is %s with the sets scaled by %s, which leaves out %d of %d holdout trajectories)", b.Verdict, scale, b.Misses, b.Samples)
-	}
+	p.guarantees(s)
 	if s.Explanation != nil {
-		p.explanation(s)
+		p.explanation(s.Explanation)
 	}
+	p.advice(AdviceOf(s.Advice, s.Command))
 	if s.Series != nil {
 		p.series(s.Series)
 	}
 	return p.Flush()
 }
 
-func (s *Spec) when() string {
+// sentence says how likely the spec is to hold. A trace has no such sentence.
+func (s Spec) sentence() string {
+	switch {
+	case s.Guarantee.Repeats > 0:
+		return "The tube's guarantee is void, so this does not tell how likely a new trajectory is to satisfy it."
+	case s.Probability != nil:
+		return Likelihood(*s.Probability, "a new trajectory")
+	case s.Tube.IsTrace():
+		return ""
+	}
+	return "The tube carries no guarantee, so this does not tell how likely a new trajectory is to satisfy it."
+}
+
+// guarantees writes what the sentence rests on. Each is given by its ε, so that
+// the sentence has the only probability.
+func (p page) guarantees(s Spec) {
+	switch g := s.Guarantee; {
+	case g.Repeats > 0:
+		p.line("guarantee", "void, unless the holdout's repeats are natural; then ε = %s at β = %v", Risk(g.Epsilon), g.Beta)
+	case s.Guaranteed && g.Epsilon >= 1:
+		p.line("guarantee", "none, since ε is 1")
+	case s.Guaranteed:
+		p.line("guarantee", "ε = %s at β = %v: the risk of a robustness outside this interval, at the sampled times", Risk(g.Epsilon), g.Beta)
+	case s.Deterministic:
+		p.line("guarantee", "deterministic: the tube encloses every trajectory, so this holds for all of them")
+	case s.Tube.IsTrace():
+		p.line("guarantee", "none: this is the result of one trace")
+	default:
+		p.line("guarantee", "none: this speaks only of trajectories inside the tube")
+	}
+	if (s.Guaranteed || s.Deterministic) && slices.ContainsFunc(s.Atoms, func(a runtime.Atom) bool { return a.Centered }) {
+		p.line("", "(center(…) is the tube's own, the same for every trajectory)")
+	}
+	if s.Estimated {
+		p.line("estimate", "ε ≈ %s at β = %v, assuming that the true extremes arise at these times", Risk(s.Characteristic.Epsilon), s.Characteristic.Beta)
+	}
+	if b := s.Best; b != nil && b.Epsilon < 0.99 && b.Repeats == 0 { // below 1% it is not worth a line
+		scale := format(rounded(b.Scale, 6, -1), 6)
+		if b.Scale > 1e6 {
+			scale = "a million"
+		}
+		p.line("best", "ε = %s: it is %s with the sets scaled by %s, which leaves out %d of %d holdout trajectories", Risk(b.Epsilon), b.Verdict, scale, b.Misses, b.Samples)
+	}
+	if note := ShiftNote(s.Shift); note != "" && (s.Guaranteed || s.Probability != nil) {
+		p.line("shift", "%s", note)
+	}
+}
+
+func (s Spec) when() string {
 	when := "at t = " + Time(s.Time)
 	if end, ok := s.until(); ok {
 		return when + ", looking up to t = " + Time(end)
 	}
-	if s.behind == 0 && s.ahead == 0 && len(s.data.Times) > 1 && len(s.Atoms) > 0 {
+	if s.Behind == 0 && s.Ahead == 0 && s.Tube.Len() > 1 && len(s.Atoms) > 0 {
 		return when + " only; G (…) would cover every step"
 	}
 	return when
 }
 
-func (s *Spec) origin(bound float64, c runtime.Cause) string {
+func (s Spec) origin(bound float64, c runtime.Cause) string {
 	switch {
 	case c.Atom != "":
 		return fmt.Sprintf("at t = %s, from %s", Time(c.Time), c.Atom)
@@ -96,7 +155,7 @@ func (s *Spec) origin(bound float64, c runtime.Cause) string {
 	return "from a constant, or where there is no step to look at"
 }
 
-func (s *Spec) shortfall() string {
+func (s Spec) shortfall() string {
 	looks := "the spec looks a step past the tube's end"
 	if s.Missing > 0 {
 		looks = "the spec looks " + format(s.Missing, 6) + " past the tube's end"
@@ -105,30 +164,6 @@ func (s *Spec) shortfall() string {
 		return looks + ", but the verdict is settled"
 	}
 	return looks + "; --end clip ignores that part"
-}
-
-func outcome(v runtime.Verdict) string {
-	switch v {
-	case runtime.True:
-		return "a new trajectory satisfies it"
-	case runtime.False:
-		return "a new trajectory violates it"
-	}
-	return "a new trajectory's robustness is in this interval"
-}
-
-func (s *Spec) promise() string {
-	switch {
-	case s.Guaranteed && s.Guarantee.Epsilon >= 1:
-		return Promise(s.Guarantee, "")
-	case s.Guaranteed:
-		return Promise(s.Guarantee, outcome(s.Verdict)) + " (ε = " + Risk(s.Guarantee.Epsilon) + ", at the sampled times)"
-	case s.Deterministic:
-		return "deterministic: the tube encloses every trajectory, so this holds for all of them"
-	case s.data.Sets == nil:
-		return "none: this is the result of one trace"
-	}
-	return "none: the tube carries no guarantee, so this speaks only of trajectories inside it"
 }
 
 func (p page) series(points []runtime.Point) {
