@@ -27,7 +27,6 @@ type Monitor struct {
 	set     [1]convex.Set
 	point   []float64
 	rows    [][]float64 // by dimension: its part of point
-	results []stream.Result
 	updates []Update
 }
 
@@ -49,7 +48,7 @@ func (p *Program) NewMonitor(o Options) (*Monitor, error) {
 		return nil, b.spec.Source.Errorf(source.Pos{}, "the spec uses dt, which a stream does not tell: give --dt")
 	}
 	m := &Monitor{binding: b}
-	if m.stream, err = stream.New(b.spec, b.frame.Params, o.Dt, o.Clip, o.FromStart); err != nil {
+	if m.stream, err = stream.New(b.spec, b.frame.Params, stream.Options{Dt: o.Dt, Clip: o.Clip, FromStart: o.FromStart, FinalOnly: o.FinalOnly}); err != nil {
 		return nil, err
 	}
 	m.stream.Solver.Limits, m.frame.Times = o.limits(), m.time[:]
@@ -97,6 +96,7 @@ func (m *Monitor) use(l layout) error {
 	for _, input := range m.spec.Inputs {
 		m.columns = append(m.columns, slices.Index(l.names, input.Name))
 	}
+	m.stream.Locate(dims, m.columns)
 	return nil
 }
 
@@ -104,6 +104,9 @@ func (m *Monitor) use(l layout) error {
 // settles, in a slice that is valid until the next call. After an error the
 // monitor is as it was.
 func (m *Monitor) Push(ctx context.Context, t float64, state ...float64) ([]Update, error) {
+	if len(state) == m.layout.dim && !m.closed && !m.anyGiven() && m.stream.PushPoint(t, state) {
+		return m.report(), nil
+	}
 	m.frame.Sets = nil
 	return m.push(ctx, t, state)
 }
@@ -142,9 +145,10 @@ func (m *Monitor) push(ctx context.Context, t float64, state []float64) (_ []Upd
 		return nil, err
 	}
 	m.time[0] = t
-	if m.results, err = m.stream.Push(ctx, &m.frame, m.results[:0]); err != nil {
+	if err := m.stream.Bound(ctx, &m.frame); err != nil {
 		return nil, err
 	}
+	m.stream.Advance(t)
 	return m.report(), nil
 }
 
@@ -180,15 +184,35 @@ func (m *Monitor) load(state []float64) error {
 
 // Close ends the stream, and returns the results that were still open.
 func (m *Monitor) Close() []Update {
-	m.closed, m.results = true, m.stream.End(m.results[:0])
+	m.closed = true
+	m.stream.End()
 	return m.report()
 }
 
-func (m *Monitor) report() []Update {
-	m.updates = slices.Grow(m.updates[:0], len(m.results))[:len(m.results)]
-	for i, r := range m.results {
-		m.updates[i].set(r.Time, r.Range)
-		m.updates[i].Final = r.Final
+func (m *Monitor) anyGiven() bool {
+	for _, i := range m.inputs {
+		if len(m.given[i]) > 0 {
+			return true
+		}
 	}
-	return m.updates
+	return false
+}
+
+// report returns the results that are new: the final ones, then the early ones.
+func (m *Monitor) report() []Update {
+	from, to, early := m.stream.News()
+	finals := int(to - from)
+	if n := finals + len(early); n > len(m.updates) {
+		m.updates = make([]Update, n+n/4)
+	}
+	updates := m.updates[:finals+len(early)]
+	for k := range updates {
+		i, u := from+int64(k), &updates[k]
+		if u.Final = k < finals; !u.Final {
+			i = early[k-finals]
+		}
+		t, r := m.stream.At(i)
+		u.Time, u.Lower, u.Upper, u.Verdict = t, r.Lo.Float(), r.Hi.Float(), verdictOf(r)
+	}
+	return updates
 }

@@ -45,7 +45,7 @@ func (f *formula) forgets() (forgets, lags bool) {
 func TestMonitorEqualsTheDefinitions(t *testing.T) {
 	cases(t, 1200, func(r *rand.Rand) {
 		f, boxes, end := randomFormula(r, 1+r.IntN(3), allOps, thresholdAtoms(r)), randomBoxes(r, []int{12, 70}[r.IntN(2)]), ending(r.IntN(2))
-		o := runtime.Options{Clip: end == clipped, FromStart: r.IntN(3) == 0}
+		o := runtime.Options{Clip: end == clipped, FromStart: r.IntN(3) == 0, FinalOnly: r.IntN(5) == 0}
 		want := boxes.naive(len(boxes.times), end).series(f)
 		if o.FromStart {
 			want = want[:1]
@@ -59,7 +59,7 @@ func TestMonitorEqualsTheDefinitions(t *testing.T) {
 					t.Fatalf("%s on %+v with %+v: final %d is %+v, want %v", f, boxes, o, finals, u, want[finals])
 				case u.Final:
 					finals++
-				case told[i] || u.Verdict == runtime.Undefined || u.Verdict.String() != want[i].verdict() || u.Lower > want[i][0].value || u.Upper < want[i][1].value:
+				case o.FinalOnly || told[i] || u.Verdict == runtime.Undefined || u.Verdict.String() != want[i].verdict() || u.Lower > want[i][0].value || u.Upper < want[i][1].value:
 					t.Fatalf("%s on %+v with %+v: step %d was announced as %+v, and ends as %v", f, boxes, o, i, u, want[i])
 				}
 				told[i] = true
@@ -69,7 +69,7 @@ func TestMonitorEqualsTheDefinitions(t *testing.T) {
 		for n := range boxes.times {
 			take(boxes.push(m, n))
 			for i, sofar := range boxes.naive(n+1, ongoing).series(f)[:min(n+1, len(want))] {
-				if sofar.verdict() != "undefined" && !told[i] && !forgets {
+				if sofar.verdict() != "undefined" && !told[i] && !forgets && !o.FinalOnly {
 					t.Fatalf("%s on %+v with %+v: step %d is settled at step %d, but was not announced", f, boxes, o, i, n)
 				}
 			}

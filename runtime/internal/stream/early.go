@@ -96,7 +96,7 @@ func (m *Monitor) guess(n *node, i step) rho.Range {
 	near, far, complete := m.sweep(n, i)
 	known := nothing()
 	if n.once && !w.past {
-		known, i = w.total, w.main.read
+		known, i = w.total, w.absorbed
 		near = max(near, i)
 	}
 	// The goal is sure to be reached up to surely, and cannot be after perhaps.

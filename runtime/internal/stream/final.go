@@ -2,14 +2,37 @@ package stream
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
 
-// finish makes as many of n's values final as its operands allow. With fresh,
-// n has no earlier guess at them, so that every verdict is an event.
-func (m *Monitor) finish(n *node, fresh bool) {
+// update brings any node up to date with the newest step, at time t.
+func (m *Monitor) update(n *node, t, slack float64) {
+	now := m.arrived - 1
+	if n.events = n.events[:0]; n.once && n.done > 0 {
+		return
+	}
+	if m.early && now < m.wanted(n) {
+		m.store(n, now, rho.Unknown())
+	}
+	switch {
+	case n.window == nil:
+	case !n.past:
+		m.trackAhead(n, t, slack)
+	case now < m.wanted(n):
+		*m.spanOf(n, now) = m.trackBehind(n.window, t, slack)
+	}
+	if m.finish(n); m.early && n.lags {
+		if m.foresee(n); n == m.root && len(n.events) > 1 {
+			slices.Sort(n.events)
+		}
+	}
+}
+
+// finish makes as many of n's values final as its operands allow.
+func (m *Monitor) finish(n *node) {
 	for wanted := m.wanted(n); n.done < wanted; n.done++ {
 		var r rho.Range
 		var final bool
@@ -21,46 +44,39 @@ func (m *Monitor) finish(n *node, fresh bool) {
 		if !final {
 			return
 		}
-		if (fresh || n.lags && verdictOf(m.value(n, n.done)) == undecided) && verdictOf(r) != undecided {
-			n.events = append(n.events, n.done)
-		}
-		m.store(n, n.done, r)
+		m.conclude(n, n.done, r)
 	}
 }
 
-// atStep returns what is known of an instruction with no window at step i.
+// conclude sets n's final value at step i. A verdict that is new is an event.
+func (m *Monitor) conclude(n *node, i step, r rho.Range) {
+	if n.watched && verdictOf(m.value(n, i)) == undecided {
+		m.announce(n, i, r)
+	} else {
+		m.store(n, i, r)
+	}
+}
+
+// announce sets n's value at step i, which had no verdict so far.
+func (m *Monitor) announce(n *node, i step, r rho.Range) {
+	if m.store(n, i, r); verdictOf(r) != undecided {
+		n.events = append(n.events, i)
+	}
+}
+
+// atStep returns what is known at step i of a node that lags and has no window.
 func (m *Monitor) atStep(n *node, i step) (r rho.Range, final bool) {
-	top := rho.Only(rho.Top)
-	switch n.Op {
-	case code.True:
-		return top, true
-	case code.Bound:
-		return m.bounds[n.A], true
-	case code.Prev:
-		if i == 0 {
-			return top, true
-		}
-		return m.value(n.a, i-1), n.a.done > i-1
-	case code.Next:
-		if i+1 < m.arrived {
-			return m.value(n.a, i+1), n.a.done > i+1
-		} else if m.ended && m.clip {
-			return top, true
-		}
-		return rho.Unknown(), m.ended
+	switch {
+	case n.Op == code.Prev:
+		return m.combine(n, i), n.a.done >= i
+	case n.Op != code.Next:
+		return m.combine(n, i), n.a.done > i && n.b.done > i
+	case i+1 < m.arrived:
+		return m.value(n.a, i+1), n.a.done > i+1
+	case m.ended && m.clip:
+		return rho.Only(rho.Top), true
 	}
-	a, b := m.value(n.a, i), m.value(n.b, i)
-	switch n.Op {
-	case code.Not:
-		r = a.Not()
-	case code.And:
-		r = a.Min(b)
-	case code.Or:
-		r = a.Max(b)
-	default:
-		r = a.Meet(b)
-	}
-	return r, n.a.done > i && n.b.done > i
+	return rho.Unknown(), m.ended
 }
 
 // overWindow returns a temporal operator's value at step i, if it is final.
@@ -79,16 +95,19 @@ func (m *Monitor) overWindow(n *node, i step) (r rho.Range, final bool) {
 		return r, false
 	}
 
-	if s.first == s.end && !m.SawEmpty && (complete || m.clip) {
-		m.SawEmpty, m.EmptyAt = true, m.timeOf(i)
+	if s.first == s.end && (complete || m.clip) {
+		m.noteEmpty(i)
 	}
-	total := w.total
-	if !absorbs {
-		total = m.sum(w, &w.main, s)
-		if w.hold != nil && w.lo > 0 {
-			before := m.sum(w, &w.gap, lead)
-			total.held, total.met = total.held.Min(before.held), total.met.Min(before.held)
-		}
+	total := nothing()
+	switch {
+	case absorbs:
+		total = w.total
+	case w.hold != nil:
+		total = w.until(s, lead)
+	case w.dual:
+		total.met = w.extreme(s).Not()
+	default:
+		total.met = w.extreme(s)
 	}
 	r = total.met
 	if !complete && !m.clip && (!math.IsInf(w.hi, 1) || i >= w.opened) {
@@ -104,11 +123,11 @@ func (m *Monitor) overWindow(n *node, i step) (r rho.Range, final bool) {
 // absorb adds the steps up to end to w.total, so that they need not be kept.
 // The window starts at first.
 func (m *Monitor) absorb(w *window, first, end step) {
-	for ; w.main.read < end; w.main.read++ {
-		next := w.element(w.main.read & m.mask)
-		if w.main.read < first {
+	for ; w.absorbed < end; w.absorbed++ {
+		next := w.element(w.absorbed & m.mask)
+		if w.absorbed < first {
 			next.met = nothing().met
 		}
-		w.total = w.total.then(next, false)
+		w.total = w.join(w.total, next)
 	}
 }

@@ -1,10 +1,16 @@
-// Package stream runs a program one step at a time. Each instruction keeps its
-// recent values in a ring, and a value becomes final once the steps that it
-// depends on have come. Verdicts travel ahead of values, as events.
+// Package stream runs a program one step at a time.
+//
+// Each instruction is a node that keeps its recent values in a ring. A node is
+// prompt if its value at a step is final as soon as that step has come, and it
+// lags if it or an operand looks ahead. Three methods share the work:
+//
+//   - prompt.go does the nodes whose operands are prompt, in a few operations a step.
+//   - final.go makes any other node's values final once its operands' are.
+//   - early.go finds such a node's verdicts before its values are final. A new
+//     verdict travels up the formula as an event.
 package stream
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -16,6 +22,12 @@ import (
 
 // step counts a stream's steps. An int would run out within weeks on a 32-bit machine.
 type step = int64
+
+// Options are those of runtime.Options that concern a stream.
+type Options struct {
+	Dt                         float64
+	Clip, FromStart, FinalOnly bool
+}
 
 // Monitor evaluates a program with one spec, for one goroutine.
 type Monitor struct {
@@ -30,10 +42,12 @@ type Monitor struct {
 
 	program *code.Program
 	nodes   []node
+	atoms   []*node // by atom
+	active  []*node // those with work to do once the atoms are bounded, operands first
 	root    *node
 	clip    bool
-	early   bool        // the root can lag, so verdicts are worth announcing
-	bounds  []rho.Range // by atom, at the newest step
+	early   bool // verdicts are announced before they are final
+	plain   plainTape
 	cell    [1]atoms.Cell
 
 	clock   tube.Clock
@@ -43,41 +57,48 @@ type Monitor struct {
 	arrived step
 	oldest  step // no ring is read before this step
 	ended   bool
-	sent    step // final results so far
+
+	told, mostTold step // final results so far, and in all
 }
 
 // A node is an instruction and its recent values.
 type node struct {
 	code.Instr
-	a, b *node
+	a, b   *node
+	method method
 
 	values []rho.Range // final before done; after it, what is known so far
 	done   step
-	first  rho.Range // the value at step 0
+	first  rho.Range // the value at step 0, once that has left the ring
 
-	once bool // only step 0 is needed
-	lags bool // it looks ahead, or an operand does
+	once    bool // only step 0 is needed
+	lags    bool
+	watched bool // a general node reads its events
 
-	verdicts verdicts // kept for a window that lags, and for its operands
+	verdicts verdicts // kept for a general window that lags, and for its operands
 	events   []step   // where a verdict was reached since the last step came
 
 	*window
 }
 
-// Result is the root's bounds at one time.
-type Result struct {
-	Time  float64
-	Range rho.Range
-	Final bool
-}
+// A method is a way to bring a node up to date.
+type method uint8
 
-// New returns a monitor for p. With fromStart it follows only the first step's result.
-func New(p *code.Program, params []float64, dt float64, clip, fromStart bool) (*Monitor, error) {
-	m := &Monitor{Solver: atoms.NewSolver(p), program: p, clip: clip, nodes: make([]node, len(p.Instrs)), bounds: make([]rho.Range, len(p.Atoms))}
-	m.Solver.Fix(params, dt, 1)
+const (
+	general   method = iota // final.go and early.go
+	given                   // an atom
+	pointwise               // prompt, with no window
+	behind                  // a past window over prompt operands
+	ahead                   // a future window over prompt operands
+)
+
+// New returns a monitor for p.
+func New(p *code.Program, params []float64, o Options) (*Monitor, error) {
+	m := &Monitor{Solver: atoms.NewSolver(p), program: p, clip: o.Clip, nodes: make([]node, len(p.Instrs)), atoms: make([]*node, len(p.Atoms))}
+	m.Solver.Fix(params, o.Dt, 1)
 	for i, in := range p.Instrs {
 		n := &m.nodes[i]
-		n.Instr, n.once, n.first, n.lags = in, fromStart, rho.Unknown(), in.Op.Future() || in.Op == code.Next
+		n.Instr, n.once, n.lags = in, o.FromStart, in.Op.Future() || in.Op == code.Next
 		if in.Op.Arity() > 0 {
 			n.a = &m.nodes[in.A]
 			n.b = n.a
@@ -85,6 +106,9 @@ func New(p *code.Program, params []float64, dt float64, clip, fromStart bool) (*
 				n.b = &m.nodes[in.B]
 			}
 			n.lags = n.lags || n.a.lags || n.b.lags
+		}
+		if in.Op == code.Bound {
+			m.atoms[in.A] = n
 		}
 		if in.Op.Windowed() {
 			lo, hi := m.Solver.Fixed(in.Lo), m.Solver.Fixed(in.Hi)
@@ -95,181 +119,115 @@ func New(p *code.Program, params []float64, dt float64, clip, fromStart bool) (*
 		}
 	}
 	m.root = &m.nodes[p.Root(0)]
-	m.early = m.root.lags
-	for i := len(m.nodes) - 1; i >= 0; i-- {
-		n := &m.nodes[i]
-		if n.a != nil && !(n.once && n.pointwise()) {
-			n.a.once, n.b.once = false, false
-		}
-		if n.window != nil && n.lags {
-			n.verdicts.kept, n.a.verdicts.kept, n.b.verdicts.kept = true, true, true
-		}
-		m.KeepsHistory = m.KeepsHistory || n.Op.Future() && !n.once && math.IsInf(n.hi, 1)
+	m.early = m.root.lags && !o.FinalOnly
+	if m.mostTold = math.MaxInt64; o.FromStart {
+		m.mostTold = 1
 	}
+	m.plan()
+	m.plain = newPlainTape(m)
 	m.resize(16)
 	return m, nil
 }
 
-func (n *node) pointwise() bool { return n.window == nil && n.Op != code.Next && n.Op != code.Prev }
+// plan chooses each node's method, from the root down.
+func (m *Monitor) plan() {
+	read := map[*node]bool{m.root: true} // the outline keeps some others
+	for i := len(m.nodes) - 1; i >= 0; i-- {
+		n := &m.nodes[i]
+		if !read[n] {
+			n.once, n.done = true, 1
+			continue
+		}
+		read[n.a], read[n.b] = true, true
+		if n.a != nil && !(n.once && n.sameStep()) {
+			n.a.once, n.b.once = false, false
+		}
+		if n.method = n.choose(); n.method == general && n.lags && m.early {
+			n.a.watched, n.b.watched = true, true
+			if n.window != nil {
+				n.verdicts.kept, n.a.verdicts.kept, n.b.verdicts.kept = true, true, true
+			}
+		}
+		if n.method != general && !n.lags {
+			n.done = math.MaxInt64 // every step that has come
+		}
+		if n.method != given || n.watched {
+			m.active = append(m.active, n)
+		}
+		m.KeepsHistory = m.KeepsHistory || n.Op.Future() && !n.once && math.IsInf(n.hi, 1)
+	}
+	slices.Reverse(m.active)
+}
+
+func (n *node) choose() method {
+	switch {
+	case n.Op == code.Bound:
+		return given
+	case n.window == nil && !n.lags:
+		return pointwise
+	case n.window == nil || n.once || n.a.lags || n.b.lags:
+		return general
+	case n.past:
+		return behind
+	}
+	return ahead
+}
+
+// sameStep reports whether n reads its operands only at its own step.
+func (n *node) sameStep() bool { return n.window == nil && n.Op != code.Next && n.Op != code.Prev }
 
 // Last returns the newest step's time.
 func (m *Monitor) Last() (t float64, ok bool) { return m.clock.Last() }
 
-// Push takes the one step of f, which must be later than the last, and appends
-// what it settles to results. On an error the monitor is as it was.
-func (m *Monitor) Push(ctx context.Context, f *atoms.Frame, results []Result) ([]Result, error) {
-	if err := m.bound(ctx, f); err != nil {
-		return results, err
-	}
-	if m.arrived-m.oldest > m.mask {
-		m.makeRoom()
-	}
-	now, t := m.arrived, f.Times[0]
+// Advance takes the step whose atoms were bounded last, at a time t after the last step's.
+func (m *Monitor) Advance(t float64) {
+	now := m.arrived
 	if now == 0 {
 		m.start = t
 	}
-	slack := m.clock.Tick(t)
-	m.times[now&m.mask] = t
+	slack, slot := m.clock.Tick(t), now&m.mask
+	m.times[slot] = t
 	m.arrived++
-	for i := range m.nodes {
-		n := &m.nodes[i]
-		n.events = n.events[:0]
-		if n.once && n.done > 0 {
+	for _, n := range m.active {
+		switch n.method {
+		case pointwise:
+			n.values[slot] = m.combine(n, now)
+		case behind:
+			n.values[slot] = m.lookBehind(n, t, slack)
+		case ahead:
+			m.lookAhead(n, t, slack)
+			continue
+		case general:
+			m.update(n, t, slack)
 			continue
 		}
-		if n.lags && (now == 0 || !n.once) {
-			m.store(n, now, rho.Unknown())
-		}
-		if n.window != nil {
-			m.track(n, t, slack)
-		}
-		m.finish(n, m.early && !n.lags)
-		if n.lags {
-			m.foresee(n)
+		if n.watched {
+			n.events = n.events[:0]
+			m.announce(n, now, n.values[slot])
 		}
 	}
-	return m.collect(results), nil
 }
 
-// End closes every window, and appends the remaining results.
-func (m *Monitor) End(results []Result) []Result {
+// End closes every window.
+func (m *Monitor) End() {
 	m.ended = true
-	for i := range m.nodes {
-		m.nodes[i].events = m.nodes[i].events[:0]
-		m.finish(&m.nodes[i], false)
-	}
-	return m.collect(results)
-}
-
-// bound works out every atom at the step of f.
-func (m *Monitor) bound(ctx context.Context, f *atoms.Frame) error {
-	s := m.Solver
-	s.Begin(f)
-	s.Load(0)
-	for atom := range m.bounds {
-		if f.Sets == nil || m.program.Atoms[atom].Form == code.None {
-			m.bounds[atom] = s.Plain(int32(atom), 0)
-		}
-	}
-	if f.Sets == nil {
-		return nil
-	}
-	for form := range int32(len(m.program.Forms)) {
-		s.Estimate(ctx, form, 0, &m.cell[0])
-		s.Solve(ctx, form, 0, s.Sides(form), atoms.Full, &m.cell[0])
-		for _, atom := range s.Atoms(form) {
-			var lo, hi [1]rho.Value
-			s.Ranges(atom, 0, m.cell[:], &atoms.Strip{lo[:], hi[:]}, nil)
-			m.bounds[atom] = rho.Range{Lo: lo[0], Hi: hi[0]}
-		}
-	}
-	return ctx.Err()
-}
-
-func (m *Monitor) collect(results []Result) []Result {
-	result := func(i step, final bool) Result {
-		return Result{m.timeOf(i), m.value(m.root, i), final}
-	}
-	for ; m.sent < m.root.done; m.sent++ {
-		results = append(results, result(m.sent, true))
-	}
-	if len(m.root.events) > 1 {
-		slices.Sort(m.root.events)
-	}
-	for _, i := range m.root.events {
-		if i >= m.root.done {
-			results = append(results, result(i, false))
-		}
-	}
-	return results
-}
-
-// store sets n's value at step i.
-func (m *Monitor) store(n *node, i step, r rho.Range) {
-	n.values[i&m.mask] = r
-	if i == 0 {
-		n.first = r
-	}
-	if n.verdicts.kept {
-		n.verdicts.set(i, verdictOf(r))
+	for _, n := range m.active {
+		n.events = n.events[:0]
+		m.finish(n)
 	}
 }
 
-// value returns what is known of n at step i.
-func (m *Monitor) value(n *node, i step) rho.Range {
-	if i == 0 {
-		return n.first
-	}
-	return n.values[i&m.mask]
+// News returns what the last call of Advance or End has settled: the steps from
+// from up to to are final, and those in early have a verdict. Both are in order.
+func (m *Monitor) News() (from, to int64, early []int64) {
+	from, m.told = m.told, min(m.root.done, m.arrived, m.mostTold)
+	return from, m.told, m.root.events
 }
 
-func (m *Monitor) timeOf(i step) float64 {
-	if i == 0 {
-		return m.start
+// At returns the time of a step that News has given, and what is known of the root there.
+func (m *Monitor) At(i int64) (float64, rho.Range) {
+	if i < m.oldest {
+		return m.start, m.root.first
 	}
-	return m.times[i&m.mask]
-}
-
-// makeRoom lets go of the steps that nothing will read again, and grows the
-// rings if that frees less than half.
-func (m *Monitor) makeRoom() {
-	m.oldest = m.arrived - 1
-	for i := range m.nodes {
-		switch n := &m.nodes[i]; {
-		case n.once && (n.done > 0 || n.pointwise()):
-		case n.window != nil:
-			m.oldest = min(m.oldest, n.oldestNeeded())
-		default:
-			m.oldest = min(m.oldest, max(n.done-1, 0))
-		}
-	}
-	if size := m.mask + 1; m.arrived-m.oldest > size/2 {
-		m.resize(2 * size)
-	}
-}
-
-func (m *Monitor) resize(size step) {
-	m.times = regrown(m, m.times, size)
-	for i := range m.nodes {
-		n := &m.nodes[i]
-		n.values = regrown(m, n.values, size)
-		if n.window != nil {
-			n.spans = regrown(m, n.spans, size)
-		}
-		if n.verdicts.kept {
-			n.verdicts.reset(size)
-			for j := m.oldest; j < m.arrived; j++ {
-				n.verdicts.set(j, verdictOf(n.values[j&(size-1)]))
-			}
-		}
-	}
-	m.mask = size - 1
-}
-
-func regrown[T any](m *Monitor, ring []T, size step) []T {
-	grown := make([]T, size)
-	for i := m.oldest; i < m.arrived; i++ {
-		grown[i&(size-1)] = ring[i&m.mask]
-	}
-	return grown
+	return m.times[i&m.mask], m.root.values[i&m.mask]
 }

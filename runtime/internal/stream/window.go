@@ -7,13 +7,14 @@ import (
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
 
-// A window is the state of a temporal operator. Each is treated as an until or
-// a since: F b is true U b, and G b is not F not b.
+// A window is the state of a temporal operator. For verdicts each is treated as
+// an until or a since: F b is true U b, and G b is not F not b.
 type window struct {
 	lo, hi float64
 	past   bool
-	dual   bool  // G or H
-	hold   *node // the left operand, or nil
+	dual   bool      // G or H
+	flip   rho.Value // all ones for F and O
+	hold   *node     // the left operand, or nil
 	goal   *node
 
 	spans []span // by step
@@ -21,12 +22,17 @@ type window struct {
 
 	// Ahead, the steps before opened have seen their window start, and those
 	// before closed have seen it end. Behind, the two are the newest window.
-	opened, closed step
-	justClosed     step // closed, as it was before the newest step
-	unsettled      step // ahead: every step before it has a verdict or is final
+	opened, closed      step
+	justClosed          step // closed, as it was before the newest step
+	unsettled           step // ahead: every step before it has a verdict or is final
+	provable, refutable step // see settle
 
-	main, gap queue   // over the window, and over the steps that lead up to it
-	total     segment // where only step 0 is needed: of the steps before main.read
+	least      queue[rho.Range] // over the window, if there is no left operand
+	main, lead queue[segment]   // otherwise: over the window, and over the steps that lead up to it
+
+	// Where only step 0 is needed, total sums up the steps before absorbed.
+	total    segment
+	absorbed step
 }
 
 // A span is the steps from first up to end.
@@ -36,44 +42,63 @@ func newWindow(n *node, lo, hi float64) *window {
 	w := &window{lo: lo, hi: hi, past: n.Op.Past(), dual: n.Op == code.Always || n.Op == code.Historically, goal: n.b, total: nothing()}
 	if n.Op.Arity() == 2 {
 		w.hold = n.a
+	} else if !w.dual {
+		w.flip = -1
 	}
-	w.main.tail, w.gap.tail = nothing(), nothing()
+	w.least.tail, w.main.tail, w.lead.tail = rho.Only(rho.Top), nothing(), nothing()
 	return w
 }
 
-// slot returns where the span of step i is kept.
-func (m *Monitor) slot(n *node, i step) *span {
+// spanOf returns where the span of step i is kept.
+func (m *Monitor) spanOf(n *node, i step) *span {
 	if n.once {
 		return &n.only
 	}
 	return &n.spans[i&m.mask]
 }
 
-// track updates the windows for the newest step, at time t.
-func (m *Monitor) track(n *node, t, slack float64) {
-	w, now := n.window, m.arrived-1
-	since := func(i step) float64 { return t - m.timeOf(i) }
-	wanted := m.wanted(n)
-	if w.past {
-		for !math.IsInf(w.hi, 1) && since(w.opened) > w.hi+slack {
-			w.opened++
-		}
-		for w.closed <= now && since(w.closed) >= w.lo-slack {
-			w.closed++
-		}
-		if now < wanted {
-			*m.slot(n, now) = span{w.opened, max(w.opened, w.closed)}
-		}
-		return
+// trackBehind returns the window of the newest step, at time t.
+func (m *Monitor) trackBehind(w *window, t, slack float64) span {
+	first, end := w.opened, m.arrived
+	for t-m.times[first&m.mask] > w.hi+slack {
+		first++
 	}
-	for ; w.opened < wanted && since(w.opened) >= w.lo-slack; w.opened++ {
-		m.slot(n, w.opened).first = now
-	}
-	for w.justClosed = w.closed; w.closed < w.opened && since(w.closed) >= w.hi-slack; w.closed++ {
-		s := m.slot(n, w.closed)
-		if s.end = now; since(w.closed) <= w.hi+slack {
-			s.end++
+	if w.lo > 0 {
+		for end = w.closed; end < m.arrived && t-m.times[end&m.mask] >= w.lo-slack; {
+			end++
 		}
+	}
+	w.opened, w.closed = first, end
+	return span{first, max(first, end)}
+}
+
+// open starts the windows that the newest step, at time t, is the first to reach.
+func (m *Monitor) open(n *node, t, slack float64) {
+	w := n.window
+	for wanted := m.wanted(n); w.opened < wanted && t-m.timeOf(w.opened) >= w.lo-slack; w.opened++ {
+		m.spanOf(n, w.opened).first = m.arrived - 1
+	}
+}
+
+// end returns the end of the window of a step that lies so long before the
+// newest one, now, and whether that window has closed.
+func (w *window) end(now step, since, slack float64) (end step, closed bool) {
+	if since <= w.hi+slack {
+		return now + 1, since >= w.hi-slack
+	}
+	return now, true
+}
+
+// trackAhead opens and closes the windows that the newest step, at time t, starts or ends.
+func (m *Monitor) trackAhead(n *node, t, slack float64) {
+	w := n.window
+	m.open(n, t, slack)
+	for w.justClosed = w.closed; w.closed < w.opened; w.closed++ {
+		end, closed := w.end(m.arrived-1, t-m.timeOf(w.closed), slack)
+		if !closed {
+			return
+		}
+		m.spanOf(n, w.closed).end = end
 	}
 }
 
@@ -87,43 +112,36 @@ func (m *Monitor) wanted(n *node) step {
 
 // span returns the steps of i's window that have come, and whether that is all.
 func (m *Monitor) span(n *node, i step) (s span, complete bool) {
-	s = *m.slot(n, i)
+	s = *m.spanOf(n, i)
 	if n.past || i < n.closed {
 		return s, true
 	}
-	if s.end = m.arrived; i >= n.opened {
+	if s.end = m.arrived; n.lo == 0 {
+		s.first = i
+	} else if i >= n.opened {
 		s.first = m.arrived
 	}
 	return s, false
+}
+
+// noteEmpty notes that the window of step i holds no step.
+func (m *Monitor) noteEmpty(i step) {
+	if !m.SawEmpty {
+		m.SawEmpty, m.EmptyAt = true, m.timeOf(i)
+	}
 }
 
 // oldestNeeded returns the first step of n's operands that it may still read.
 func (n *node) oldestNeeded() step {
 	switch {
 	case n.once && !n.past:
-		return n.main.read
+		return n.absorbed
 	case !n.past:
 		return n.done
 	case math.IsInf(n.hi, 1):
-		return min(n.main.read, n.done)
+		return min(max(n.least.read, n.main.read), n.done)
 	}
-	return min(n.main.from, n.done)
-}
-
-// A segment sums up a run of steps: how well the left operand holds over all of
-// them, and how well the until or since is met within them.
-type segment struct{ held, met rho.Range }
-
-func nothing() segment {
-	return segment{rho.Only(rho.Top), rho.Only(rho.Bottom)}
-}
-
-// then returns the segment of s followed by later.
-func (s segment) then(later segment, past bool) segment {
-	if past {
-		s, later = later, s
-	}
-	return segment{s.held.Min(later.held), s.met.Max(s.held.Min(later.met))}
+	return min(max(n.least.from, n.main.from), n.done)
 }
 
 // element returns the segment of one step, at that place in the rings.
@@ -135,35 +153,4 @@ func (w *window) element(slot step) segment {
 		s.met = s.met.Not()
 	}
 	return s
-}
-
-// A queue sums up a span that only moves forward, in constant amortised time.
-// The span is a suffix of the steps before mid, and the tail of those after.
-type queue struct {
-	suffixes              []segment // by step − base
-	tail                  segment
-	base, from, mid, read step
-}
-
-// sum returns the segment of the span s.
-func (m *Monitor) sum(w *window, q *queue, s span) segment {
-	if q.from = s.first; s.first > q.mid {
-		q.base, q.mid, q.read, q.tail = s.first, s.end, s.end, nothing()
-		if n := int(s.end - s.first); n > len(q.suffixes) {
-			q.suffixes = make([]segment, 2*n)
-		}
-		suffix := nothing()
-		for i := s.end - 1; i >= s.first; i-- {
-			suffix = w.element(i&m.mask).then(suffix, w.past)
-			q.suffixes[i-s.first] = suffix
-		}
-	}
-	tail := q.tail
-	for ; q.read < s.end; q.read++ {
-		tail = tail.then(w.element(q.read&m.mask), w.past)
-	}
-	if q.tail = tail; s.first == q.mid {
-		return tail
-	}
-	return q.suffixes[s.first-q.base].then(tail, w.past)
 }
