@@ -1,0 +1,63 @@
+package runs
+
+import (
+	"context"
+	"fmt"
+	"hash/maphash"
+	"unsafe"
+
+	"github.com/pacstl/pacstl/reach"
+)
+
+// copies holds the fingerprints of the runs so far. Two of a million different
+// runs share one with probability 3e-8, and that only voids a claim.
+type copies map[uint64]struct{}
+
+// add reports whether print has been added before.
+func (c copies) add(print uint64) bool {
+	before := len(c)
+	c[print] = struct{}{}
+	return len(c) == before
+}
+
+// confirmCopies counts the runs that equal an earlier one in every signal, given
+// how many do in those that were read. Different runs can well agree in the few
+// that a spec reads, such as a gear.
+func confirmCopies(ctx context.Context, runs reach.Runs, suspects int) (count int, err error) {
+	if suspects == 0 || runs.Live() {
+		return suspects, nil
+	}
+	seen := copies{}
+	err = runs.Each(ctx, nil, func(run reach.Run) error {
+		if run.Trace != nil && seen.add(fingerprint(run.Trace)) {
+			count++
+		}
+		return nil
+	})
+	return count, err
+}
+
+func repeated(copies, runs int) error {
+	return fmt.Errorf("%d of the %d runs repeat other runs; copies are not independent samples, and void every probability; give each run its own seed", copies, runs)
+}
+
+var seed = maphash.MakeSeed()
+
+// fingerprint hashes a run's values. It leaves the times out, since a copy may
+// have been logged at another hour.
+func fingerprint(trace *reach.Tube) (print uint64) {
+	add := func(values []float64) {
+		bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values))
+		print = maphash.Comparable(seed, [2]uint64{print, maphash.Bytes(seed, bytes)})
+	}
+	data := open(trace)
+	for _, column := range data.Columns {
+		add(column)
+	}
+	for _, set := range data.Sets {
+		d := set.Description()
+		add(d.Vector)
+		add(d.Matrix)
+	}
+	return print
+}

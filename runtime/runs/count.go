@@ -1,0 +1,271 @@
+package runs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	goruntime "runtime"
+	"strconv"
+	"sync"
+
+	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime"
+)
+
+// The reader fills a ring of batches, and starts a goroutine to judge each one
+// that is full. Before it fills a batch again it waits for that, and tallies the
+// results. So runs are tallied in their order and by one goroutine, and no more
+// are in memory than the ring holds. Live runs are judged as they come instead,
+// since the next may be long in coming and the answer must not wait for it.
+
+// batchSteps is the size of a batch: enough to pay for a goroutine, and little
+// enough to stay in the cache. A run counts as runSteps more than it has.
+const batchSteps, runSteps = 1 << 15, 64
+
+// A batch is some runs, and what it takes to judge them.
+type batch struct {
+	evaluators []*runtime.Evaluator // by spec
+	runs       []reach.Run
+	first      int // the number of runs[0]
+	steps      int
+	judging    sync.WaitGroup
+
+	results  []runtime.Result // by run, then by spec
+	prints   []uint64         // by run
+	warnings []runWarning
+	err      error
+}
+
+// A runWarning is a warning about a spec on a run of a batch.
+type runWarning struct {
+	run, spec int
+	runtime.Warning
+}
+
+func newBatch(p *runtime.Program, o Options) (*batch, error) {
+	b := new(batch)
+	for _, spec := range o.Specs {
+		e, err := o.evaluator(p, spec)
+		if err != nil {
+			return nil, err
+		}
+		b.evaluators = append(b.evaluators, e)
+	}
+	return b, nil
+}
+
+// labelOf returns what to call a run that has the given number.
+func labelOf(run reach.Run, number int) string {
+	if run.Label != "" {
+		return run.Label
+	}
+	return strconv.Itoa(number)
+}
+
+func (b *batch) judge(ctx context.Context) {
+	for i, run := range b.runs {
+		for spec, e := range b.evaluators {
+			r, err := e.Eval(ctx, run.Trace)
+			if err != nil {
+				b.err = inRun(labelOf(run, b.first+i), err)
+				return
+			}
+			b.results = append(b.results, r)
+			// What is amiss with names or units shows in any run, so one will do.
+			if i == 0 || r.Vacuous || !r.Exact {
+				for _, w := range e.Warnings(run.Trace, r) {
+					b.warnings = append(b.warnings, runWarning{i, spec, w})
+				}
+			}
+		}
+		b.prints = append(b.prints, fingerprint(run.Trace))
+	}
+}
+
+// A counter is the state of one call of Check.
+type counter struct {
+	program *runtime.Program
+	options Options
+	bounds  bounds
+	ring    []*batch
+	tallies []*tally // by spec
+
+	count   int     // of the runs that were read
+	longest float64 // the most time that one of them covers
+	seen    copies
+	repeats int
+
+	// The run that a stream's end may have cut, and the batch that judged it.
+	unfinished *reach.Tube
+	open       *batch
+}
+
+func newCounter(p *runtime.Program, o Options, live bool) (*counter, error) {
+	c := &counter{program: p, options: o, bounds: newBounds(o, live), longest: math.Inf(-1), seen: copies{}}
+	size := 2 * goruntime.GOMAXPROCS(0)
+	if live {
+		size = 1
+	}
+	for range size {
+		b, err := newBatch(p, o)
+		if err != nil {
+			return nil, err
+		}
+		c.ring = append(c.ring, b)
+	}
+	for _, spec := range o.Specs {
+		c.tallies = append(c.tallies, newTally(spec))
+	}
+	return c, nil
+}
+
+// errSettled stops the reading of live runs.
+var errSettled = errors.New("settled")
+
+// read judges and tallies the runs.
+func (c *counter) read(ctx context.Context, runs reach.Runs) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer func() {
+		cancel()
+		for _, b := range c.ring {
+			b.judging.Wait()
+		}
+	}()
+	live := runs.Live()
+	err := runs.Each(ctx, c.options.signals(c.program), func(run reach.Run) error {
+		if run.Trace.Len() == 0 {
+			return inRun(labelOf(run, c.count), errors.New("it has no steps"))
+		}
+		if live {
+			return c.takeLive(ctx, run)
+		}
+		if b := c.add(c.ring[0], run); b.steps < batchSteps {
+			return nil
+		}
+		return c.turn(ctx)
+	})
+	for i := 0; i < len(c.ring) && err == nil; i++ {
+		err = c.turn(ctx)
+	}
+	switch {
+	case errors.Is(err, errSettled):
+		return nil
+	case err != nil:
+		return err
+	case c.count == 0:
+		return errNoRuns
+	}
+	return nil
+}
+
+func (c *counter) add(b *batch, run reach.Run) *batch {
+	if len(b.runs) == 0 {
+		b.first = c.count
+	}
+	c.count++
+	b.runs, b.steps = append(b.runs, run), b.steps+run.Trace.Len()+runSteps
+	return b
+}
+
+// turn starts judging the batch that was being filled, and tallies the oldest.
+func (c *counter) turn(ctx context.Context) error {
+	full := c.ring[0]
+	full.judging.Go(func() { full.judge(ctx) })
+	c.ring[copy(c.ring, c.ring[1:])] = full
+	c.ring[0].judging.Wait()
+	return c.tally(c.ring[0])
+}
+
+// tally takes in a judged batch, and empties it.
+func (c *counter) tally(b *batch) error {
+	if b.err != nil || len(b.runs) == 0 {
+		return b.err
+	}
+	for i, run := range b.runs {
+		if c.seen.add(b.prints[i]) {
+			c.repeats++
+		}
+		for spec, t := range c.tallies {
+			t.add(run, b.first+i, &b.results[i*len(c.tallies)+spec])
+		}
+	}
+	for _, w := range b.warnings {
+		c.tallies[w.spec].warnings.add(w.Warning, "run "+labelOf(b.runs[w.run], b.first+w.run))
+	}
+	if c.options.Progress != nil {
+		c.options.Progress(b.first+len(b.runs), b.runs[len(b.runs)-1].Progress)
+	}
+	b.runs, b.results, b.prints, b.warnings, b.steps = b.runs[:0], b.results[:0], b.prints[:0], b.warnings[:0], 0
+	return nil
+}
+
+// takeLive judges one run, and returns errSettled if no more are needed.
+func (c *counter) takeLive(ctx context.Context, run reach.Run) error {
+	if cutShort(run, &c.longest) {
+		return c.takeUnfinished(ctx, run)
+	}
+	b := c.add(c.ring[0], run)
+	b.judge(ctx)
+	if err := c.tally(b); err != nil || !c.bounds.sequential {
+		return err
+	}
+	reached := true
+	for _, t := range c.tallies {
+		outcome := c.bounds.gate(t.True, t.False, c.count, c.options.Probability)
+		if outcome == runtime.False {
+			return errSettled
+		}
+		reached = reached && outcome == runtime.True
+	}
+	if reached || c.repeats > 0 { // no further run would mend a void claim
+		return errSettled
+	}
+	return nil
+}
+
+// cutShort reports whether a stream may have ended before run did. The last run
+// passes for whole only if it is as long as the longest before it, to within half
+// a step. longest keeps that time, and starts at −Inf.
+func cutShort(run reach.Run, longest *float64) bool {
+	times, before := open(run.Trace).Times, *longest
+	span := times[len(times)-1] - times[0]
+	*longest = max(before, span)
+	return run.Unfinished && (before < 0 || span+span/float64(2*len(times)) < before)
+}
+
+// takeUnfinished judges a run as one whose rest is unknown. Leaving it out would
+// hide just the runs that bring a simulator down.
+func (c *counter) takeUnfinished(ctx context.Context, run reach.Run) (err error) {
+	o, data := c.options, *open(run.Trace)
+	o.Clip, data.Preparation.Cut = false, true
+	sealed, err := tube.Seal(data)
+	if err != nil {
+		return err
+	}
+	if c.open, err = newBatch(c.program, o); err != nil {
+		return err
+	}
+	run.Trace = (*reach.Tube)(sealed)
+	c.unfinished = run.Trace
+	for spec, t := range c.tallies {
+		r, err := c.open.evaluators[spec].Eval(ctx, run.Trace)
+		if err != nil {
+			// It may lack what the whole run would have, such as a second step for dt.
+			if c.count == 0 || ctx.Err() != nil {
+				return inRun(labelOf(run, c.count), err)
+			}
+			r = runtime.Result{Point: runtime.Point{Lower: math.Inf(-1), Upper: math.Inf(1)}}
+		}
+		r.Short = false // no option would mend it
+		if t.add(run, c.count, &r); r.Verdict == runtime.Undefined {
+			t.warnings.add(runtime.Warning{Spec: t.Spec, Topic: "unfinished", Err: fmt.Errorf(
+				"the stream may have ended before run %s did, so the rest of that run counts as unknown", labelOf(run, c.count))}, "")
+		}
+	}
+	c.count++
+	return nil
+}
+
+func open(t *reach.Tube) *tube.Data { return tube.Open((*tube.Sealed)(t)) }

@@ -1,0 +1,125 @@
+package runs
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/pacstl/pacstl/internal/binomial"
+	"github.com/pacstl/pacstl/internal/option"
+	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/fit"
+	"github.com/pacstl/pacstl/runtime"
+)
+
+// Span is the range of a spec's robustness over training runs.
+type Span struct {
+	Spec string
+	runtime.Point
+
+	// Guarantee is that a new run's robustness lies in the range, under Shift.
+	Guarantee reach.Guarantee
+	Shift     runtime.Shift
+
+	// Probability follows from that, for a new run to satisfy the spec.
+	Probability runtime.Probability
+
+	Warnings []runtime.Warning
+}
+
+// Direct is the paper's method without sets, [fit.Direct], for the specs of a
+// program. It bounds the robustness from both sides, but half the runs do not
+// count, and one that fails leaves the verdict undefined. [Check] says more of
+// how likely a spec is. Options.Probability and Options.Explain do not apply.
+func Direct(ctx context.Context, p *runtime.Program, training, holdout reach.Samples, o Options) ([]*Span, error) {
+	o, err := o.complete(p)
+	if err != nil {
+		return nil, err
+	}
+	b, err := newBatch(p, o)
+	if err != nil {
+		return nil, err
+	}
+	spans := make([]*Span, len(o.Specs))
+	for i, e := range b.evaluators {
+		s, judged := spanner{Span: Span{Spec: o.Specs[i], Shift: o.Shift}, evaluator: e}, 0
+		if slices.ContainsFunc(e.Atoms(), func(a runtime.Atom) bool { return a.Centered }) {
+			s.warn("center", errors.New("with no tube, center(…) is each trajectory's own value, so this is not the spec that check evaluates"))
+		}
+		found, err := fit.Direct(ctx, training, holdout, s.robustness, fit.DirectOptions{Beta: o.Beta, Progress: func(done float64) {
+			if judged++; o.Progress != nil {
+				o.Progress(judged, (float64(i)+done)/float64(len(spans)))
+			}
+		}})
+		if err != nil {
+			return nil, err
+		}
+		spans[i] = s.finish(found)
+	}
+	return spans, nil
+}
+
+// A spanner makes a Span.
+type spanner struct {
+	Span
+	evaluator *runtime.Evaluator
+	warnings  warnings
+}
+
+func (s *spanner) warn(topic string, err error) {
+	s.warnings.add(runtime.Warning{Spec: s.Spec, Topic: topic, Err: err}, "")
+}
+
+// belowZero stands for a robustness of 0 that fails a strict comparison. Kept
+// apart from a 0 that passes, such a trajectory counts as a miss, as it must.
+const belowZero = -math.SmallestNonzeroFloat64
+
+// robustness is a fit.Robustness that also notes what deserves a warning.
+func (s *spanner) robustness(ctx context.Context, trajectory *reach.Tube) (lower, upper float64, err error) {
+	r, err := s.evaluator.Eval(ctx, trajectory)
+	if err != nil {
+		return 0, 0, err
+	}
+	if s.Time = r.Time; r.Short && r.Verdict == runtime.Undefined {
+		s.warn("short", errShort)
+	}
+	for _, w := range s.evaluator.Warnings(trajectory, r) {
+		s.warnings.add(w, "some trajectories")
+	}
+	if r.Lower == 0 && r.Verdict != runtime.True {
+		r.Lower = belowZero
+	}
+	if r.Upper == 0 && r.Verdict == runtime.False {
+		r.Upper = belowZero
+	}
+	return r.Lower, r.Upper, nil
+}
+
+var errShort = option.Errorf("the spec looks past the end of the trajectories; %v ignores that part", option.Named("Clip"))
+
+func (s *spanner) finish(found fit.DirectResult) *Span {
+	s.Lower, s.Upper, s.Guarantee = found.Lower, found.Upper, found.Guarantee
+	s.Guarantee.Epsilon = binomial.Shift(s.Guarantee.Epsilon, s.Shift.TV, s.Shift.KL)
+	s.Probability = runtime.Probability{Upper: 1, Beta: s.Guarantee.Beta}
+	switch fresh := s.Guarantee.Repeats == 0; {
+	case s.Lower >= 0:
+		if s.Verdict = runtime.True; fresh {
+			s.Probability.Lower = binomial.Complement(s.Guarantee.Epsilon)
+		}
+	case s.Upper < 0:
+		if s.Verdict = runtime.False; fresh {
+			s.Probability.Upper = s.Guarantee.Epsilon
+		}
+	}
+	for _, bound := range []*float64{&s.Lower, &s.Upper} {
+		if *bound == belowZero {
+			*bound = 0
+		}
+	}
+	for _, w := range found.Warnings {
+		s.warn(w.Message, errors.New(w.Message))
+	}
+	s.Warnings = s.warnings
+	return &s.Span
+}
