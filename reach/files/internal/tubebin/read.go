@@ -16,6 +16,7 @@ import (
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach/files/internal/array"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
+	"github.com/pacstl/pacstl/reach/files/internal/tubejson"
 )
 
 var (
@@ -53,7 +54,7 @@ func Read(r io.Reader, size int64) (tube.Data, error) {
 type versionError uint32
 
 func (v versionError) Error() string {
-	return fmt.Sprintf("the file has format version %d, and this pacstl reads version %d: it is from a newer release, or damaged", uint32(v), Version)
+	return fmt.Sprintf("the file has format version %d, and this pacstl reads versions up to %d: it is from a newer release, or damaged", uint32(v), tubejson.Version)
 }
 
 // decoder keeps its first error, and yields zeros from then on.
@@ -74,8 +75,12 @@ func (in *decoder) tube() (d tube.Data) {
 		in.fail(errors.New("it does not start like a tube.bin file"))
 	}
 	version, flags := in.pair()
-	if version != Version {
+	if version < 1 || version > tubejson.Version {
 		in.fail(versionError(version))
+	}
+	allFlags := uint32(hasModes - 1)
+	if version > 1 {
+		allFlags |= hasModes
 	}
 	if flags&^allFlags != 0 {
 		in.fail(fmt.Errorf("it has unknown flags, %#x", flags&^allFlags))
@@ -93,15 +98,47 @@ func (in *decoder) tube() (d tube.Data) {
 		}
 	}
 	d.Times = in.floats(uint64(steps))
-	if flags&hasColumns != 0 {
+	switch flags & (hasColumns | hasModes) {
+	case 0:
+		d.Sets = in.sets(steps, int(dim))
+	case hasColumns:
 		for range dim {
 			d.Columns = append(d.Columns, in.floats(uint64(steps)))
 		}
-	} else {
-		d.Sets = in.sets(steps, int(dim))
+	case hasModes:
+		d.Modes = in.modes(steps, int(dim))
+	default:
+		in.fail(errors.New("its flags say both that it is a trace and that it has modes"))
 	}
-	in.claims(&d, flags)
+	if in.claims(&d, flags); version > 1 {
+		in.details(&d)
+	}
 	return d
+}
+
+func (in *decoder) modes(steps, dim int) (modes []tube.Mode) {
+	count := in.word()
+	if count < 1 || count > tube.MaxModes {
+		in.fail(fmt.Errorf("it has %d modes; a tube has from 1 to %d", count, tube.MaxModes))
+	}
+	for uint64(len(modes)) < count && in.err == nil {
+		modes = append(modes, tube.Mode{Sets: in.sets(steps, dim)})
+	}
+	return modes
+}
+
+func (in *decoder) details(d *tube.Data) {
+	length := in.word()
+	if in.err != nil || length > uint64(min(in.left, math.MaxInt)) {
+		in.fail(errShort)
+		return
+	}
+	text := make([]byte, length)
+	if _, err := io.ReadFull(in.in, text); err != nil {
+		in.fail(errShort)
+	}
+	in.left -= int64(length)
+	in.fail(tubejson.SetDetails(d, text))
 }
 
 func (in *decoder) name() string {

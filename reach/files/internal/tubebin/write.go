@@ -8,15 +8,14 @@ import (
 	"hash/crc32"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach/files/internal/tubejson"
 )
 
 // Magic starts every file. As in PNG, its odd bytes show up a transfer as text.
 const Magic = "\x89TUBE\r\n\x1a"
-
-// Version is that of the files that Write makes.
-const Version = 1
 
 // The flags say which parts a file has. The parts follow in this order.
 const (
@@ -30,7 +29,7 @@ const (
 	hasProvenance
 	isDeterministic
 	hasRepeats
-	allFlags = 1<<iota - 1
+	hasModes // from version 2 on
 )
 
 // chunk is how many bytes move at a time: few enough to stay in the cache.
@@ -40,9 +39,13 @@ var little = binary.LittleEndian
 
 // Write writes all of d but what Seal works out, and Skipped.
 func Write(w io.Writer, d *tube.Data) error {
+	details, err := tubejson.Details(d)
+	if err != nil {
+		return err
+	}
 	e := encoder{out: w, buffer: append(make([]byte, 0, chunk+8), Magic...)}
 	flags := flagsOf(d)
-	e.pair(Version, flags)
+	e.pair(uint32(tubejson.VersionFor(details)), flags)
 	e.word(uint64(len(d.Times)))
 	e.word(uint64(d.Dim()))
 	for _, name := range d.Names {
@@ -53,13 +56,19 @@ func Write(w io.Writer, d *tube.Data) error {
 	for _, column := range d.Columns {
 		e.floats(column...)
 	}
-	for _, set := range d.Sets {
+	if d.Modes != nil {
+		e.word(uint64(len(d.Modes)))
+	}
+	for _, set := range slices.Concat(d.SetLists()...) {
 		s := set.Description()
 		e.pair(uint32(s.Kind), uint32(len(s.Matrix)))
 		e.floats(s.Vector...)
 		e.floats(s.Matrix...)
 	}
-	e.claims(d, flags)
+	if e.claims(d, flags); details != nil {
+		e.word(uint64(len(details)))
+		e.buffer = append(e.buffer, details...)
+	}
 	e.flush()
 	e.buffer = little.AppendUint32(e.buffer, e.sum)
 	e.flush()
@@ -68,9 +77,9 @@ func Write(w io.Writer, d *tube.Data) error {
 
 func flagsOf(d *tube.Data) (flags uint32) {
 	for i, set := range []bool{
-		d.Names != nil, d.Sets == nil, d.Guarantee != nil, d.Steps != nil, d.Scores != nil, d.Continuous,
+		d.Names != nil, d.Columns != nil, d.Guarantee != nil, d.Steps != nil, d.Scores != nil, d.Continuous,
 		!d.Origin.IsZero(), len(d.Provenance.Training)+len(d.Provenance.Calibration) > 0, d.Deterministic,
-		d.Guarantee != nil && d.Guarantee.Repeats > 0,
+		d.Guarantee != nil && d.Guarantee.Repeats > 0, d.Modes != nil,
 	} {
 		if set {
 			flags |= 1 << i

@@ -9,15 +9,14 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach/files/internal/jsonstep"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
 
-// Version is that of the files that Write makes. A file need not state it.
-const Version = 1
+// Version is the latest version of both formats. A file of version 1 need not state it.
+const Version = 2
 
 // ErrRecords reports a file of flat objects of values, which is a table and not a tube.
 var ErrRecords = errors.New("the objects hold values by name, not sets")
@@ -32,11 +31,13 @@ type File struct {
 type reader struct {
 	File
 	*jsonstep.Scanner
-	clock  table.Clock
-	end    []byte // as written; it is read like the steps' times, so after them
-	dim    int
-	object jsonstep.Object
-	step   jsonstep.Step
+	clock   table.Clock
+	end     []byte // as written; it is read like the steps' times, so after them
+	dim     int
+	stated  int    // the version, or 0
+	details []byte // as written
+	object  jsonstep.Object
+	step    jsonstep.Step
 }
 
 // Read reads the file in s, whose times go through clock. After ErrRecords, s is
@@ -57,7 +58,17 @@ func Read(s *jsonstep.Scanner, clock table.Clock) (*File, error) {
 		return nil, table.AtLine(r.Line(), err)
 	case r.Length == 0:
 		return nil, errors.New(`the tube has no steps; they go in a list under "steps"`)
-	case r.Continuous:
+	case r.stated > 1:
+		if r.details == nil {
+			return nil, fmt.Errorf(`a file of format version %d must have "details"`, r.stated)
+		}
+		if err := SetDetails(&r.File.Data, r.details); err != nil {
+			return nil, err
+		}
+	case r.details != nil:
+		r.ignore("details")
+	}
+	if r.Continuous {
 		if r.End, err = r.clock.Time(r.end, &table.Dialect{Decimal: '.'}); err != nil {
 			return nil, fmt.Errorf(`"end": %w`, err)
 		}
@@ -101,7 +112,7 @@ func (r *reader) document() error {
 	err := r.members(topKeys, nil, func(key string) (err error) {
 		switch key {
 		case "steps":
-			return r.Array(r.readStep)
+			return r.steps()
 		case "names":
 			return r.Array(r.name)
 		case "guarantee":
@@ -136,6 +147,12 @@ func (r *reader) members(known, needed []string, read func(key string) error) er
 		switch {
 		case jsonstep.IsNote(raw):
 			return r.Skip()
+		case key == "details" && known[0] == topKeys[0]: // in version 1 it is a key like any other
+			r.Peek()
+			start := r.Pos
+			err := r.Skip()
+			r.details = slices.Clone(r.Scanner.Data[start:r.Pos])
+			return err
 		case !slices.Contains(known, key):
 			if err := jsonstep.Misspelt(key, known); err != nil {
 				return err
@@ -181,8 +198,8 @@ func (r *reader) name() error {
 func (r *reader) version() error {
 	r.clock.Literal = r.Length == 0 // Write puts it first, and its times must come back as they were
 	version, err := r.Count()
-	if err == nil && version != Version {
-		return fmt.Errorf("the file has format version %d, and this pacstl reads version %d", version, Version)
+	if r.stated = version; err == nil && (version < 1 || version > Version) {
+		return fmt.Errorf("the file has format version %d, and this pacstl reads versions up to %d", version, Version)
 	}
 	return err
 }
@@ -274,100 +291,4 @@ func (r *reader) provenance() error {
 			return nil
 		})
 	})
-}
-
-func (r *reader) readStep() error {
-	r.Release()
-	r.Peek()
-	start := r.Pos
-	err := r.object.Read(r.Scanner)
-	if err == nil {
-		if err = r.addStep(); err != nil {
-			r.Pos = start
-		}
-	}
-	if err != nil {
-		return fmt.Errorf("step %d: %w", r.Length, err)
-	}
-	r.Length++
-	if n := r.Room(r.Length); n > 0 {
-		r.reserve(n)
-	}
-	return nil
-}
-
-// reserve makes room for n more steps.
-func (r *reader) reserve(n int) {
-	if r.Times != nil {
-		r.Times = slices.Grow(r.Times, n)
-	}
-	if r.Sets != nil {
-		r.Sets = slices.Grow(r.Sets, n)
-	}
-	for j := range r.Columns {
-		r.Columns[j] = slices.Grow(r.Columns[j], n)
-	}
-}
-
-func (r *reader) addStep() error {
-	step := &r.step
-	if err := r.object.Step(step); err != nil {
-		return err
-	}
-	if err := step.Doubt(); err != nil {
-		return err
-	}
-	for _, m := range step.Unknown {
-		if !jsonstep.IsNote(m.Key) {
-			r.ignore(string(m.Key))
-		}
-	}
-	if r.Length > 0 && (step.Time != nil) != (r.Times != nil) {
-		return errors.New(`some steps have a time "t" and others do not`)
-	}
-	if step.Time != nil {
-		t, err := step.Time.Time(&r.clock)
-		if err != nil {
-			return err
-		}
-		r.Times = append(r.Times, t)
-	}
-	if steps := &r.Steps; step.Guarantee.Known || *steps != nil {
-		for len(*steps) < r.Length {
-			*steps = append(*steps, tube.StepGuarantee{Misses: -1})
-		}
-		*steps = append(*steps, step.Guarantee)
-	}
-	return r.addSet()
-}
-
-// addSet keeps points in columns for as long as there is nothing else.
-func (r *reader) addSet() error {
-	vector := r.step.Set.Vector
-	if r.Length == 0 {
-		r.dim, r.Columns = len(vector), make([][]float64, len(vector))
-	}
-	if len(vector) != r.dim {
-		return fmt.Errorf("the set has %d dimensions, but step 0 has %d", len(vector), r.dim)
-	}
-	if r.step.Set.Kind == convex.Point && r.Sets == nil {
-		for j, x := range vector {
-			r.Columns[j] = append(r.Columns[j], x)
-		}
-		return nil
-	}
-	for i := len(r.Sets); i < r.Length; i++ {
-		point := make([]float64, r.dim)
-		for j := range point {
-			point[j] = r.Columns[j][i]
-		}
-		set, err := convex.New(convex.Description{Kind: convex.Point, Vector: point})
-		if err != nil {
-			return err
-		}
-		r.Sets = append(r.Sets, set)
-	}
-	set, err := r.step.NewSet()
-	r.Sets, r.Columns = append(r.Sets, set), nil
-	return err
 }

@@ -2,6 +2,7 @@ package tubejson
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -16,31 +17,59 @@ import (
 // Write writes all of d but what Seal works out, and Skipped: one step a line,
 // and the long lists last, so that the top of the file is easy to read.
 func Write(w io.Writer, d *tube.Data) error {
-	b := append(appendHead(nil, d), ` "steps": [`...)
+	details, err := Details(d)
+	if err != nil {
+		return err
+	}
+	if len(details) > maxDetails {
+		return errors.New("the tube's prediction is too large for JSON; save it as tube.bin")
+	}
+	b := append(appendHead(nil, d, VersionFor(details)), ` "steps": `...)
+	if d.Modes == nil {
+		b, err = writeSteps(w, b, d, d.Sets, d.Steps)
+	}
+	guarantees, separator := d.Steps, "["
+	for _, mode := range d.Modes {
+		if b, err = writeSteps(w, append(b, separator...), d, mode.Sets, guarantees); err != nil {
+			return err
+		}
+		guarantees, separator = nil, ", " // they are the union's, and stand once
+	}
+	if d.Modes != nil {
+		b = append(b, ']')
+	}
+	if err == nil {
+		_, err = w.Write(appendTail(b, d, details))
+	}
+	return err
+}
+
+// writeSteps writes b and a list of steps, and returns what is left to write.
+func writeSteps(w io.Writer, b []byte, d *tube.Data, sets []convex.Set, guarantees []tube.StepGuarantee) ([]byte, error) {
+	b = append(b, '[')
 	point := make([]float64, len(d.Columns))
 	for i, t := range d.Times {
 		set := convex.Description{Kind: convex.Point, Vector: point}
-		if d.Sets != nil {
-			set = d.Sets[i].Description()
+		if sets != nil {
+			set = sets[i].Description()
 		}
 		for j, column := range d.Columns {
 			point[j] = column[i]
 		}
 		var guarantee tube.StepGuarantee
-		if d.Steps != nil {
-			guarantee = d.Steps[i]
+		if guarantees != nil {
+			guarantee = guarantees[i]
 		}
 		if _, err := w.Write(jsonstep.Append(append(b, "\n  "...), t, set, guarantee)); err != nil {
-			return err
+			return nil, err
 		}
 		b = append(b[:0], ',')
 	}
-	_, err := w.Write(appendTail(append(b[:0], "\n ]"...), d))
-	return err
+	return append(b[:0], "\n ]"...), nil
 }
 
-func appendHead(b []byte, d *tube.Data) []byte {
-	b = fmt.Appendf(b, "{\"version\": %d,\n", Version)
+func appendHead(b []byte, d *tube.Data, version int) []byte {
+	b = fmt.Appendf(b, "{\"version\": %d,\n", version)
 	if d.Names != nil {
 		b = append(appendList(append(b, ` "names": `...), d.Names, appendString), ",\n"...)
 	}
@@ -67,13 +96,16 @@ func appendHead(b []byte, d *tube.Data) []byte {
 	return b
 }
 
-func appendTail(b []byte, d *tube.Data) []byte {
+func appendTail(b []byte, d *tube.Data, details []byte) []byte {
 	if d.Scores != nil {
-		b = appendList(append(b, ",\n \"scores\": "...), d.Scores, appendScore)
+		b = appendList(append(b, ",\n \"scores\": "...), d.Scores, appendNumber)
 	}
 	if p := d.Provenance; len(p.Training)+len(p.Calibration) > 0 {
 		b = appendList(append(b, ",\n \"provenance\": {\"training\": "...), p.Training, appendFingerprint)
 		b = append(appendList(append(b, `, "calibration": `...), p.Calibration, appendFingerprint), '}')
+	}
+	if details != nil {
+		b = append(append(b, ",\n \"details\": "...), details...)
 	}
 	return append(b, "}\n"...)
 }
@@ -94,11 +126,14 @@ func appendString(b []byte, s string) []byte {
 	return append(b, quoted...)
 }
 
-func appendScore(b []byte, score float64) []byte {
-	if math.IsInf(score, 1) {
+func appendNumber(b []byte, x float64) []byte {
+	switch {
+	case math.IsInf(x, 1):
 		return append(b, `"inf"`...)
+	case math.IsInf(x, -1):
+		return append(b, `"-inf"`...)
 	}
-	return table.AppendNumber(b, score)
+	return table.AppendNumber(b, x)
 }
 
 // appendFingerprint writes a string, since most JSON readers round big integers.
