@@ -17,6 +17,7 @@ import (
 type Span struct {
 	Spec string
 	runtime.Point
+	Training int // how many runs it spans
 
 	// Guarantee is that a new run's robustness lies in the range, under Shift.
 	Guarantee reach.Guarantee
@@ -26,6 +27,7 @@ type Span struct {
 	Probability runtime.Probability
 
 	Warnings []runtime.Warning
+	Advice   []error // as in Report
 }
 
 // Direct is the paper's method without sets, [fit.Direct], for the specs of a
@@ -55,6 +57,7 @@ func Direct(ctx context.Context, p *runtime.Program, training, holdout reach.Sam
 		if err != nil {
 			return nil, err
 		}
+		s.Training = training.Layout().Count
 		spans[i] = s.finish(found)
 	}
 	return spans, nil
@@ -83,6 +86,7 @@ func (s *spanner) robustness(ctx context.Context, trajectory *reach.Tube) (lower
 	}
 	if s.Time = r.Time; r.Short && r.Verdict == runtime.Undefined {
 		s.warn("short", errShort)
+		s.Advice = []error{errShort}
 	}
 	for _, w := range s.evaluator.Warnings(trajectory, r) {
 		s.warnings.add(w, "some trajectories")
@@ -111,6 +115,8 @@ func (s *spanner) finish(found fit.DirectResult) *Span {
 		if s.Verdict = runtime.False; fresh {
 			s.Probability.Upper = s.Guarantee.Epsilon
 		}
+	case s.Advice == nil:
+		s.Advice = []error{option.Errorf("check with %v counts the runs, and tells how likely the spec is although some fail", option.Named("Samples"))}
 	}
 	for _, bound := range []*float64{&s.Lower, &s.Upper} {
 		if *bound == belowZero {
