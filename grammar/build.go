@@ -12,7 +12,6 @@ import (
 // builder turns a matched statement into its tree, and keeps its first mistake.
 type builder struct {
 	tokens  []token
-	shift   int // from the positions in the rule at hand to its tokens
 	mistake *mistake
 }
 
@@ -36,11 +35,11 @@ func (b *builder) node(e ast.Expr, below int) tree {
 	return tree{e, below + 1}
 }
 
-func (b *builder) token(pos lexer.Position) *token { return &b.tokens[pos.Offset+b.shift] }
+func (b *builder) token(pos lexer.Position) *token { return &b.tokens[pos.Offset] }
 
 // span returns the text that a rule matched.
 func (b *builder) span(r extent) ast.Span {
-	return ast.Span{From: b.token(r.Pos).From, To: b.tokens[r.EndPos.Offset+b.shift-1].To}
+	return ast.Span{From: b.token(r.Pos).From, To: b.tokens[r.EndPos.Offset-1].To}
 }
 
 func (b *builder) statement(r *statementRule) ast.Statement {
@@ -86,7 +85,7 @@ func (b *builder) names(rules []nameRule) (names []*ast.Name) {
 // exprs returns the expressions and their greatest height.
 func (b *builder) exprs(rules []exprRule) (exprs []ast.Expr, height int) {
 	for _, r := range rules {
-		e := b.expr(r)
+		e := b.expr(&r)
 		exprs, height = append(exprs, e.Expr), max(height, e.height)
 	}
 	return exprs, height

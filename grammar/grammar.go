@@ -47,8 +47,6 @@ func Parse(name string, src []byte) (*ast.File, error) {
 	if m != nil {
 		return nil, ast.Errors{in.Errorf(m.pos, "%s", m.message)}
 	}
-	rules := newMatcher()
-	defer rules.release()
 	file := &ast.File{Name: name, Text: content, Comments: comments}
 
 	var errs ast.Errors
@@ -57,7 +55,7 @@ func Parse(name string, src []byte) (*ast.File, error) {
 			errs = append(errs, &ast.Error{File: name, Message: "too many errors; the rest is not checked"})
 			break
 		}
-		statement, m := parseStatement(statements, rules)
+		statement, m := parseStatement(statements)
 		if m == nil {
 			file.Statements = append(file.Statements, statement)
 			continue
@@ -87,12 +85,12 @@ func decode(src []byte) (string, error) {
 }
 
 // parseStatement takes the next statement through the passes after scanning.
-func parseStatement(statements *splitter, rules *matcher) (ast.Statement, *mistake) {
+func parseStatement(statements *splitter) (ast.Statement, *mistake) {
 	tokens, m := statements.next()
 	if m != nil {
 		return nil, m
 	}
-	matched, unexpected := rules.statement(tokens)
+	matched, unexpected := match(tokens)
 	if matched == nil {
 		return nil, explain(tokens, unexpected)
 	}

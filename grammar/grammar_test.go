@@ -264,7 +264,7 @@ func TestLimits(t *testing.T) {
 	}
 }
 
-func TestTermsOfOneShapeKeepTheirOwnText(t *testing.T) {
+func TestEveryNodeSpansItsOwnText(t *testing.T) {
 	var terms []string
 	for i := range 30 {
 		terms = append(terms, fmt.Sprintf("G[%d, %d ms] (f(a%[1]d, [-b%[1]d, %[2]d])[%[1]d] + c%[1]d >= (%[2]d) U[0, %[1]d] d%[1]d)", i, 1000*i))

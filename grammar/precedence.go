@@ -8,19 +8,14 @@ import (
 // climber folds a flat list of terms and operators by precedence climbing.
 type climber struct {
 	*builder
-	term     *termRule           // the term that comes next
-	prefixes []prefixRule        // its operators that are not folded yet
-	rest     []placed[infixRule] // what follows it
-	base     int                 // the shift of the rule that holds the expression
+	term     *termRule    // the term that comes next
+	prefixes []prefixRule // its operators that are not folded yet
+	rest     []infixRule  // what follows it
 }
 
-func (b *builder) expr(r exprRule) tree {
-	first, rest := r.parts()
-	c := climber{builder: b, term: first.rule, prefixes: first.rule.Prefixes, rest: rest, base: b.shift}
-	b.shift += first.shift
-	x := c.climb(spelling.Iff)
-	b.shift = c.base
-	return x
+func (b *builder) expr(r *exprRule) tree {
+	c := climber{builder: b, term: r.First, prefixes: r.First.Prefixes, rest: r.Rest}
+	return c.climb(spelling.Iff)
 }
 
 // level returns the precedence of the next infix operator, or 0 if none is left.
@@ -32,15 +27,11 @@ func (c *climber) level() int {
 }
 
 // operator returns the next infix operator.
-func (c *climber) operator() *token {
-	next := c.rest[0]
-	return &c.tokens[next.rule.Pos.Offset+c.base+next.shift]
-}
+func (c *climber) operator() *token { return c.token(c.rest[0].Pos) }
 
 // take moves past the next infix operator.
 func (c *climber) take() (*token, *windowRule) {
-	infix := c.rest[0].rule
-	c.shift = c.base + c.rest[0].shift
+	infix := c.rest[0]
 	c.term, c.prefixes, c.rest = infix.Term, infix.Term.Prefixes, c.rest[1:]
 	return c.token(infix.Pos), infix.Window
 }

@@ -12,8 +12,8 @@ type (
 		Let      *letRule      `parser:"| 'let':Keyword @@"`
 		Spec     *bindingRule  `parser:"| 'spec':Keyword @@"`
 		Title    *nameRule     `parser:"| 'specification':Keyword @@"`
-		Assigned exprRule      `parser:"| Target '=' @@"`
-		Formula  exprRule      `parser:"| @@"`
+		Assigned *exprRule     `parser:"| Target '=' @@"`
+		Formula  *exprRule     `parser:"| @@"`
 	}
 
 	nameRule struct {
@@ -22,19 +22,18 @@ type (
 
 	bindingRule struct {
 		Name  lexer.Token `parser:"@Name '='"`
-		Value exprRule    `parser:"@@"`
+		Value *exprRule   `parser:"@@"`
 	}
 
 	letRule struct {
 		Name  lexer.Token `parser:"@Name"`
 		Args  []nameRule  `parser:"('(' @@ (',' @@)* ')')? '='"`
-		Value exprRule    `parser:"@@"`
+		Value *exprRule   `parser:"@@"`
 	}
 
-	// An exprRule is a termRule and then any number of infixRules. It is an
-	// interface so that participle leaves that loop to matcher.expr.
-	exprRule interface {
-		parts() (first placed[termRule], rest []placed[infixRule])
+	exprRule struct {
+		First *termRule   `parser:"@@"`
+		Rest  []infixRule `parser:"@@*"`
 	}
 
 	infixRule struct {
@@ -56,15 +55,15 @@ type (
 
 	windowRule struct {
 		extent
-		Lo        exprRule `parser:"Window @@"`
-		Separator string   `parser:"@(',' | ':')"`
-		Hi        exprRule `parser:"@@ ']'"`
+		Lo        *exprRule `parser:"Window @@"`
+		Separator string    `parser:"@(',' | ':')"`
+		Hi        *exprRule `parser:"@@ ']'"`
 	}
 
 	operandRule struct {
 		extent
 		Call  *callRule `parser:"  Number | Bool | Name @@?"`
-		Paren exprRule  `parser:"| '(' @@ ')'"`
+		Paren *exprRule `parser:"| '(' @@ ')'"`
 		List  *listRule `parser:"| @@"`
 	}
 
