@@ -10,8 +10,12 @@ import (
 // Format returns f in the canonical layout: canonical spellings and spacing, a
 // statement to a line, and long statements broken at their loosest operators.
 // It keeps the meaning, the parentheses, the comments and single blank lines.
-// Formatting the result changes nothing.
+// Formatting the result changes nothing. A tree that is not valid gives a
+// comment that says why.
 func Format(f *File) string {
+	if err := f.Validate(); err != nil {
+		return "# " + err.Error() + "\n"
+	}
 	p := printer{text: f.Text, pending: f.Comments}
 	for i, s := range f.Statements {
 		p.between(s.Extent().From.Offset)

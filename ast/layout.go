@@ -125,7 +125,7 @@ func (p *printer) comment() {
 
 // spaceBefore returns the white space that ends at offset in the source.
 func (p *printer) spaceBefore(offset int) string {
-	before := p.text[:min(offset, len(p.text))]
+	before := p.text[:min(max(offset, 0), len(p.text))]
 	return before[len(strings.TrimRightFunc(before, unicode.IsSpace)):]
 }
 

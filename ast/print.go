@@ -9,9 +9,10 @@ import (
 )
 
 // String returns e on one line, in the canonical spellings. It keeps the
-// parentheses that e has, and adds those that it needs to be read back.
+// parentheses that e has, and adds those that it needs to be read back. It
+// returns "" if e is malformed.
 func String(e Expr) string {
-	if e == nil {
+	if validate(e) != nil {
 		return ""
 	}
 	p := printer{flat: new(strings.Builder)}
@@ -28,7 +29,7 @@ func level(e Expr) int {
 		}
 		return spelling.Prefix
 	case *Binary:
-		return spelling.Level(string(e.Op))
+		return e.Op.level()
 	case *Compare:
 		return spelling.Compare
 	case *Number:
@@ -115,7 +116,7 @@ func misleads(op Op, w *Window, e Expr) bool {
 	}
 	start := leftmost(e)
 	_, list := start.(*List)
-	letter := spelling.Level(string(op)) == spelling.Prefix
+	letter := op.level() == spelling.Prefix
 	return list || letter && (level(start) == spelling.Sign || isShortInfix(start))
 }
 

@@ -20,7 +20,7 @@ const (
 // with no final newline. The result is safe to print on a terminal.
 func (e *Error) Detail() string {
 	head := text.Printable(e.Error())
-	if e.Pos.Line == 0 || strings.TrimSpace(e.Source) == "" {
+	if e == nil || e.Pos.Line == 0 || strings.TrimSpace(e.Source) == "" {
 		return head
 	}
 	line := []rune(e.Source)

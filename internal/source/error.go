@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 )
@@ -15,11 +16,13 @@ type Error struct {
 }
 
 // Unwrap returns e.Cause.
-func (e *Error) Unwrap() error { return e.Cause }
+func (e *Error) Unwrap() error { return cmp.Or(e, new(Error)).Cause }
 
 // Error returns file:line:col and the message.
 func (e *Error) Error() string {
-	if e.Pos.Line == 0 {
+	if e == nil {
+		return "<nil>"
+	} else if e.Pos.Line == 0 {
 		return fmt.Sprintf("%s: %s", e.File, e.Message)
 	}
 	return fmt.Sprintf("%s:%d:%d: %s", e.File, e.Pos.Line, e.Pos.Column, e.Message)
