@@ -3,7 +3,7 @@
 //
 // The tree records what was written, with one node for all the spellings of a
 // construct. Whether an Expr is a number, a vector, a matrix or a formula is
-// settled by package compile.
+// settled by compile.Check, whose result is an [Info].
 package ast
 
 import "github.com/pacstl/pacstl/internal/source"

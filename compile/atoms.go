@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/pacstl/pacstl/ast"
+	"github.com/pacstl/pacstl/compile/internal/check"
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/expr"
 )
@@ -23,34 +24,25 @@ type operand struct {
 
 // compare compiles a chain of comparisons, each between numbers or entry by entry.
 func (c *compiler) compare(e *ast.Compare, s scope) value {
-	values := make([]value, len(e.Operands))
-	for i, o := range e.Operands {
-		if values[i] = c.expr(o, s); values[i].kind == formula {
-			values[i] = c.fail(at(o), "cannot compare the formula %s; to say that two formulas agree, write iff", quote(o))
-		}
+	values, ok := c.exprs(e.Operands, s)
+	if !ok {
+		return value{}
 	}
 	var links []value
 	for i, op := range e.Ops {
-		x, y := values[i], values[i+1]
-		switch pos := at(e.Operands[i]); {
-		case x.kind == invalid || y.kind == invalid:
-			links = append(links, value{})
-		case x.kind == matrix || y.kind == matrix || x.kind == y.kind && !x.sameShape(y):
-			links = append(links, c.fail(pos, "cannot compare %s with %s", x, y))
-		default:
-			left, right := c.label(e.Operands[i], s), c.label(e.Operands[i+1], s)
-			entries := make([]value, max(len(x.refs), len(y.refs)))
-			for k := range entries {
-				if !c.spend(pos, 1) {
-					return value{}
-				}
-				entries[k] = c.atom(pos, c.entry(x, left, k), op, c.entry(y, right, k))
+		x, y, pos := values[i], values[i+1], at(e.Operands[i])
+		left, right := c.label(e.Operands[i], s), c.label(e.Operands[i+1], s)
+		entries := make([]value, max(len(x.refs), len(y.refs)))
+		for k := range entries {
+			if !c.spend(pos, 1) {
+				return value{}
 			}
-			if op == ast.NotEqual {
-				links = append(links, c.join(code.Or, entries...))
-			} else {
-				links = append(links, c.join(code.And, entries...))
-			}
+			entries[k] = c.atom(pos, c.entry(x, left, k), op, c.entry(y, right, k))
+		}
+		if op == ast.NotEqual {
+			links = append(links, c.join(code.Or, entries...))
+		} else {
+			links = append(links, c.join(code.And, entries...))
 		}
 	}
 	return c.join(code.And, links...)
@@ -58,16 +50,16 @@ func (c *compiler) compare(e *ast.Compare, s scope) value {
 
 // entry returns entry k of v, which is written as text. A number stands for every entry.
 func (c *compiler) entry(v value, text string, k int) operand {
-	if v.kind == number {
+	if v.Kind == ast.KindNumber {
 		return operand{v.refs[0], text}
 	}
 	switch in := c.Tape[v.refs[k]]; in.Op {
 	case expr.Const:
 		text = strconv.FormatFloat(in.Value, 'g', 8, 64)
 	case expr.State:
-		text = shorten(ast.String(&ast.Name{Text: c.out.States[in.A].Name}), maxQuoted)
+		text = check.Shorten(c.out.States[in.A].Name, check.MaxQuoted)
 	default:
-		text = fmt.Sprintf("(%s)[%d]", shorten(text, maxQuoted), k)
+		text = fmt.Sprintf("(%s)[%d]", check.Shorten(text, check.MaxQuoted), k)
 	}
 	return operand{v.refs[k], text}
 }
@@ -94,7 +86,7 @@ func (c *compiler) atom(pos ast.Pos, x operand, op ast.Op, y operand) value {
 	strict := op == ast.Less || op == ast.Greater || op == ast.NotEqual
 	number, ok := c.atoms[atomKey{a.Value, strict}]
 	if !ok {
-		c.steps += atomSteps
+		c.Steps += atomSteps
 		number = int32(len(c.out.Atoms))
 		a.Strict, a.Plan = [2]bool{strict, strict}, c.Plan(a.Value)
 		c.atoms[atomKey{a.Value, strict}], c.out.Atoms = number, push(c.out.Atoms, a)

@@ -1,23 +1,27 @@
 // Package compile turns a spec into a program for package runtime.
 //
-// It resolves names, checks types, finds each atom's class by algebra and emits
-// bytecode. Params, inputs and times stay symbolic, so one program serves every
-// tube and every tick of a control loop. All mistakes are reported together, as
-// an ast.Errors. The functions may be called from several goroutines at once.
+// One pass resolves names and checks types ([Check]). A second expands the lets,
+// finds each atom's class by algebra and emits bytecode. Params, inputs and times
+// stay symbolic, so one program serves every tube and every tick of a control
+// loop. All mistakes are reported together, as an ast.Errors. The functions may
+// be called from several goroutines at once.
 package compile
 
 import (
-	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/pacstl/pacstl/ast"
+	"github.com/pacstl/pacstl/compile/internal/check"
 	"github.com/pacstl/pacstl/grammar"
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/internal/source/spelling"
 	"github.com/pacstl/pacstl/runtime"
 )
@@ -56,13 +60,27 @@ func Source(name, text string) (*runtime.Program, error) {
 	return Tree(file)
 }
 
-// Tree compiles a file that package grammar has parsed. It trusts the tree to be
-// well formed, as those are.
-func Tree(file *ast.File) (*runtime.Program, error) {
-	if file == nil {
-		return nil, errors.New("there is no tree to compile")
+// Check resolves the names of a file and finds its types. It does not find the
+// mistakes that depend on values, such as an index that is out of range.
+func Check(file *ast.File) (*ast.Info, error) {
+	if err := file.Validate(); err != nil {
+		return nil, err
 	}
-	program, err := lower(file)
+	log := logOf(file)
+	return check.File(file, log), log.Err()
+}
+
+func logOf(file *ast.File) *check.Log {
+	return &check.Log{Source: source.File{Name: file.Name, Text: file.Text}}
+}
+
+// Tree compiles a file that package grammar has parsed, or a program has built.
+func Tree(file *ast.File) (*runtime.Program, error) {
+	if err := file.Validate(); err != nil {
+		return nil, err
+	}
+	log := logOf(file)
+	program, err := lower(check.File(file, log), log)
 	if err != nil {
 		return nil, err
 	}
@@ -81,4 +99,10 @@ func Number(text string) (x float64, inSeconds bool, err error) {
 		return 0, false, fmt.Errorf("%q is not a number", text)
 	}
 	return p.Params()["value"], spelling.StatesTimeUnit(text), nil
+}
+
+// Builtins returns the built-in names that are functions and those that are
+// not, each in alphabetical order, for completion.
+func Builtins() (functions, others []string) {
+	return slices.Sorted(maps.Keys(check.Functions)), slices.Clone(check.Constants)
 }

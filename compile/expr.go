@@ -2,108 +2,128 @@ package compile
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/internal/expr"
 )
 
-// expr compiles e, whatever its type.
-func (c *compiler) expr(e ast.Expr, s scope) value {
-	if !c.spend(at(e), 1) {
+// A value is what an expression compiles to. The zero value is that of a
+// mistake that has been reported.
+type value struct {
+	ast.Type
+	refs []expr.Ref // the entries, by rows
+	node int32      // of a formula, in the outline
+}
+
+// valueOf returns the value with the given entries, of which a mistake has none.
+func valueOf(t ast.Type, refs ...expr.Ref) value {
+	if len(refs) == 0 {
 		return value{}
 	}
-	c.depth++
-	v := c.node(e, s)
-	c.depth--
+	return value{Type: t, refs: refs}
+}
+
+func invalid(v value) bool { return v.Kind == ast.KindInvalid }
+
+func at(e ast.Expr) ast.Pos { return e.Extent().From }
+
+// expr compiles e, whatever its type.
+func (c *compiler) expr(e ast.Expr, s scope) value {
+	t := s.Types[e]
+	if t.Kind == ast.KindInvalid || !c.spend(at(e), 1) {
+		return value{}
+	}
+	c.Depth++
+	v := c.node(e, t, s)
+	c.Depth--
 	if !c.spend(at(e), max(len(v.refs)-1, 0)) {
 		return value{}
 	}
 	for _, ref := range v.refs {
 		if x, ok := c.Value(ref); ok && math.IsNaN(x) {
-			return c.fail(at(e), "%s is undefined", quote(e))
+			c.fail(at(e), "%s is undefined", e)
+			return value{}
 		}
 	}
 	return v
 }
 
-func (c *compiler) node(e ast.Expr, s scope) value {
+// exprs compiles a list, and reports whether all of it is valid.
+func (c *compiler) exprs(list []ast.Expr, s scope) ([]value, bool) {
+	values := make([]value, len(list))
+	for i, e := range list {
+		values[i] = c.expr(e, s)
+	}
+	return values, !slices.ContainsFunc(values, invalid)
+}
+
+func (c *compiler) node(e ast.Expr, t ast.Type, s scope) value {
 	switch e := e.(type) {
 	case *ast.Number:
-		return scalar(c.Const(e.Value))
+		return valueOf(t, c.Const(e.Value))
 	case *ast.Bool:
 		return c.boolean(e.Value)
 	case *ast.Name:
-		return c.name(e, s)
+		return c.use(s.Uses[e], s)
 	case *ast.Paren:
 		return c.expr(e.X, s)
 	case *ast.List:
-		return c.list(e, s)
+		if items, ok := c.exprs(e.Items, s); ok {
+			return valueOf(t, entries(items)...)
+		}
 	case *ast.Index:
-		return c.index(e, s)
+		return valueOf(t, c.index(e, s)...)
 	case *ast.Call:
-		return c.call(e, s)
+		if s.Calls[e] != nil {
+			return c.callLet(e, s)
+		} else if t.Kind == ast.KindFormula {
+			return c.edge(e, s)
+		} else if args, ok := c.exprs(e.Args, s); ok {
+			return valueOf(t, c.call(e, args)...)
+		}
 	case *ast.Compare:
 		return c.compare(e, s)
 	case *ast.Unary:
 		switch e.Op {
 		case ast.Plus:
-			return c.numeric(e.X, s)
+			return c.expr(e.X, s)
 		case ast.Minus:
-			return c.each(expr.Neg, c.numeric(e.X, s))
+			return valueOf(t, c.each(expr.Neg, c.expr(e.X, s).refs)...)
 		}
 		return c.prefix(e, s)
 	case *ast.Binary:
-		if op, ok := arithmetic[e.Op]; ok {
-			return c.arithmetic(e, op, c.numeric(e.X, s), c.numeric(e.Y, s))
+		if t.Kind == ast.KindFormula {
+			return c.infix(e, s)
 		}
-		return c.infix(e, s)
+		return valueOf(t, c.arithmetic(e, c.expr(e.X, s), c.expr(e.Y, s))...)
 	}
-	return c.fail(at(e), "this is not an expression")
+	return value{}
 }
 
-var arithmetic = map[ast.Op]expr.Op{
-	ast.Plus: expr.Add, ast.Minus: expr.Sub, ast.Times: expr.Mul, ast.Divide: expr.Div, ast.Power: expr.Pow,
+// constant compiles e, which must be known at once. what names its role.
+func (c *compiler) constant(e ast.Expr, s scope, what string) (x float64, ok bool) {
+	v := c.expr(e, s)
+	if invalid(v) {
+		return 0, false
+	}
+	if x, ok = c.Value(v.refs[0]); !ok {
+		c.fail(at(e), "%s must be a constant, but %s depends on %s", what, e, dependency(c.Uses(v.refs[0])))
+	}
+	return x, ok
 }
 
-func (c *compiler) arithmetic(e *ast.Binary, op expr.Op, x, y value) value {
+// dependency names the least constant of the things in uses.
+func dependency(uses expr.Uses) string {
 	switch {
-	case x.kind == invalid || y.kind == invalid:
-		return value{}
-	case x.kind == number && y.kind == number,
-		(op == expr.Add || op == expr.Sub) && x.sameShape(y),
-		(op == expr.Mul || op == expr.Div) && y.kind == number,
-		op == expr.Mul && x.kind == number:
-		return c.pairwise(op, x, y)
-	case op == expr.Mul && x.kind == vector && y.kind == vector:
-		return c.fail(e.OpPos, "cannot multiply two vectors: write dot(a, b) for their inner product")
-	case op == expr.Mul:
-		return c.matrixProduct(e.OpPos, x, y)
-	case op == expr.Pow && x.kind == vector:
-		return c.fail(e.OpPos, "cannot raise %s to a power: write norm(v)^2 for its squared length", x)
+	case uses&(expr.UsesState|expr.UsesCenter) != 0:
+		return "a state variable"
+	case uses&expr.UsesInput != 0:
+		return "an input"
+	case uses&expr.UsesTime != 0:
+		return "the time t"
+	case uses&expr.UsesDt != 0:
+		return "dt"
 	}
-	return c.fail(e.OpPos, "cannot apply %s to %s and %s", e.Op, x, y)
-}
-
-// each applies op to every entry of x.
-func (c *compiler) each(op expr.Op, x value) value {
-	refs := make([]expr.Ref, len(x.refs))
-	for i, ref := range x.refs {
-		refs[i] = c.Unary(op, ref)
-	}
-	x.refs = refs
-	return x
-}
-
-// pairwise applies op to the entries of x and y, which have one shape unless
-// either is a number.
-func (c *compiler) pairwise(op expr.Op, x, y value) value {
-	result := x
-	if x.kind == number {
-		result = y
-	}
-	result.refs = make([]expr.Ref, len(result.refs))
-	for i := range result.refs {
-		result.refs[i] = c.Binary(op, x.refs[i%len(x.refs)], y.refs[i%len(y.refs)])
-	}
-	return result
+	return "a param"
 }

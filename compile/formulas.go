@@ -50,9 +50,9 @@ func (c *compiler) outline(text string, instr int32, operands ...value) value {
 }
 
 func (c *compiler) record(n code.Node) value {
-	c.steps += instrSteps + len(n.Children) + (len(n.Text)+len(n.Name))/bytesPerStep
+	c.Steps += instrSteps + len(n.Children) + (len(n.Text)+len(n.Name))/bytesPerStep
 	c.out.Outline = push(c.out.Outline, n)
-	return value{kind: formula, node: int32(len(c.out.Outline) - 1)}
+	return value{Type: ast.Type{Kind: ast.KindFormula}, node: int32(len(c.out.Outline) - 1)}
 }
 
 // named returns the formula v under the name of a let or a spec.
@@ -74,7 +74,7 @@ func (c *compiler) boolean(truth bool) value {
 
 // join returns the conjunction or the disjunction of parts.
 func (c *compiler) join(op code.Op, parts ...value) value {
-	if slices.ContainsFunc(parts, func(v value) bool { return v.kind == invalid }) {
+	if slices.ContainsFunc(parts, invalid) {
 		return value{}
 	}
 	if len(parts) == 1 {
@@ -93,9 +93,9 @@ func (c *compiler) chain(e *ast.Binary, s scope) []value {
 	for left, ok := e.X.(*ast.Binary); ok && left.Op == e.Op; left, ok = e.X.(*ast.Binary) {
 		e, operands = left, append(operands, left.Y)
 	}
-	parts := []value{c.formula(e.X, s)}
+	parts := []value{c.expr(e.X, s)}
 	for _, operand := range slices.Backward(operands) {
-		parts = append(parts, c.formula(operand, s))
+		parts = append(parts, c.expr(operand, s))
 	}
 	return parts
 }
@@ -108,8 +108,8 @@ var temporal = map[ast.Op]code.Op{
 
 func (c *compiler) prefix(e *ast.Unary, s scope) value {
 	in, window, ok := c.window(temporal[e.Op], e.From, e.Window, s)
-	x := c.formula(e.X, s)
-	if !ok || x.kind == invalid {
+	x := c.expr(e.X, s)
+	if !ok || invalid(x) {
 		return value{}
 	}
 	in.A = c.instr(x)
@@ -130,10 +130,10 @@ func (c *compiler) infix(e *ast.Binary, s scope) value {
 	case ast.Or:
 		return c.join(code.Or, c.chain(e, s)...)
 	}
-	x := c.formula(e.X, s)
+	x := c.expr(e.X, s)
 	in, window, ok := c.window(temporal[e.Op], e.OpPos, e.Window, s)
-	y := c.formula(e.Y, s)
-	if !ok || x.kind == invalid || y.kind == invalid {
+	y := c.expr(e.Y, s)
+	if !ok || invalid(x) || invalid(y) {
 		return value{}
 	}
 	a, b := c.instr(x), c.instr(y)
@@ -156,11 +156,8 @@ func (c *compiler) infix(e *ast.Binary, s scope) value {
 
 // edge compiles rise(a), which is a and not s_prev a, or fall(a), which is not a and prev a.
 func (c *compiler) edge(e *ast.Call, s scope) value {
-	if len(e.Args) != 1 {
-		return c.fail(e.From, "%s takes 1 argument, not %d", e.Func.Text, len(e.Args))
-	}
-	x := c.formula(e.Args[0], s)
-	if x.kind == invalid {
+	x := c.expr(e.Args[0], s)
+	if invalid(x) {
 		return x
 	}
 	now := c.instr(x)
@@ -175,15 +172,11 @@ func (c *compiler) edge(e *ast.Call, s scope) value {
 // returns the window as text.
 func (c *compiler) window(op code.Op, pos ast.Pos, w *ast.Window, s scope) (in code.Instr, text string, ok bool) {
 	in = code.Instr{Op: op, Pos: pos}
-	switch {
-	case w == nil && op.Windowed():
-		in.Lo, in.Hi = c.Const(0), c.Const(math.Inf(1))
-		fallthrough
-	case w == nil:
+	if w == nil {
+		if op.Windowed() {
+			in.Lo, in.Hi = c.Const(0), c.Const(math.Inf(1))
+		}
 		return in, "", true
-	case !op.Windowed():
-		c.fail(w.From, "this operator takes no window")
-		return in, "", false
 	}
 	var okLo, okHi bool
 	in.Lo, okLo = c.timeBound(w.Lo, s)
@@ -206,10 +199,13 @@ func (c *compiler) window(op code.Op, pos ast.Pos, w *ast.Window, s scope) (in c
 }
 
 func (c *compiler) timeBound(e ast.Expr, s scope) (expr.Ref, bool) {
-	ref, ok := c.number(e, s)
-	if ok && c.Uses(ref)&expr.PerStep != 0 {
-		c.fail(at(e), "a time bound may use numbers, params and dt, but %s depends on %s", quote(e), dependency(c.Uses(ref)))
+	v := c.expr(e, s)
+	if invalid(v) {
 		return 0, false
 	}
-	return ref, ok
+	uses := c.Uses(v.refs[0])
+	if uses&expr.PerStep != 0 {
+		c.fail(at(e), "a time bound may use numbers, params and dt, but %s depends on %s", e, dependency(uses))
+	}
+	return v.refs[0], uses&expr.PerStep == 0
 }

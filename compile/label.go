@@ -1,11 +1,10 @@
 package compile
 
 import (
-	"fmt"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/pacstl/pacstl/ast"
+	"github.com/pacstl/pacstl/compile/internal/check"
 )
 
 const (
@@ -13,8 +12,6 @@ const (
 	maxLabelNodes = 120
 	maxLabel      = 400 // bytes
 
-	// maxQuoted is the bytes of an expression that fit in a line beside other words.
-	maxQuoted = 60
 )
 
 // label returns e as text, with the arguments of s written in.
@@ -22,14 +19,8 @@ func (c *compiler) label(e ast.Expr, s scope) string {
 	const nodeSteps = 2 // to copy it and to print it
 	w := substitution{room: maxLabelNodes}
 	text := ast.String(w.copy(e, s))
-	c.steps += nodeSteps*(maxLabelNodes-w.room) + len(text)/bytesPerStep
-	return shorten(text, maxLabel)
-}
-
-// quote returns e as a message shows it.
-func quote(e ast.Expr) string {
-	w := substitution{room: maxQuoted}
-	return `"` + shorten(ast.String(w.copy(e, scope{})), maxQuoted) + `"`
+	c.Steps += nodeSteps*(maxLabelNodes-w.room) + len(text)/bytesPerStep
+	return check.Shorten(text, maxLabel)
 }
 
 // A substitution copies an expression with the arguments of a scope written in,
@@ -42,13 +33,13 @@ func (w *substitution) copy(e ast.Expr, s scope) ast.Expr {
 	}
 	switch e := e.(type) {
 	case *ast.Name:
-		if arg, ok := s.lookup(e.Text); ok && arg.written != nil {
+		if arg := s.args[e.Text]; arg != nil {
 			return w.copy(arg.written, arg.caller)
 		}
 		return shortName(e)
 	case *ast.Number:
 		if len(e.Text) > maxLabel {
-			return &ast.Number{Text: shorten(e.Text, maxLabel)}
+			return &ast.Number{Text: check.Shorten(e.Text, maxLabel)}
 		}
 	case *ast.Paren:
 		return &ast.Paren{X: w.copy(e.X, s)}
@@ -92,7 +83,7 @@ func shortName(n *ast.Name) *ast.Name {
 	if len(n.Text) <= maxLabel {
 		return n
 	}
-	return &ast.Name{Text: shorten(n.Text, maxLabel)}
+	return &ast.Name{Text: check.Shorten(n.Text, maxLabel)}
 }
 
 func (w *substitution) list(items []ast.Expr, s scope) []ast.Expr {
@@ -101,21 +92,4 @@ func (w *substitution) list(items []ast.Expr, s scope) []ast.Expr {
 		items[i] = w.copy(items[i], s)
 	}
 	return items
-}
-
-func shorten(text string, longest int) string {
-	if len(text) <= longest {
-		return text
-	}
-	for !utf8.RuneStart(text[longest]) {
-		longest--
-	}
-	return text[:longest] + "…"
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
 }

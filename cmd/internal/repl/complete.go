@@ -13,8 +13,8 @@ import (
 	"github.com/mattn/go-runewidth"
 
 	"github.com/pacstl/pacstl/ast"
+	"github.com/pacstl/pacstl/compile"
 	"github.com/pacstl/pacstl/grammar"
-	"github.com/pacstl/pacstl/internal/source/spelling"
 	"github.com/pacstl/pacstl/internal/text"
 )
 
@@ -59,8 +59,9 @@ func (s *session) completeName(before string) (word string, candidates []string)
 	}
 	// With nothing to go on, the language's own words would bury the user's.
 	if word = lastName(before); word != "" {
-		candidates = slices.Concat(candidates, grammar.Keywords(), []string{"pi", "inf", "dt"})
-		for _, name := range spelling.Functions {
+		functions, others := compile.Builtins()
+		candidates = slices.Concat(candidates, grammar.Keywords(), others)
+		for _, name := range functions {
 			candidates = append(candidates, name+"(")
 		}
 	}
