@@ -48,7 +48,7 @@ const (
 // false if the tube has no scores or is given an observation, or if no scale that
 // holds a trajectory decides the spec.
 func (e *Evaluator) Best(ctx context.Context, t *reach.Tube) (best Best, ok bool, err error) {
-	if len(open(t).Scores) == 0 {
+	if data := open(t); len(data.Scores) == 0 || data.Given != nil {
 		return Best{}, false, nil
 	}
 	if ctx, err = e.begin(ctx, t); err != nil {
@@ -124,15 +124,13 @@ func (e *Evaluator) part(limits []scaleSearch, one scaleSearch, g reach.Guarante
 		inside *= 1 - scoreRounding
 	}
 	for i, score := range e.data.Scores {
-		if score <= inside && counts(e.modeOf(i)) {
+		if score <= inside && (e.data.ScoreModes == nil || counts(e.data.ScoreModes[i])) {
 			part.Misses--
 		}
 	}
 	part.Epsilon = binomial.Epsilon(part.Misses, part.Samples, g.Beta*missShare(part.Misses)*modeShare(part.Modes, len(limits)))
 	return part
 }
-
-func (e *Evaluator) modeOf(int) int { return 0 }
 
 // missShare is the share of β for k misses. The shares add up to less than 1,
 // and few misses, which decide most claims, get the most.

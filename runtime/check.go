@@ -147,7 +147,7 @@ func (r *Report) judge(request Request) {
 // cheap to try, and names those only if they work.
 func (e *Evaluator) advise(ctx context.Context, r *Report, request Request) (advice []error, err error) {
 	add := func(format string, args ...any) { advice = append(advice, option.Errorf(format, args...)) }
-	sampled := r.Guaranteed || len(e.data.Scores) > 0
+	sampled := e.data.Observed == 0 && (r.Guaranteed || len(e.data.Scores) > 0)
 	if r.Verdict == Undefined {
 		clipped, err := e.clippedVerdict(ctx, r.Result)
 		if err != nil {

@@ -24,6 +24,9 @@ type Evaluator struct {
 	view              // of the tube that the frame is bound to
 	table *tube.Data  // of inputs
 	found [][]float64 // by input: its values from table or data; empty until needed
+	held  [][]float64 // by input: what Input.Set was given, spread over the steps of data
+
+	observed observation
 
 	discrete, continuous *vm.Machine
 	machine              *vm.Machine    // the one that suits the tube
@@ -36,8 +39,9 @@ func (p *Program) NewEvaluator(o Options) (*Evaluator, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Evaluator{binding: b, found: make([][]float64, len(b.spec.Inputs)), discrete: vm.New(b.spec, false)}
+	e := &Evaluator{binding: b, found: make([][]float64, len(b.spec.Inputs)), held: make([][]float64, len(b.spec.Inputs)), discrete: vm.New(b.spec, false)}
 	e.machine = e.discrete
+	e.UseObserved(o.Observed)
 	if e.UseInputs(o.Inputs); o.At != nil {
 		e.At(*o.At)
 	}

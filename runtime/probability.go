@@ -64,6 +64,8 @@ func (e *Evaluator) probability(verdict Verdict, claims claims) *Probability {
 	risks := [3]float64{1, 1, 1} // by verdict: of a trajectory that lacks it
 	var p Probability
 	switch {
+	case data.Observed > 0:
+		return nil // its guarantee is an average over observations, and says nothing of this one
 	case data.Deterministic:
 		risks[verdict] = e.options.Shift.risk(0)
 	case data.Guarantee != nil:

@@ -2,9 +2,11 @@ package runtime
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/internal/tube"
@@ -13,8 +15,12 @@ import (
 
 // A view is a tube as the machine runs on it, with what is worked out once for each tube.
 type view struct {
-	source *tube.Data // as the caller gave it; nil while none is bound
-	data   *tube.Data // source, or a copy of it with more steps
+	source    *tube.Data      // as the caller gave it; nil while none is bound
+	placement *tube.Placement // nil unless source is given an observation
+
+	// data is source, or a copy: placed, with a step at each row of the inputs, and in seconds.
+	// logged is the same before its times were turned into seconds.
+	data, logged *tube.Data
 
 	// By step of data: the step of source whose set holds then. It is nil if
 	// the two have the same steps.
@@ -54,21 +60,46 @@ func (e *Evaluator) bindTube(data *tube.Data) error {
 	if err := e.checkParams(); err != nil {
 		return err
 	}
-	if data != e.source {
-		if err := e.makeView(data); err != nil {
-			return err
-		}
+	fresh := data != e.source
+	if !fresh && e.observed.placed {
+		return e.bindInputs()
+	}
+	if fresh {
+		e.view = view{modes: e.modes[:0]}
+	}
+	e.observed.placed = false
+	placed, err := e.place(data)
+	if err == nil && fresh {
+		err = e.makeView(placed)
+	}
+	if err != nil {
+		return err
+	}
+	e.source = data
+	for i := range e.found {
+		e.found[i] = e.found[i][:0]
 	}
 	return e.bindInputs()
 }
 
-func (e *Evaluator) makeView(data *tube.Data) error {
-	e.view = view{data: data, modes: append(e.modes[:0], data.Sets)}
+func (e *Evaluator) makeView(data *tube.Data) (err error) {
 	if err := e.findStates(layoutOf(data), e.frame.Dims); err != nil {
 		return err
 	}
+	if e.logged, e.origins, err = e.withInputRows(data); err != nil {
+		return err
+	}
+	if e.data = e.logged; e.options.Seconds {
+		e.data = inSeconds(e.logged)
+	}
+	for _, mode := range e.data.Modes {
+		e.modes = append(e.modes, mode.Sets)
+	}
+	if e.data.Modes == nil {
+		e.modes = append(e.modes, e.data.Sets)
+	}
 	f := &e.frame
-	if f.Dt = e.data.Dt; len(data.Times) == 1 {
+	if f.Times, f.Columns, f.Dt = e.data.Times, e.data.Columns, e.data.Dt; len(data.Times) == 1 {
 		f.Dt = e.options.Dt
 	}
 	switch {
@@ -78,14 +109,52 @@ func (e *Evaluator) makeView(data *tube.Data) error {
 	default:
 		return e.spec.Source.Errorf(source.Pos{}, "the spec uses dt, but the tube's steps are uneven: write its time bounds as numbers")
 	}
-	f.Times, f.Columns = e.data.Times, e.data.Columns
-	for i := range e.found {
-		e.found[i] = e.found[i][:0]
-	}
 	if g := data.Guarantee; g != nil {
 		e.guarantee = reach.Guarantee(*g)
 		e.guarantee.Epsilon = e.options.Shift.risk(g.Epsilon)
 	}
-	e.source = data
 	return nil
+}
+
+// inSeconds returns data with its times in seconds, if it states another unit.
+func inSeconds(data *tube.Data) *tube.Data {
+	seconds := func(t float64) float64 { return tube.InUnit(t, data.TimeUnit, "s") }
+	if seconds(1) == 1 {
+		return data
+	}
+	times := make([]float64, len(data.Times))
+	for i, t := range data.Times {
+		times[i] = seconds(t)
+	}
+	d := withTimes(data, times)
+	d.TimeUnit, d.Dt, d.End = "s", seconds(d.Dt), seconds(d.End)
+	// A rate or an integral that is stored in the other unit is not the spec's own.
+	d.Derived = slices.Clone(d.Derived)
+	for i, derived := range d.Derived {
+		if slices.ContainsFunc(derived.Tape, func(in expr.Instr) bool { return in.Op == expr.Elapsed || in.Op == expr.Integral || in.Op == expr.Dt }) {
+			d.Derived[i].Tape = expr.Tape{{Op: expr.Const, Value: math.NaN()}}
+		}
+	}
+	return d
+}
+
+// withTimes returns a copy of data that has other times.
+func withTimes(data *tube.Data, times []float64) *tube.Data {
+	d := *data
+	d.Times, d.Slack = times, make([]float64, len(times))
+	var clock tube.Clock
+	for i, t := range times {
+		d.Slack[i] = clock.Tick(t)
+	}
+	return &d
+}
+
+// spread returns values, which go by the steps of the caller's tube, for steps with
+// those origins. It reuses buffer.
+func spread[T any](buffer, values []T, origins []int) []T {
+	buffer = buffer[:0]
+	for i := 0; values != nil && i < len(origins); i++ {
+		buffer = append(buffer, values[origins[i]])
+	}
+	return buffer
 }

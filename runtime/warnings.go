@@ -13,6 +13,7 @@ import (
 	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime/internal/program"
 )
 
 // Warning is something to know before trusting a result. It is an error value,
@@ -46,13 +47,13 @@ func warning(spec, topic, format string, args ...any) Warning {
 // Warnings returns the warnings about r, which Eval has just given for t. Once
 // warm it allocates only if there are any, so a control loop can ask at every tick.
 func (e *Evaluator) Warnings(t *reach.Tube, r Result) []Warning {
-	if e.check() != nil || open(t) != e.source && e.bindTube(open(t)) != nil {
+	if e.check() != nil || (open(t) != e.source || !e.observed.placed) && e.bindTube(open(t)) != nil {
 		return nil
 	}
 	if !e.warned.known {
 		e.warned.known, e.warned.list = true, e.tubeWarnings()
 	}
-	warnings := slices.Clone(e.warned.list)
+	warnings := append(slices.Clone(e.warned.list), e.observationWarnings()...)
 	if r.Vacuous {
 		warnings = append(warnings, warning(e.name, "vacuous", "the verdict %s rests on a window that holds no step", r.Verdict))
 	}
@@ -81,6 +82,9 @@ func (e *Evaluator) tubeWarnings() []Warning {
 		}
 		warnings = append(warnings, e.stepWarnings(step)...)
 	}
+	for _, name := range e.unwrapped() {
+		warnings = append(warnings, warning(e.name, "angle: "+name, "the tube holds %s unwrapped, so the result is about an angle that runs on past ±π; write wrap(%[1]s) for the one that was logged", name))
+	}
 	g := data.Guarantee
 	if g == nil {
 		return warnings
@@ -95,6 +99,19 @@ func (e *Evaluator) tubeWarnings() []Warning {
 		warnings = append(warnings, warning("", "beta", "the tube's β is %v, so its ε holds with a confidence of only %.4g; certify it again with a smaller β", g.Beta, 1-g.Beta))
 	}
 	return warnings
+}
+
+// unwrapped returns the angles that were unwrapped to fit the bound tube, and that
+// the spec reads in such a way that whole turns matter.
+func (e *Evaluator) unwrapped() (names []string) {
+	for _, v := range e.states {
+		if name := e.data.Name(e.frame.Dims[v]); e.data.Columns == nil && slices.Contains(e.data.Preparation.Angles, name) {
+			if periodic, _ := program.Periodic(e.spec, v); !periodic {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
 }
 
 // vacuousWarning is about a stream's verdict at time t.
