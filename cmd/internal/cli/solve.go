@@ -16,6 +16,7 @@ type solveFlags struct {
 	spec               specFlags
 	data               dataFlags
 	tube, param, limit string
+	probability        float64
 	json               bool
 }
 
@@ -37,7 +38,9 @@ to change more than once.`,
 	flags.StringVar(&f.tube, "tube", "", "the tube or trace `FILE`")
 	flags.StringVar(&f.param, "for", "", "the `PARAM` to solve for")
 	flags.StringVar(&f.limit, "range", "", "search only from `LO,HI`")
+	registerProbability(cmd, &f.probability, "find the tightest value at which it holds with probability at least `P`")
 	f.spec.register(cmd)
+	f.spec.registerTube(cmd)
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 	f.data.register(cmd)
 	return cmd
@@ -57,14 +60,6 @@ func (f *solveFlags) limits(c *chosen) (lo, hi float64, err error) {
 	return lo, hi, nil
 }
 
-type solutionJSON struct {
-	Param     string            `json:"param"`
-	Value     *float64          `json:"value,omitempty"`
-	Holds     string            `json:"holds,omitempty"`
-	AtLimit   bool              `json:"at_limit,omitempty"`
-	Guarantee *report.Guarantee `json:"guarantee,omitempty"`
-}
-
 func (f *solveFlags) solve(cmd *cobra.Command, args []string) error {
 	chosen, err := f.spec.load(cmd, args, &f.data)
 	if err != nil {
@@ -81,8 +76,7 @@ func (f *solveFlags) solve(cmd *cobra.Command, args []string) error {
 	case len(chosen.names) > 1:
 		return fmt.Errorf("solve takes one spec: choose among %s with --spec", strings.Join(chosen.names, ", "))
 	}
-	name := chosen.specs()[0]
-	e, err := chosen.evaluator(name)
+	e, err := chosen.evaluator(chosen.specs()[0])
 	if err == nil {
 		_, err = e.Param(f.param)
 	}
@@ -94,34 +88,30 @@ func (f *solveFlags) solve(cmd *cobra.Command, args []string) error {
 		return err
 	}
 
-	out, answer := cmd.OutOrStdout(), solutionJSON{Param: f.param}
-	solution, err := e.Solve(cmd.Context(), tube, f.param, lo, hi)
+	solved, err := report.Solve(cmd.Context(), e, tube, f.param, lo, hi, f.probability)
+	if err != nil {
+		return f.unsolved(cmd, f.tube, err)
+	}
+	out := cmd.OutOrStdout()
+	if warnAll(cmd, map[string]bool{}, solved.Report.Warnings); f.json {
+		return report.Encode(out, solved.JSON())
+	}
+	return solved.Text(out, report.StyleFor(out))
+}
+
+// unsolved handles the error from a search on the data at path. That no value
+// works is an answer, like false.
+func (f *solveFlags) unsolved(cmd *cobra.Command, path string, err error) error {
 	switch {
-	case errors.Is(err, runtime.ErrNoValue):
-		report.Error(cmd.ErrOrStderr(), "pacstl: ", err)
-		if f.json {
-			if err := report.Encode(out, answer); err != nil {
-				return err
-			}
-		}
-		return exitCode(exitFalse)
 	case errors.Is(err, runtime.ErrNotMonotone):
 		return err
-	case err != nil:
-		return onData(f.tube, err)
+	case !errors.Is(err, runtime.ErrNoValue):
+		return onData(path, err)
 	}
-
-	lines, warning := report.Solution(name, f.param, solution, tube)
-	if warning != "" {
-		warn(cmd, warning)
+	if report.Error(cmd.ErrOrStderr(), "pacstl: ", err); f.json {
+		if err := report.Encode(cmd.OutOrStdout(), report.SolutionJSON{Param: f.param}); err != nil {
+			return err
+		}
 	}
-	if !f.json {
-		_, err = fmt.Fprintln(out, strings.Join(lines, "\n"))
-		return err
-	}
-	answer.Value, answer.AtLimit, answer.Holds = &solution.Value, solution.AtLimit, report.Side(solution)
-	if g, ok := tube.Guarantee(); ok {
-		answer.Guarantee = report.GuaranteeOf(g)
-	}
-	return report.Encode(out, answer)
+	return exitCode(exitFalse)
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -15,7 +16,6 @@ import (
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
-	"github.com/pacstl/pacstl/reach/files/bridge"
 	"github.com/pacstl/pacstl/runtime"
 )
 
@@ -64,6 +64,7 @@ type chosen struct {
 	options runtime.Options
 	at      *float64
 	inputs  *reach.Tube
+	tube    *reach.Tube // if it has been read already
 }
 
 // load compiles the spec file in args, or the -e formulas, and reads the flags.
@@ -74,7 +75,7 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 		if c.program, err = compile.File(args[0]); errors.Is(err, fs.ErrNotExist) && strings.ContainsAny(args[0], "<>=") {
 			err = fmt.Errorf("there is no file %q; a formula goes after -e", args[0])
 		}
-	case len(args) > 0 && bridge.IsData(args[len(args)-1]) && cmd.Flags().Lookup("tube") != nil:
+	case len(args) > 0 && files.IsData(args[len(args)-1]) && cmd.Flags().Lookup("tube") != nil:
 		err = fmt.Errorf("%s looks like data, which goes after --tube", args[len(args)-1])
 	case len(args) == 0 && f.formulas != nil:
 		c.program, err = compile.Source("-e", f.text())
@@ -118,16 +119,35 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 		c.at, c.options.At = &at, &at
 	}
 	if f.inputs != "" {
-		// The other data flags describe the tube's file.
 		o := data.options(cmd)
-		table, err := bridge.ReadInputs(f.inputs, bridge.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice}, c.usedInputs())
-		if err != nil {
+		_, o.Signals = c.program.Signals(c.names...)
+		if c.options.Inputs, err = files.ReadInputs(f.inputs, o); err != nil {
 			return nil, err
 		}
-		c.inputs = (*reach.Tube)(table)
-		c.options.Inputs = c.inputs
+		c.inputs = c.options.Inputs
+	}
+	if f.observed != "" {
+		return c, c.readObserved(cmd, f.observed, data)
 	}
 	return c, nil
+}
+
+// readObserved reads an observation, prepared as the tube's runs were.
+func (c *chosen) readObserved(cmd *cobra.Command, path string, data *dataFlags) (err error) {
+	tubePath := cmd.Flag("tube").Value.String()
+	if tubePath == "" {
+		return errors.New("--observed goes with --tube, and a tube that was fitted with --given")
+	}
+	// The flags that describe a log are the observation's, since a given tube is none.
+	o := data.options(cmd)
+	if c.tube, err = files.ReadTube(tubePath, files.Options{Warn: o.Warn}); err != nil {
+		return err
+	}
+	p := c.tube.Preparation()
+	o.Gaps, o.Repeated = cmp.Or(o.Gaps, p.Gaps), cmp.Or(o.Repeated, p.Repeated)
+	o.Resample, o.Interpolate = cmp.Or(o.Resample, p.Resample), cmp.Or(o.Interpolate, p.Interpolate)
+	c.options.Observed, err = files.ReadTube(path, o)
+	return err
 }
 
 // extract returns the code of the named specs of p, or of all for nil.
@@ -137,12 +157,6 @@ func extract(p *runtime.Program, names []string) (*code.Program, error) {
 		return all, err
 	}
 	return all.Extract(slices.DeleteFunc(all.Specs, func(s code.Spec) bool { return !slices.Contains(names, s.Name) })...), nil
-}
-
-// usedInputs returns the inputs that the chosen specs read.
-func (c *chosen) usedInputs() []string {
-	_, inputs := c.program.Signals(c.names...)
-	return inputs
 }
 
 // number reads a constant as a spec would: 0.5, 500ms, 30deg or pi/2. A unit of
@@ -184,6 +198,9 @@ func (c *chosen) evaluators() ([]*runtime.Evaluator, error) {
 
 // readTube reads the data for the specs.
 func (c *chosen) readTube(cmd *cobra.Command, path string, data *dataFlags) (*reach.Tube, error) {
+	if c.tube != nil {
+		return c.tube, nil
+	}
 	return files.ReadTube(path, data.options(cmd))
 }
 
@@ -224,4 +241,10 @@ func onData(path string, err error) error {
 		return &named
 	}
 	return fmt.Errorf("%s: %w", path, err)
+}
+
+// usedInputs returns the inputs that the chosen specs read.
+func (c *chosen) usedInputs() []string {
+	_, inputs := c.program.Signals(c.names...)
+	return inputs
 }

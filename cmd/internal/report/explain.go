@@ -22,7 +22,9 @@ var reasons = map[runtime.Reason]string{
 func (p page) explanation(x *runtime.Explanation) {
 	rows := [][]string{{"", "formula", "at t", "robustness", "arises at", "verdict"}}
 	p.tree(&rows, x.Tree, "", "")
-	fmt.Fprintln(p)
+	if fmt.Fprintln(p); x.Modes != nil {
+		p.modes(x)
+	}
 	if widths := widthsOf(rows); widths[len(widths)-1] <= p.width() {
 		p.table(rows)
 	} else {
@@ -40,16 +42,31 @@ func (p page) explanation(x *runtime.Explanation) {
 	}
 }
 
+// modes lists each mode's own result, and says which one the tree shows.
+func (p page) modes(x *runtime.Explanation) {
+	rows := [][]string{{"", "mode", "robustness", "verdict"}}
+	for mode, r := range x.Modes {
+		rows = append(rows, []string{marks(mode == x.LowerCause.Mode, mode == x.UpperCause.Mode), fmt.Sprint(mode), Interval(r.Lower, r.Upper), p.Verdict(r.Verdict)})
+	}
+	p.table(rows)
+	fmt.Fprintf(p, "\n  In mode %d:\n", x.Mode)
+}
+
+// marks shows which of the spec's bounds come through a row.
+func marks(lower, upper bool) string {
+	marks := []byte("  ")
+	if lower {
+		marks[0] = 'L'
+	}
+	if upper {
+		marks[1] = 'U'
+	}
+	return string(marks)
+}
+
 // tree appends a row for n, which lead starts, and rows for its children, which indent starts.
 func (p page) tree(rows *[][]string, n *runtime.Node, lead, indent string) {
 	const widest = 72 // columns: the tree must leave room for the numbers
-	marks := []byte("  ")
-	if n.DecidesLower {
-		marks[0] = 'L'
-	}
-	if n.DecidesUpper {
-		marks[1] = 'U'
-	}
 	label := n.Text
 	if n.Name != "" {
 		label = n.Name + ": " + label
@@ -62,7 +79,7 @@ func (p page) tree(rows *[][]string, n *runtime.Node, lead, indent string) {
 		arises += ", " + upper
 	}
 	label = runewidth.Truncate(text.Printable(label), widest, "…")
-	*rows = append(*rows, []string{string(marks), lead + label, Time(n.Time), Interval(n.Lower, n.Upper), arises, p.Verdict(n.Verdict)})
+	*rows = append(*rows, []string{marks(n.DecidesLower, n.DecidesUpper), lead + label, Time(n.Time), Interval(n.Lower, n.Upper), arises, p.Verdict(n.Verdict)})
 	if len(indent) > 4*widest {
 		indent = "…" // deeper than a screen can show
 	}

@@ -57,6 +57,10 @@ type specJSON struct {
 	Probability    *Probability     `json:"probability,omitempty"`
 	Outcome        string           `json:"outcome,omitempty"` // where it is not the verdict
 	Shift          Shift            `json:"shift,omitzero"`
+	Preparation    Preparation      `json:"preparation,omitzero"`
+	ModeLower      *int             `json:"mode_lower,omitempty"`
+	ModeUpper      *int             `json:"mode_upper,omitempty"`
+	Observed       int              `json:"observed,omitempty"` // steps
 	Until          *float64         `json:"until,omitempty"`
 	Missing        *Float           `json:"missing,omitempty"`
 	Guarantee      *Guarantee       `json:"guarantee,omitempty"`
@@ -72,6 +76,7 @@ type specJSON struct {
 type bestJSON struct {
 	Verdict string  `json:"verdict"`
 	Scale   float64 `json:"scale"`
+	Modes   int     `json:"modes,omitempty"`
 	*Guarantee
 }
 
@@ -87,6 +92,8 @@ type explanationJSON struct {
 	WitnessLower *witnessJSON     `json:"witness_lower,omitempty"`
 	WitnessUpper *witnessJSON     `json:"witness_upper,omitempty"`
 	Reasons      []runtime.Reason `json:"reasons,omitempty"`
+	Mode         *int             `json:"mode,omitempty"`
+	Modes        []boundsJSON     `json:"modes,omitempty"`
 }
 
 type nodeJSON struct {
@@ -129,13 +136,27 @@ func (s Spec) json() specJSON {
 		out.Characteristic.Estimate = true
 	}
 	if b := s.Best; b != nil {
-		out.Best = &bestJSON{b.Verdict.String(), b.Scale, GuaranteeOf(b.Guarantee)}
+		out.Best = &bestJSON{b.Verdict.String(), b.Scale, 0, GuaranteeOf(b.Guarantee)}
+	}
+	out.Preparation, out.Observed = Preparation(s.Tube.Preparation()), s.Tube.Given()+s.Tube.Observed()
+	if s.Tube.Modes() > 1 {
+		if out.ModeLower, out.ModeUpper = &s.LowerCause.Mode, &s.UpperCause.Mode; s.Best != nil {
+			out.Best.Modes = s.Best.Modes
+		}
 	}
 	for _, a := range s.Atoms {
 		out.Atoms = append(out.Atoms, atomJSON{a.Text, a.Class, a.Exact, Float(a.Gap)})
 	}
 	if x := s.Explanation; x != nil {
-		out.Explain = &explanationJSON{nodeOf(x.Tree, 0), witnessOf(x.LowerWitness), witnessOf(x.UpperWitness), x.Reasons}
+		out.Explain = explanationOf(x)
+	}
+	return out
+}
+
+func explanationOf(x *runtime.Explanation) *explanationJSON {
+	out := &explanationJSON{Tree: nodeOf(x.Tree, 0), WitnessLower: witnessOf(x.LowerWitness), WitnessUpper: witnessOf(x.UpperWitness), Reasons: x.Reasons}
+	for _, p := range x.Modes {
+		out.Mode, out.Modes = &x.Mode, append(out.Modes, boundsOf(p, runtime.Cause{}, runtime.Cause{}))
 	}
 	return out
 }

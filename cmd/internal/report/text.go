@@ -95,9 +95,14 @@ func (s Spec) sentence() string {
 		return Likelihood(*s.Probability, "a new trajectory")
 	case s.Tube.IsTrace():
 		return ""
+	case s.observed() && s.Guaranteed:
+		return fmt.Sprintf("With confidence 1 − %v, such a prediction is wrong with probability at most %s, on average over what may be observed; that does not tell how likely this trajectory is to satisfy it.",
+			s.Guarantee.Beta, Risk(s.Guarantee.Epsilon))
 	}
 	return "The tube carries no guarantee, so this does not tell how likely a new trajectory is to satisfy it."
 }
+
+func (s Spec) observed() bool { return s.Tube.Given() > 0 || s.Tube.Observed() > 0 }
 
 // guarantees writes what the sentence rests on. Each is given by its ε, so that
 // the sentence has the only probability.
@@ -117,7 +122,11 @@ func (p page) guarantees(s Spec) {
 		p.line("guarantee", "none: this speaks only of trajectories inside the tube")
 	}
 	if (s.Guaranteed || s.Deterministic) && slices.ContainsFunc(s.Atoms, func(a runtime.Atom) bool { return a.Centered }) {
-		p.line("", "(center(…) is the tube's own, the same for every trajectory)")
+		if s.Tube.Modes() > 1 {
+			p.line("", "(center(…) is each mode's own, the same for every trajectory in it)")
+		} else {
+			p.line("", "(center(…) is the tube's own, the same for every trajectory)")
+		}
 	}
 	if s.Estimated {
 		p.line("estimate", "ε ≈ %s at β = %v, assuming that the true extremes arise at these times", Risk(s.Characteristic.Epsilon), s.Characteristic.Beta)
@@ -127,7 +136,19 @@ func (p page) guarantees(s Spec) {
 		if b.Scale > 1e6 {
 			scale = "a million"
 		}
-		p.line("best", "ε = %s: it is %s with the sets scaled by %s, which leaves out %d of %d holdout trajectories", Risk(b.Epsilon), b.Verdict, scale, b.Misses, b.Samples)
+		where := ""
+		if s.Tube.Modes() > 1 {
+			where = fmt.Sprintf(" in %d of %d modes", b.Modes, s.Tube.Modes())
+		}
+		p.line("best", "ε = %s: it is %s%s with the sets scaled by %s, which leaves out %d of %d holdout trajectories", Risk(b.Epsilon), b.Verdict, where, scale, b.Misses, b.Samples)
+	}
+	p.conditions(s)
+}
+
+// conditions writes what the guarantees are about, where that is not simply the sampled system.
+func (p page) conditions(s Spec) {
+	if about := Prepared(s.Tube.Preparation()); about != "" && !s.Tube.IsTrace() {
+		p.line("about", "%s", about)
 	}
 	if note := ShiftNote(s.Shift); note != "" && (s.Guaranteed || s.Probability != nil) {
 		p.line("shift", "%s", note)
@@ -147,6 +168,8 @@ func (s Spec) when() string {
 
 func (s Spec) origin(bound float64, c runtime.Cause) string {
 	switch {
+	case c.Atom != "" && s.Tube.Modes() > 1:
+		return fmt.Sprintf("at t = %s in mode %d, from %s", Time(c.Time), c.Mode, c.Atom)
 	case c.Atom != "":
 		return fmt.Sprintf("at t = %s, from %s", Time(c.Time), c.Atom)
 	case s.Short && math.IsInf(bound, 0) && s.Lower != s.Upper:
@@ -157,7 +180,9 @@ func (s Spec) origin(bound float64, c runtime.Cause) string {
 
 func (s Spec) shortfall() string {
 	looks := "the spec looks a step past the tube's end"
-	if s.Missing > 0 {
+	if s.Tube.Preparation().Cut && math.IsInf(s.Ahead, 1) {
+		looks = "the runs went on after the last step, and the spec looks to their end"
+	} else if s.Missing > 0 {
 		looks = "the spec looks " + format(s.Missing, 6) + " past the tube's end"
 	}
 	if s.Verdict != runtime.Undefined {
