@@ -3,9 +3,8 @@ package reach
 import (
 	"fmt"
 	"math"
+	"slices"
 
-	"github.com/pacstl/pacstl/internal/convex"
-	"github.com/pacstl/pacstl/internal/interval"
 	"github.com/pacstl/pacstl/internal/tube"
 )
 
@@ -27,7 +26,15 @@ func (t *Tube) derive(edit func(d *tube.Data) error) (*Tube, error) {
 // WithNames returns the tube with its dimensions named, or with no names if none are given.
 func (t *Tube) WithNames(names ...string) (*Tube, error) {
 	return t.derive(func(d *tube.Data) error {
-		d.Names = copyNames(names)
+		d.Preparation.Angles = slices.Clone(d.Preparation.Angles)
+		for i, angle := range d.Preparation.Angles {
+			if j := slices.Index(d.Names, angle); j >= 0 && j < len(names) {
+				d.Preparation.Angles[i] = names[j]
+			}
+		}
+		if d.Names = copyNames(names); d.Names == nil {
+			d.AngleStarts = nil
+		}
 		return nil
 	})
 }
@@ -77,9 +84,10 @@ func (t *Tube) AsContinuous(end float64) (*Tube, error) {
 
 // Scale returns the tube with each set scaled about its centre by s ≥ 0. From
 // s = 1 up the tube only grows, and keeps its guarantee or stays deterministic;
-// below 1 it claims nothing. The holdout scores are divided by s.
+// below 1 it claims nothing. The holdout scores are divided by s. A side on
+// which a fit found a signal to saturate does not grow.
 func (t *Tube) Scale(s float64) (*Tube, error) {
-	return t.derive(func(d *tube.Data) (err error) {
+	return t.derive(func(d *tube.Data) error {
 		if !finite(s) || s < 0 {
 			return fmt.Errorf("the scale is %v; it must be a finite number, 0 or more", s)
 		}
@@ -89,29 +97,8 @@ func (t *Tube) Scale(s float64) (*Tube, error) {
 			}
 			d.Deterministic, d.Guarantee, d.Steps = false, nil, nil
 		}
-		d.Scores = append([]float64(nil), d.Scores...)
-		for i, score := range d.Scores {
-			if score > 0 {
-				// Rounding up keeps each trajectory inside at its score.
-				if d.Scores[i] = math.Abs(score / s); interval.MulDown(d.Scores[i], s) < score {
-					d.Scores[i] = interval.Up(d.Scores[i])
-				}
-			}
-		}
-		d.Sets, err = eachSet(d.Sets, func(set convex.Set) (convex.Set, error) { return set.Scale(s) })
-		return err
+		return d.Scale(s)
 	})
-}
-
-// eachSet applies f to every set. A trace, which has none, still has none.
-func eachSet(sets []convex.Set, f func(convex.Set) (convex.Set, error)) (out []convex.Set, err error) {
-	out = append(out, sets...)
-	for i, set := range sets {
-		if out[i], err = f(set); err != nil {
-			return nil, fmt.Errorf("step %d: %w", i, err)
-		}
-	}
-	return out, nil
 }
 
 // Delay returns the tube with by, which may be negative, added to every time.

@@ -10,7 +10,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/tube"
 )
 
@@ -25,6 +24,9 @@ import (
 // scores are upper bounds.) To take them for the system's own trajectories from
 // a mapped start assumes that the dynamics are invariant under the map, and
 // that the start, mapped back, is distributed as the samples' were.
+//
+// A square matrix drops each derived dimension that it changes, or whose signals
+// it changes. A given tube needs an invertible matrix, and then takes mapped observations.
 func (t *Tube) Transform(m mat.Matrix, shift []float64) (*Tube, error) {
 	return t.derive(func(d *tube.Data) error {
 		n := d.Dim()
@@ -43,7 +45,7 @@ func (t *Tube) Transform(m mat.Matrix, shift []float64) (*Tube, error) {
 		case len(shift) != rows:
 			return fmt.Errorf("the shift has %d numbers, but the result has %d dimensions", len(shift), rows)
 		}
-		return mapData(d, data, shift)
+		return affine{data, shift, n}.apply(d)
 	})
 }
 
@@ -53,35 +55,6 @@ func identity(n int) []float64 {
 		m[i*n+i] = 1
 	}
 	return m
-}
-
-func mapData(d *tube.Data, m, shift []float64) (err error) {
-	n := d.Dim()
-	if bad := func(x float64) bool { return !finite(x) }; slices.ContainsFunc(m, bad) || slices.ContainsFunc(shift, bad) {
-		return errors.New("the map holds a number that is not finite")
-	}
-	if len(shift) != n {
-		d.Names = nil
-	}
-	if d.Sets != nil {
-		d.Sets, err = eachSet(d.Sets, func(set convex.Set) (convex.Set, error) { return set.Map(m, shift) })
-		return err
-	}
-	columns := make([][]float64, len(shift))
-	for i := range columns {
-		columns[i] = make([]float64, len(d.Times))
-	}
-	x, y := make([]float64, n), make([]float64, 0, len(shift))
-	for step := range d.Times {
-		for j, column := range d.Columns {
-			x[j] = column[step]
-		}
-		for i, v := range convex.AppendMapped(y, m, shift, x) {
-			columns[i][step] = v
-		}
-	}
-	d.Columns = columns
-	return nil
 }
 
 // Motion is a rigid motion in the plane: a turn by Angle about the origin, from
@@ -133,6 +106,6 @@ func (t *Tube) Move(m Motion) (*Tube, error) {
 		for _, name := range m.Headings {
 			shift[slices.Index(names, name)] = m.Angle
 		}
-		return mapData(d, matrix, shift)
+		return affine{matrix, shift, n}.apply(d)
 	})
 }
