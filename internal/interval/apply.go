@@ -28,6 +28,17 @@ func Apply(op expr.Op, a, b Interval) Interval {
 		return Tanh(a)
 	case expr.Wrap:
 		return Wrap(a)
+	case expr.Asin:
+		return Asin(a)
+	case expr.Acos:
+		return Acos(a)
+	case expr.Atan:
+		return Atan(a)
+	case expr.Sign, expr.Snap: // exact, and they never fall as a rises
+		return Interval{
+			min(expr.Apply(op, a.Lo, b.Lo), expr.Apply(op, a.Lo, b.Hi)),
+			max(expr.Apply(op, a.Hi, b.Lo), expr.Apply(op, a.Hi, b.Hi)),
+		}
 	case expr.Add:
 		return Add(a, b)
 	case expr.Sub:
@@ -55,6 +66,8 @@ func Defined(op expr.Op, a, b Interval) bool {
 		return a.Lo >= 0
 	case expr.Log:
 		return a.Lo > 0
+	case expr.Asin, expr.Acos:
+		return a.Magnitude() <= 1
 	case expr.Tan:
 		return !Cos(a).Contains(0)
 	case expr.Div:

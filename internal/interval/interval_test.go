@@ -35,6 +35,9 @@ func randomMember(r *rand.Rand, a Interval) float64 {
 
 func TestOperationsHoldTheirValues(t *testing.T) {
 	for op := expr.Neg; op < expr.NumOps; op++ {
+		if op.Arity() == 0 || op.CrossesSteps() {
+			continue
+		}
 		r := rand.New(rand.NewPCG(uint64(op), 1))
 		for range 20000 {
 			a, b := randomInterval(r), randomInterval(r)
@@ -94,7 +97,7 @@ func TestArithmeticIsRoundedToTheNextNumber(t *testing.T) {
 	}
 }
 
-// The values are from mpmath at 60 digits, at arguments that are hard for package math.
+// The values were computed with 60 digits, at arguments that are hard for package math.
 func TestAgainstHighPrecision(t *testing.T) {
 	for _, c := range []struct {
 		op    expr.Op
@@ -120,6 +123,8 @@ func TestAgainstHighPrecision(t *testing.T) {
 		{expr.Pow, 1.0000001, 1000000000.0, "2.68810385821446460549282427144e+43"},
 		{expr.Pow, 1e-310, 0.3, "1.00000000000000700826708292896e-93"},
 		{expr.Pow, -1.1, -33.0, "-0.0430567643134244424065927364839"},
+		{expr.Asin, 1 - 0x1p-27, 0, "1.57067425648232082800604689268"},
+		{expr.Acos, 1 - 0x1p-27, 0, "0.000122070312575791225274798962196"},
 		{expr.Atan2, 1e-300, 1e+300, "9.99999999999999972554331580004e-601"},
 		{expr.Atan2, 1.0, 3.0, "0.321750554396642193401404614359"},
 	} {
@@ -145,6 +150,11 @@ func TestTightRanges(t *testing.T) {
 		{Sqrt(Interval{-1, 9}), Interval{0, 3}},
 		{Tanh(Interval{0, inf}), Interval{0, 1}},
 		{Tan(Interval{1, 2}), Entire()},
+		{Asin(Interval{0, 2}), Interval{0, pi / 2}},
+		{Acos(Interval{-1, 1}), Interval{0, pi}},
+		{Atan(Interval{-inf, 0}), Interval{-pi / 2, 0}},
+		{Apply(expr.Sign, Interval{0, 3}, Interval{}), Interval{0, 1}},
+		{Apply(expr.Snap, Interval{-0.1, 3}, Point(0.1)), Interval{0, 3}},
 		{Pow(Interval{-2, 3}, Point(3)), Interval{-8, 27}},
 		{Pow(Interval{-2, 3}, Point(4)), Interval{0, 81}},
 		{Pow(Interval{-4, -2}, Point(-1)), Interval{-0.5, -0.25}},

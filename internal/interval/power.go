@@ -88,7 +88,11 @@ func positivePow(a, b Interval) Interval {
 	if a.Hi == 0 {
 		log.Hi = -math.MaxFloat64
 	}
-	return Exp(Mul(b, log))
+	exponent := Mul(b, log)
+	if n := b.Magnitude(); n > 8 && n <= maxSquarings { // math.Pow may lose an ulp for each unit of b
+		exponent = Add(exponent, Interval{-n * 0x1p-52, n * 0x1p-52})
+	}
+	return Exp(exponent)
 }
 
 // maxSquarings is the greatest exponent to take by repeated squaring, whose

@@ -53,7 +53,8 @@ func (b *blame) add(m *model, gaps []float64, extra float64) {
 			b.addLeaf(m, int(in.arg), passed)
 			continue
 		}
-		if piecewise(in.op) && m.pieces[i].Width() == 1 {
+		// Where a node is undefined it is in none of its pieces.
+		if piecewise(in.op) && m.pieces[i].Width() == 1 && !m.undefined[i] {
 			if m.jumps(i) {
 				b.pieces[i] += own + passed
 				continue

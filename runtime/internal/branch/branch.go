@@ -9,6 +9,7 @@ package branch
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/expr"
@@ -30,6 +31,20 @@ type Problem struct {
 	// Time, if Lo < Hi, makes t one more unknown in that range. Known is then
 	// not read for the instructions that use t.
 	Time interval.Interval
+
+	// Ranges has the range of each of Options.Ranged, which may be infinite.
+	Ranges []interval.Interval
+}
+
+// Options names the instructions of a tape that have a special part.
+type Options struct {
+	// Ranged are known only as intervals, as other steps' values are. Each is an
+	// unknown of its own, whatever its operands.
+	Ranged []expr.Ref
+
+	// Atoms are the robustnesses that the function joins by Min and Max. Where
+	// one is undefined it may have any value, and the function is still defined.
+	Atoms []expr.Ref
 }
 
 // Limits says when a search stops. A zero field stands for its default.
@@ -82,7 +97,9 @@ func (l Limits) goodEnough(least, greatest float64) float64 {
 type Solver struct {
 	fixed, timed *program // with t known, and with t unknown
 	function
-	whole []span // each node's range over the whole problem
+	whole     []span // each node's range over the whole problem
+	undefined []bool // by node: it may be undefined somewhere
+	errors    roundingErrors
 
 	frame  frame
 	framed bool // whether frame is this problem's
@@ -91,11 +108,14 @@ type Solver struct {
 }
 
 // New returns a Solver for instruction root of tape.
-func New(tape expr.Tape, root expr.Ref) *Solver {
-	s := &Solver{fixed: extract(tape, root, expr.UsesState)}
+func New(tape expr.Tape, root expr.Ref) *Solver { return NewWith(tape, root, Options{}) }
+
+// NewWith is New with options.
+func NewWith(tape expr.Tape, root expr.Ref, o Options) *Solver {
+	s := &Solver{fixed: extract(tape, root, o, false)}
 	s.timed = s.fixed
 	if tape[:root+1].Uses()[root]&expr.UsesTime != 0 {
-		s.timed = extract(tape, root, expr.UsesState|expr.UsesTime)
+		s.timed = extract(tape, root, o, true)
 	}
 	return s
 }
@@ -110,22 +130,31 @@ func (s *Solver) Bound(ctx context.Context, p *Problem, goal convex.Goal, limits
 	}
 	s.bind(prog, p)
 	copy(goal.Witness, p.Set.Center())
-	value := s.at(s.center, expr.Ref(len(s.plain)-1))
-	if math.IsNaN(value) {
-		return convex.Bracket{Outer: interval.Entire()}, false
+	if slices.ContainsFunc(s.sides[len(s.dims):], func(r span) bool { return !finite(r.Width()) }) {
+		return s.boundUnlimited()
 	}
-	b = convex.Bracket{Outer: interval.Point(value), Inner: interval.Point(value)}
-	if s.single() {
+	t := task{node: expr.Ref(len(s.nodes) - 1), plain: expr.Ref(len(s.plain) - 1), limits: limits}
+	b.Inner = interval.Point(s.at(s.center, t.plain))
+	if b.Outer = b.Inner; b.Inner.Empty() && (s.single() || !s.mayBeGuarded()) {
+		return convex.Bracket{Outer: interval.Entire()}, false
+	} else if s.single() {
 		return b, true
 	}
 	s.findLeaves()
 	s.framed = false
-	if !s.encloseAll(ctx, limits) {
-		return convex.Bracket{Outer: interval.Entire(), Inner: b.Inner}, false
+	if !s.encloseAll(ctx, limits) || b.Inner.Empty() && !s.partial {
+		return convex.Bracket{Outer: interval.Entire()}, false
 	}
-	t := task{node: expr.Ref(len(s.nodes) - 1), plain: expr.Ref(len(s.plain) - 1), limits: limits}
+	if b.Inner.Empty() {
+		s.toward = 1
+		b.Inner.Lo = s.at(s.center, t.plain)
+		s.toward = -1
+		b.Inner.Hi = s.at(s.center, t.plain)
+	}
 	if s.given.Kind == convex.Box {
 		s.whole[t.node] = interval.Intersect(s.whole[t.node], s.cornerRange(t.plain, false))
+	} else if s.errors.done > 0 { // a leaf was widened, which the order as written does not need
+		s.whole[t.node] = interval.Intersect(s.whole[t.node], s.measure(t.plain)[t.plain])
 	}
 	b.Outer = s.whole[t.node]
 	if t.sign = 1; goal.Min {
@@ -139,8 +168,7 @@ func (s *Solver) Bound(ctx context.Context, p *Problem, goal convex.Goal, limits
 			b.Inner.Lo = -s.search.greatest
 		}
 	}
-	// A value at a point is rounded to nearest, so it may fall just outside the
-	// range of the exact ones.
+	// A point that was found may lie a rounding error outside the set.
 	r := s.whole[t.node]
 	b.Inner = span{Lo: max(r.Clamp(b.Inner.Lo), b.Outer.Lo), Hi: min(r.Clamp(b.Inner.Hi), b.Outer.Hi)}
 	return b, true

@@ -40,6 +40,10 @@ func TestKnownRanges(t *testing.T) {
 		{"pow(x,y)", box(0, 2, 1, 2), 0, 4, 100},
 		{"tan(x+y)", ellipse(pi, 0, 1, -0.75, 1), -math.Tan(1 / root2), math.Tan(1 / root2), 10},
 
+		{"asin(x)-2*x", box(-1, 1), pi/3 - root3, root3 - pi/3, 100},
+		{"acos(x+y)", diamond, 0, pi, 10},
+		{"atan(x)-x/2", box(-2, 2), 0.5 - pi/4, pi/4 - 0.5, 100},
+
 		// Few directions among many variables.
 		{"sin(" + sumOfTwelve + ")", ball(0.25, origin12...), -math.Sin(root12 / 4), math.Sin(root12 / 4), 10},
 		{"x0*x0*x0*x0-x0+" + sumOfTwelve, ball(0.25, origin12...), -math.Sqrt(11) / 4, math.Sqrt(11) / 4, 50},
@@ -58,6 +62,7 @@ func TestKnownRanges(t *testing.T) {
 		// Jumps.
 		{"wrap(x)", box(3, 4), -pi, pi, 100},
 		{"abs(wrap(x))", box(3, 4), 2*pi - 4, pi, 100},
+		{"sign(x-y)-x", diamond, -1.5, 1.5, 100},
 		{"wrap(x)+y", ball(1, pi, 0), -pi - 1, pi + 1, 100},
 		{"wrap(x+y*y)-x", box(2, 3, 0, 1), -pi - 3, 1, 200},
 		{"atan2(y,x)", ball(1, 2, 0), -pi / 6, pi / 6, 100},
@@ -120,7 +125,7 @@ func TestTouchingBoundsAreExact(t *testing.T) {
 func TestUndefined(t *testing.T) {
 	for _, text := range []string{
 		"log(x)", "sqrt(x-0.001)", "1/x", "1/(x*y-0.1)", "tan(2*x)", "pow(x-0.5,0.5)", "pow(x,-2)", "pow(x-1,y)",
-		"x/0", "x+nan", "min(x,log(0))", "0*log(y)", "pow(log(y),0)", "sqrt(1.999-x*x-y*y)", "log(abs(x-0.3))",
+		"asin(x+y)", "acos(1.001*x)", "x/0", "x+nan", "min(x,log(0))", "0*log(y)", "pow(log(y),0)", "sqrt(1.999-x*x-y*y)", "log(abs(x-0.3))",
 		"sqrt(x*x-2*x*y+0.999*y*y+1e-4)", "sqrt(x*x+y*y-1e-9)", "sqrt(x*x+y*y-0.01*x)", "log(x*x+x*y+y*y)", "sqrt(x*y*(x-0.1))",
 	} {
 		for _, goal := range []convex.Goal{{}, both} {

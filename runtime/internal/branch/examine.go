@@ -49,6 +49,7 @@ func (s *search) examine(bound float64) (_ float64, open bool) {
 			s.offer(s.shadow.delta, s.y)
 		}
 		if !m.floor(s.sign) {
+			m.blameUndefined(m.gaps, 1)
 			s.blame.add(m, m.gaps, 1)
 			return bound, true
 		}
@@ -81,6 +82,7 @@ func (s *search) examine(bound float64) (_ float64, open bool) {
 		ceiling := height + 2*max(0, s.best.value-value)
 		hopeless := moved <= 1.0/16 && !fenced && unresolved <= 4*(s.cutoff-ceiling)
 		if round > 0 && (hopeless || !pivoted) || lp.broken >= 0 || round >= roundsPerAxis*len(m.box)+4 {
+			m.blameUndefined(s.floorGaps, s.best.value-bound)
 			s.blame.add(m, s.floorGaps, unresolved/4)
 			return bound, s.narrow(proven)
 		}
@@ -146,8 +148,7 @@ func (s *search) addFences(value float64) (fenced bool) {
 		}
 		// A minimum of pieces is below each of them on either side of the border.
 		in, w := m.nodes[i], m.weights[i]
-		jump := in.op == expr.Wrap || in.op == expr.Atan2
-		if !jump && w != 0 && (w > 0) == (in.op == expr.Min) {
+		if continuous(in.op) && w != 0 && (w > 0) == (in.op == expr.Min) {
 			continue
 		}
 		a, b := operands(in, m.values)

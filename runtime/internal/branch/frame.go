@@ -23,8 +23,8 @@ const (
 )
 
 // frame is the coordinates y that a search works in: a few of the leaves, about
-// the centre, of which the others are combinations over this set; then τ, if
-// time is unknown. How the axes are chosen affects speed alone.
+// the centre, of which the others are combinations over this set; then τ, for
+// the free unknowns. How the axes are chosen affects speed alone.
 type frame struct {
 	*function
 	axes []int  // the leaves whose slopes·δ are coordinates
@@ -68,7 +68,7 @@ func (f *frame) support(slopes, delta []float64) {
 func (f *frame) find(fn *function) {
 	f.function = fn
 	n, leaves := len(f.dims), len(f.leaves)
-	f.stride = min(n, leaves) + 1
+	f.stride = min(n, leaves) + len(f.free)
 	f.axes, f.root = f.axes[:0], f.root[:0]
 	f.mix = resize(f.mix, leaves*f.stride)
 	f.whiten = resize(f.whiten, f.stride*f.stride)
@@ -85,9 +85,7 @@ func (f *frame) find(fn *function) {
 		}
 		f.addAxis(leaf, reach)
 	}
-	if f.timed {
-		f.root = append(f.root, f.extent[n])
-	}
+	f.root = append(f.root, f.extent[n:]...)
 	f.rest, f.grains = f.rest[:0], resize(f.grains, leaves)
 	for i := range leaves {
 		f.rest = append(f.rest, interval.Add(f.offsets[i], f.settleMix(i)))
@@ -157,9 +155,7 @@ func (f *frame) addAxis(leaf int, reach span) {
 // settleMix completes a leaf's mix, and returns the range of what it leaves out.
 func (f *frame) settleMix(leaf int) (rest span) {
 	slopes, mix := f.leafSlopes(leaf), f.leafMix(leaf)
-	if f.timed {
-		mix[len(f.axes)] = slopes[len(f.dims)]
-	}
+	copy(mix[len(f.axes):], slopes[len(f.dims):])
 	if slices.Contains(f.axes, leaf) {
 		return span{}
 	}

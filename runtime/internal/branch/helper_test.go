@@ -7,6 +7,7 @@ import (
 	"go/token"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -25,6 +26,9 @@ func parse(t testing.TB, text string) expr.Tape {
 	}
 	var tape expr.Tape
 	emit := func(in expr.Instr) expr.Ref {
+		if i := slices.Index(tape, in); i >= 0 {
+			return expr.Ref(i)
+		}
 		tape = append(tape, in)
 		return expr.Ref(len(tape) - 1)
 	}
@@ -80,8 +84,8 @@ func parse(t testing.TB, text string) expr.Tape {
 		t.Fatalf("cannot read %q", text)
 		return 0
 	}
-	walk(tree)
-	return tape
+	root := walk(tree)
+	return tape[:root+1]
 }
 
 // evaluate returns every instruction's value at state x and time now.
@@ -92,7 +96,9 @@ func evaluate(tape expr.Tape, x []float64, now float64) []float64 {
 		case expr.Const:
 			v[i] = in.Value
 		case expr.State:
-			v[i] = x[in.A]
+			if int(in.A) < len(x) {
+				v[i] = x[in.A]
+			}
 		case expr.Time:
 			v[i] = now
 		default:

@@ -21,8 +21,8 @@ func resize[T any](s []T, n int) []T {
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
-// function is a program bound to one Problem. Its unknowns are measured from
-// the centre: δ = x − c for the states, then τ = t − now.
+// function is a program bound to one Problem. Its unknowns are measured from an
+// origin: δ = x − c for the states, then τ from the middle of each free one's range.
 type function struct {
 	*program
 	set    convex.Set
@@ -31,18 +31,22 @@ type function struct {
 	stride int
 
 	dims   []int     // the set's dimensions in use
-	column []int     // each state's place in dims; the last is for t
-	center []float64 // the unknowns' origin, t last
-	times  span      // the range of t
-	extent []span    // the unknowns' ranges about the origin, t last
+	column []int     // each unknown's place in center
+	center []float64 // the origin: first for dims, then for the free unknowns
+	extent []span    // the ranges about the origin
+	sides  []span    // the ranges themselves
 
 	forms   []span    // for each affine instruction, its slopes and then its value at the origin
 	slopes  []float64 // a row for each leaf, as long as center
 	offsets []span    // what each leaf adds to slopes·(δ, τ)
 	reaches []span    // the range of each leaf's slopes·δ over the set
 
-	values       []float64 // the plain instructions at the last point
-	spans, sides []span    // scratch for cornerRange
+	partial  bool    // some node could not be shown to keep to its domain
+	unproved []bool  // by node: it is one of those
+	toward   float64 // 1 while a minimum is sought, and −1 for a maximum
+
+	values        []float64 // the plain instructions at the last point
+	spans, corner []span    // scratch for cornerRange
 }
 
 func (f *function) knownValue(ref int32) float64 { return f.known[int(ref)*f.stride] }
@@ -62,14 +66,18 @@ func (f *function) bind(prog *program, p *Problem) {
 		}
 		f.column = append(f.column, column)
 	}
-	f.given = p.Set.Description()
-	f.times = span{}
-	if prog.timed {
-		f.times = p.Time
+	f.given, f.sides, f.partial = p.Set.Description(), f.sides[:0], false
+	for j, c := range f.center {
+		f.sides = append(f.sides, interval.Add(interval.Point(c), f.extent[j]))
 	}
-	now := f.times.Mid()
-	f.column, f.center = append(f.column, len(f.dims)), append(f.center, now)
-	f.extent = append(f.extent, interval.Sub(f.times, interval.Point(now)))
+	for _, place := range prog.free {
+		r := p.Time
+		if place != freeTime {
+			r = p.Ranges[place]
+		}
+		f.column, f.center = append(f.column, len(f.center)), append(f.center, r.Mid())
+		f.extent, f.sides = append(f.extent, interval.Sub(r, interval.Point(r.Mid()))), append(f.sides, r)
+	}
 	f.values = resize(f.values, len(prog.plain))
 }
 
@@ -98,8 +106,12 @@ func (f *function) at(x []float64, last expr.Ref) float64 {
 			v[i] = f.knownValue(in.arg)
 		case in.op == expr.State:
 			v[i] = x[f.column[in.arg]]
-		case in.op == expr.Time:
-			v[i] = x[len(f.dims)]
+		case in.op == opFree:
+			v[i] = x[len(f.dims)+int(in.arg)]
+		case in.op == opAtom:
+			if v[i] = v[in.a]; f.partial && math.IsNaN(v[i]) {
+				v[i] = f.fallback(in)
+			}
 		case in.b == none:
 			v[i] = expr.Apply(in.op, v[in.a], 0)
 		default:
@@ -118,8 +130,8 @@ func (f *function) findLeaves() {
 	}
 	f.slopes = resize(f.slopes, len(f.leaves)*n)
 	f.offsets, f.reaches = f.offsets[:0], f.reaches[:0]
-	for i, ref := range f.leaves {
-		form, slopes := f.form(ref), f.leafSlopes(i)
+	for i, leaf := range f.leaves {
+		form, slopes := f.form(leaf.affine), f.leafSlopes(i)
 		offset, count, only := form[n], 0, 0
 		for j, slope := range form[:n] {
 			if slope == (span{}) {
@@ -131,7 +143,7 @@ func (f *function) findLeaves() {
 			if slope != interval.Point(slopes[j]) {
 				offset = interval.Add(offset, interval.Mul(interval.Sub(slope, interval.Point(slopes[j])), f.extent[j]))
 			}
-			if j < n-1 {
+			if j < len(f.dims) {
 				count, only = count+1, j
 			}
 		}
@@ -140,7 +152,7 @@ func (f *function) findLeaves() {
 		case count == 0:
 			reach = span{}
 		case count > 1:
-			reach = f.set.Linear(f.dims, slopes[:n-1])
+			reach = f.set.Linear(f.dims, slopes[:len(f.dims)])
 		}
 		f.offsets, f.reaches = append(f.offsets, offset), append(f.reaches, reach)
 	}
@@ -159,8 +171,8 @@ func (f *function) leafSlopes(leaf int) []float64 {
 // leafRange returns the range of a leaf over the whole problem.
 func (f *function) leafRange(leaf int) span {
 	r := interval.Add(f.offsets[leaf], f.reaches[leaf])
-	if t := len(f.dims); f.timed {
-		r = interval.Add(r, interval.Scale(f.leafSlopes(leaf)[t], f.extent[t]))
+	for j := len(f.dims); j < len(f.extent); j++ {
+		r = interval.Add(r, interval.Scale(f.leafSlopes(leaf)[j], f.extent[j]))
 	}
 	return r
 }

@@ -1,11 +1,24 @@
 package branch
 
-import "github.com/pacstl/pacstl/internal/expr"
+import (
+	"slices"
+
+	"github.com/pacstl/pacstl/internal/expr"
+)
 
 // sum is a value as a nonlinear node plus an affine instruction, either of which
 // may be none. Keeping them apart through sums and known multiples gathers all
 // the linear terms of sin(x) + y + z into one leaf.
 type sum struct{ node, affine expr.Ref }
+
+// leaf is an affine instruction that nodes read.
+type leaf struct {
+	affine expr.Ref
+
+	// Gathering terms changes their order, and so their rounding. Unless it is
+	// none, this is the plain instruction whose rounding error the leaf takes in.
+	rounded expr.Ref
+}
 
 // list is instructions under construction, none of them twice.
 type list struct {
@@ -18,7 +31,7 @@ func (l *list) add(in instr) expr.Ref {
 		in.a, in.b = in.b, in.a
 	}
 	key := in
-	if in.a != none {
+	if in.a != none && in.op != opAtom {
 		key.arg = 0
 	}
 	place, ok := l.places[key]
@@ -57,11 +70,14 @@ type lowering struct {
 	tape          expr.Tape
 	nodes, affine list
 	sums          []sum
+	roundings     []int // how many lie between a plain instruction and its sum, counted up to 2
+	leaves        []leaf
+	leafPlaces    map[leaf]int32
 	roots         []expr.Ref // for a sum of squares, the node that is its square root up to sign
 }
 
 func (p *program) lower(tape expr.Tape) {
-	l := lowering{program: p, tape: tape}
+	l := lowering{program: p, tape: tape, leafPlaces: map[leaf]int32{}}
 	l.nodes.places, l.affine.places = map[instr]expr.Ref{}, map[instr]expr.Ref{}
 	firsts := map[sum]expr.Ref{}
 	for i, in := range p.plain {
@@ -69,29 +85,50 @@ func (p *program) lower(tape expr.Tape) {
 		if _, seen := firsts[s]; !seen {
 			firsts[s] = expr.Ref(i)
 		}
-		l.sums = append(l.sums, s)
+		l.sums, l.roundings = append(l.sums, s), append(l.roundings, l.countRoundings(in, s))
 		p.grades = append(p.grades, grade{l.degreeOf(in), firsts[s]})
 		l.roots = append(l.roots, l.root(in))
 	}
 	last := l.node(expr.Ref(len(p.plain) - 1))
-	p.nodes, p.affine = prune(l.nodes.instrs, last), l.affine.instrs
-	places := map[int32]int32{}
-	for i, in := range p.nodes {
-		if in.op == opLeaf {
-			p.nodes[i].arg = number(in.arg, places, &p.leaves)
+	var places []expr.Ref
+	p.nodes, places = prune(l.nodes.instrs, last)
+	p.affine, p.nodeOf = l.affine.instrs, slices.Repeat([]expr.Ref{none}, len(p.plain))
+	for i, s := range l.sums {
+		if s.affine == none {
+			p.nodeOf[i] = places[s.node]
 		}
 	}
+	for i, in := range p.nodes {
+		if in.op == opLeaf {
+			p.nodes[i].arg, p.leaves = int32(len(p.leaves)), append(p.leaves, l.leaves[in.arg])
+		}
+	}
+}
+
+// countRoundings counts 0 for a value with no affine part, since its nodes are
+// the very operations that were written.
+func (l *lowering) countRoundings(in instr, s sum) int {
+	switch {
+	case in.a == none || s.affine == none:
+		return 0
+	case in.b == none:
+		return l.roundings[in.a]
+	}
+	return min(1+max(l.roundings[in.a], l.roundings[in.b]), 2)
 }
 
 func (l *lowering) known(ref expr.Ref) bool { return l.plain[ref].op == opKnown }
 
 // constant returns the value of a plain instruction if it is fixed for good.
 func (l *lowering) constant(ref expr.Ref) (value float64, ok bool) {
-	if !l.known(ref) {
+	return constantOf(l.tape, l.plain[ref])
+}
+
+func constantOf(tape expr.Tape, in instr) (value float64, ok bool) {
+	if in.op != opKnown {
 		return 0, false
 	}
-	in := l.tape[l.plain[ref].arg]
-	return in.Value, in.Op == expr.Const
+	return tape[in.arg].Value, tape[in.arg].Op == expr.Const
 }
 
 // node returns the node that computes a plain instruction whole.
@@ -100,17 +137,21 @@ func (l *lowering) node(ref expr.Ref) expr.Ref {
 	if s.affine == none {
 		return s.node
 	}
-	leaf := l.affine.instrs[s.affine]
-	if leaf.op != opKnown {
-		leaf = instr{opLeaf, none, none, s.affine}
+	// One rounding cannot take a value out of a range whose ends are numbers.
+	term, key := l.affine.instrs[s.affine], leaf{s.affine, none}
+	if l.roundings[ref] > 1 {
+		key.rounded = ref
 	}
-	return l.nodes.combine(expr.Add, s.node, l.nodes.add(leaf))
+	if term.op != opKnown || key.rounded != none {
+		term = instr{opLeaf, none, none, number(key, l.leafPlaces, &l.leaves)}
+	}
+	return l.nodes.combine(expr.Add, s.node, l.nodes.add(term))
 }
 
 func (l *lowering) split(in instr) sum {
 	switch {
-	case in.op == expr.Time:
-		return sum{none, l.affine.add(instr{expr.State, none, none, int32(len(l.states))})}
+	case in.op == opFree:
+		return sum{none, l.affine.add(instr{expr.State, none, none, int32(len(l.states)) + in.arg})}
 	case in.a == none:
 		return sum{none, l.affine.add(in)}
 	case in.op == expr.Neg:
@@ -139,6 +180,11 @@ func (l *lowering) nonlinear(in instr) expr.Ref {
 			return root
 		}
 		return l.nodes.add(instr{expr.Abs, l.roots[in.a], none, 0})
+	case in.op == expr.Sign: // two jumps, each of which a search can split at
+		below := l.nodes.add(instr{opStep, l.nodes.combine(expr.Sub, none, a), none, 0})
+		return l.nodes.combine(expr.Sub, l.nodes.add(instr{opStep, a, none, 0}), below)
+	case in.op == opAtom:
+		return l.nodes.add(instr{in.op, a, none, in.arg})
 	case in.b == none:
 		return l.nodes.add(instr{in.op, a, none, in.a})
 	case in.op == expr.Div:
@@ -175,7 +221,8 @@ func (l *lowering) root(in instr) expr.Ref {
 	case in.op == expr.Add:
 		return l.nodes.add(instr{opHypot, l.roots[in.a], l.roots[in.b], 0})
 	case in.op == expr.Mul && (l.known(in.a) || l.known(in.b)), in.op == expr.Div && l.known(in.b):
-		return l.nodes.add(instr{in.op, l.roots[in.a], l.roots[in.b], in.b})
+		scaled := l.nodes.add(instr{in.op, l.roots[in.a], l.roots[in.b], in.b})
+		return l.nodes.add(instr{opNear, scaled, none, 0})
 	}
 	return none
 }

@@ -22,6 +22,8 @@ type model struct {
 	ranges []span
 	values []float64
 
+	undefined []bool // by node: it may be undefined somewhere in the box
+
 	weights []float64 // each node's coefficient, as a backward pass substitutes lines for nodes
 	gaps    []float64 // how far each node's line lay below it at the anchor
 	plane   plane
@@ -34,6 +36,7 @@ func (m *model) init(f *frame, whole []span, target expr.Ref) {
 	m.frame, m.nodes, m.whole = f, f.program.nodes[:n], whole
 	m.box, m.plane.slopes = resize(m.box, len(f.root)), resize(m.plane.slopes, len(f.root))
 	m.chosen, m.pieces, m.ranges = resize(m.chosen, n), resize(m.pieces, n), resize(m.ranges, n)
+	m.undefined = resize(m.undefined, n)
 	m.values, m.weights, m.gaps = resize(m.values, n), resize(m.weights, n), resize(m.gaps, n)
 }
 
@@ -52,7 +55,7 @@ func (m *model) inOnePiece(i int) bool {
 // jumps reports whether node i may jump within the box.
 func (m *model) jumps(i int) bool {
 	in := m.nodes[i]
-	return (in.op == expr.Wrap || in.op == expr.Atan2 && m.ranges[in.b].Lo < 0) && !m.inOnePiece(i)
+	return (in.op == expr.Wrap || in.op == opStep || in.op == expr.Atan2 && m.ranges[in.b].Lo < 0) && !m.inOnePiece(i)
 }
 
 // findRanges returns false if the box is seen to hold no point of the set.
@@ -78,8 +81,14 @@ func (m *model) findRanges() bool {
 			a, b := operands(in, m.ranges)
 			r, m.pieces[i] = enclosePiece(in.op, a, b, m.chosen[i]), interval.Point(m.chosen[i])
 		}
+		if m.partial && in.a != none {
+			r = m.markUndefined(i, r)
+		}
 		if m.ranges[i] = interval.Intersect(r, m.whole[i]); m.ranges[i].Empty() {
-			return false
+			if !m.undefined[i] {
+				return false
+			}
+			m.ranges[i] = m.whole[i]
 		}
 	}
 	return true
@@ -94,6 +103,8 @@ func (m *model) anchor(y []float64) float64 {
 			v = m.ranges[i].Lo
 		case in.op == opLeaf:
 			v = m.rest[in.arg].Lo/2 + m.rest[in.arg].Hi/2 + convex.Dot(m.leafMix(int(in.arg)), y)
+		case in.op == opAtom && m.undefined[in.a]:
+			v = m.fallback(in)
 		case m.inOnePiece(i):
 			a, b := operands(in, m.values)
 			v = applyPiece(in.op, a, b, m.pieces[i].Lo)
@@ -165,6 +176,7 @@ func (m *model) useBest(i int, w float64) {
 	s.a0, s.b0 = operands(in, m.values)
 	l := noLine
 	switch one := m.inOnePiece(i); {
+	case m.undefined[in.a]:
 	case one && in.op != expr.Atan2:
 		l = pieceLine(in.op, w, m.pieces[i].Lo)
 	case one:
@@ -231,7 +243,7 @@ func (m *model) addConstant(c float64) {
 func (m *model) addWeight(i expr.Ref, w float64) {
 	sum := m.weights[i] + w
 	if m.weights[i] != 0 {
-		m.size += math.Abs(sum) * m.ranges[i].Magnitude()
+		m.size += (math.Abs(sum) + math.Abs(w)) * m.ranges[i].Magnitude()
 	}
 	m.weights[i] = sum
 }

@@ -7,35 +7,38 @@ import (
 	"github.com/pacstl/pacstl/internal/interval"
 )
 
-// Abs, Min, Max, Wrap and Atan2 are made of smooth pieces. A search may confine
+// Abs, Min, Max, Wrap, Atan2 and a step are made of smooth pieces. A search may confine
 // a node to one piece, just as it confines a coordinate to half its range:
 // halving alone would never separate the two sides of a jump.
 //
 // The pieces are numbered. For Wrap the number is the turns taken off. For the
-// rest it is 1 where a ≥ b and 0 where a ≤ b, with b = 0 for Abs and Atan2.
+// rest it is 1 where a ≥ b and 0 where a ≤ b, with b = 0 unless op is Min or Max.
 
 // pieces returns the range of the pieces that op may be in.
 func pieces(op expr.Op, a, b span) span {
 	switch op {
 	case expr.Wrap:
 		return interval.Turns(a)
-	case expr.Abs, expr.Atan2:
+	case expr.Abs, expr.Atan2, opStep:
 		b = span{}
 	}
 	switch {
 	case a.Lo >= b.Hi:
 		return interval.Point(1)
-	case a.Hi < b.Lo || a.Hi == b.Lo && op != expr.Atan2:
+	case a.Hi < b.Lo || a.Hi == b.Lo && continuous(op):
 		return interval.Point(0)
 	}
 	return span{Lo: 0, Hi: 1}
 }
 
 func piecewise(op expr.Op) bool {
-	return op == expr.Abs || op == expr.Min || op == expr.Max || op == expr.Wrap || op == expr.Atan2
+	return continuous(op) || op == expr.Wrap || op == expr.Atan2 || op == opStep
 }
 
-// confine returns the part of a that lies in a piece of Abs or Atan2.
+// continuous reports whether op has pieces that meet at their border.
+func continuous(op expr.Op) bool { return op == expr.Abs || op == expr.Min || op == expr.Max }
+
+// confine returns the part of a that lies in a piece whose border is 0.
 func confine(a span, piece float64) span {
 	if piece == 1 {
 		return span{Lo: max(a.Lo, 0), Hi: a.Hi}
@@ -63,6 +66,8 @@ func enclosePiece(op expr.Op, a, b span, piece float64) span {
 		return a
 	case op == expr.Abs:
 		return interval.Abs(a)
+	case op == opStep:
+		return interval.Point(piece)
 	case piece == 1:
 		return interval.UpperAngle(a, b)
 	}
@@ -76,6 +81,8 @@ func pieceLine(op expr.Op, w, piece float64) line {
 		return line{p: w, c: -w * (2 * math.Pi * piece)}
 	case op == expr.Abs:
 		return line{p: w * (2*piece - 1)}
+	case op == opStep:
+		return line{c: w * piece}
 	case takesFirst(op, piece):
 		return line{p: w}
 	}
@@ -89,6 +96,8 @@ func applyPiece(op expr.Op, a, b, piece float64) float64 {
 		return a - 2*math.Pi*piece
 	case op == expr.Abs:
 		return a * (2*piece - 1)
+	case op == opStep:
+		return piece
 	case op == expr.Atan2:
 		sign := 2*piece - 1
 		return sign * math.Abs(expr.Apply(op, max(sign*a, 0), b))

@@ -22,8 +22,9 @@ func (s *search) offer(delta, y []float64) (value float64) {
 	for j, dim := range f.dims {
 		b.x[j] = f.coordinate(dim, delta[dim])
 	}
-	if t := len(f.dims); f.timed {
-		b.x[t] = f.times.Clamp(f.center[t] + y[len(f.axes)])
+	for k, tau := range y[len(f.axes):] {
+		j := len(f.dims) + k
+		b.x[j] = f.sides[j].Clamp(f.center[j] + tau)
 	}
 	value = s.sign * f.at(b.x, s.plain)
 	if value < b.value {
@@ -50,8 +51,8 @@ func (s *search) probe() {
 	}
 	clear(delta)
 	try()
-	if f.timed {
-		for _, s.y[len(f.axes)] = range [...]float64{f.root[len(f.axes)].Lo, f.root[len(f.axes)].Hi} {
+	for k := len(f.axes); k < len(f.root); k++ {
+		for _, s.y[k] = range [...]float64{f.root[k].Lo, f.root[k].Hi} {
 			try()
 		}
 	}

@@ -1,12 +1,20 @@
 package branch
 
-import "github.com/pacstl/pacstl/internal/expr"
+import (
+	"slices"
+
+	"github.com/pacstl/pacstl/internal/expr"
+)
 
 // Operations that only this package's instructions have.
 const (
-	opKnown = expr.NumOps + iota // the Problem's known value number A
-	opLeaf                       // affine instruction number A
-	opHypot                      // √(A² + B²)
+	opKnown = expr.NumOps + iota // the Problem's known value number arg
+	opFree                       // free unknown number arg
+	opLeaf                       // leaf number arg
+	opHypot                      // √(a² + b²)
+	opStep                       // 1 where a ≥ 0, else 0
+	opNear                       // a, but for a few roundings
+	opAtom                       // a, or where that is undefined any value in fallbacks[arg]
 )
 
 // none stands for a missing instruction.
@@ -16,45 +24,63 @@ const none expr.Ref = -1
 type instr struct {
 	op   expr.Op
 	a, b expr.Ref // earlier instructions of the same list
-	arg  int32    // what a known, state or leaf reads; else the plain instruction that must keep to its domain
+	arg  int32    // what the operation reads; for a node, the plain instruction that must keep to its domain
 }
 
 // program is a function of the unknowns, in two forms: as it was written, for
 // its value at a point, and as a nonlinear function of affine leaves, for its
 // range. The last instruction of plain and of nodes is the function.
+//
+// The unknowns are the state variables, and then the free ones, each of which
+// has a range of its own: t on a continuous tube, and Options.Ranged.
 type program struct {
 	plain  []instr
 	grades []grade    // of the plain instructions
+	nodeOf []expr.Ref // for a plain instruction that is not linear, its node or none
 	affine []instr    // sums and known multiples of the unknowns
-	leaves []expr.Ref // the affine instructions that nodes read
-	nodes  []instr    // a leaf's arg is its place in leaves
-	states []int32    // the state variables in use; a State's arg is its place here
-	timed  bool       // whether t is an unknown, numbered after the states
+	leaves []leaf
+	nodes  []instr
+
+	states    []int32 // the state variables in use; a State's arg is its place here
+	free      []int32 // each free unknown's place in Problem.Ranges, or freeTime
+	fallbacks []span  // see opAtom
 }
 
+// freeTime stands for t among the free unknowns.
+const freeTime = -1
+
 // extract returns the instructions that root needs, in order, with those that
-// use nothing in unknown cut down to known values.
-func extract(tape expr.Tape, root expr.Ref, unknown expr.Uses) *program {
-	uses := tape[:root+1].Uses()
-	p := &program{timed: uses[root]&unknown&expr.UsesTime != 0}
+// depend on no unknown cut down to known values.
+func extract(tape expr.Tape, root expr.Ref, o Options, timed bool) *program {
+	p := new(program)
 	all := make([]instr, root+1)
 	for i, in := range tape[:root+1] {
-		switch {
-		case uses[i]&unknown == 0:
-			all[i] = instr{opKnown, none, none, int32(i)}
-		case in.Op.Arity() == 0:
+		all[i] = instr{opKnown, none, none, int32(i)}
+		switch arity := in.Op.Arity(); {
+		case slices.Contains(o.Ranged, expr.Ref(i)):
+			all[i] = instr{opFree, none, none, int32(slices.Index(o.Ranged, expr.Ref(i)))}
+		case in.Op == expr.Time && timed:
+			all[i] = instr{opFree, none, none, freeTime}
+		case in.Op == expr.State:
 			all[i] = instr{in.Op, none, none, in.A}
-		case in.Op.Arity() == 1:
+		case arity == 0 || in.Op.CrossesSteps():
+		case arity == 1 && all[in.A].op != opKnown:
 			all[i] = instr{in.Op, in.A, none, 0}
-		default:
+		case arity == 2 && (all[in.A].op != opKnown || all[in.B].op != opKnown):
 			all[i] = instr{in.Op, in.A, in.B, 0}
 		}
 	}
-	p.plain = prune(all, root)
-	places := map[int32]int32{}
+	if len(o.Atoms) > 0 {
+		all, root = p.wrapAtoms(tape, all, o.Atoms)
+	}
+	p.plain, _ = prune(all, root)
+	states, free := map[int32]int32{}, map[int32]int32{}
 	for i, in := range p.plain {
-		if in.op == expr.State {
-			p.plain[i].arg = number(in.arg, places, &p.states)
+		switch in.op {
+		case expr.State:
+			p.plain[i].arg = number(in.arg, states, &p.states)
+		case opFree:
+			p.plain[i].arg = number(in.arg, free, &p.free)
 		}
 	}
 	p.lower(tape)
@@ -62,7 +88,7 @@ func extract(tape expr.Tape, root expr.Ref, unknown expr.Uses) *program {
 }
 
 // number returns key's place in list, where it is added if it is new.
-func number(key int32, places map[int32]int32, list *[]int32) int32 {
+func number[K comparable](key K, places map[K]int32, list *[]K) int32 {
 	place, ok := places[key]
 	if !ok {
 		place = int32(len(*list))
@@ -72,8 +98,9 @@ func number(key int32, places map[int32]int32, list *[]int32) int32 {
 	return place
 }
 
-// prune returns the instructions of list that root needs, renumbered.
-func prune(list []instr, root expr.Ref) []instr {
+// prune returns the instructions of list that root needs, renumbered, and each
+// instruction's new place or none.
+func prune(list []instr, root expr.Ref) (kept []instr, places []expr.Ref) {
 	needed := make([]bool, root+1)
 	needed[root] = true
 	for i := root; i >= 0; i-- {
@@ -83,8 +110,7 @@ func prune(list []instr, root expr.Ref) []instr {
 			}
 		}
 	}
-	var kept []instr
-	places := make([]expr.Ref, root+1)
+	places = slices.Repeat([]expr.Ref{none}, len(list))
 	for i, in := range list[:root+1] {
 		if !needed[i] {
 			continue
@@ -98,7 +124,7 @@ func prune(list []instr, root expr.Ref) []instr {
 		places[i] = expr.Ref(len(kept))
 		kept = append(kept, in)
 	}
-	return kept
+	return kept, places
 }
 
 // linearLeaf returns the leaf that is added last to make the result, or -1.

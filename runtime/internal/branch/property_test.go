@@ -35,15 +35,17 @@ func randomText(r *rand.Rand, n, depth int, timed bool) string {
 	if r.IntN(2) == 0 {
 		a, b = b, a
 	}
-	switch op := expr.Neg + expr.Op(r.IntN(int(expr.NumOps-expr.Neg)+6)); {
-	case op >= expr.NumOps+2:
+	switch op := expr.Neg + expr.Op(r.IntN(int(expr.Later-expr.Neg)+6)); {
+	case op >= expr.Later+2:
 		return "(" + a + "+" + number() + "*" + b + ")"
-	case op >= expr.NumOps:
+	case op >= expr.Later:
 		return "norm(" + a + "," + b + ")"
 	case op == expr.Pow && r.IntN(3) > 0:
 		return fmt.Sprintf("pow(%s,%v)", a, []float64{-2, -1, 0, 1, 2, 3, 4, 5, 0.5, 1.5, -0.3}[r.IntN(11)])
 	case (op == expr.Sqrt || op == expr.Log) && r.IntN(2) == 0:
 		return op.String() + "(abs(" + a + ")+0.1)"
+	case (op == expr.Asin || op == expr.Acos) && r.IntN(2) == 0:
+		return op.String() + "(" + a + "/5)"
 	case op.Arity() == 1:
 		return op.String() + "(" + a + ")"
 	default:
@@ -61,7 +63,7 @@ func near(set convex.Set, r *rand.Rand, dims []int, x []float64) bool {
 		}
 	}
 	// A flat set's gauge is infinite a hair's breadth away.
-	gauge := set.Gauge()(x)
+	gauge := convex.NearestGauge(set)(x)
 	return gauge <= 1+1e-6 || math.IsInf(gauge, 1)
 }
 

@@ -37,6 +37,10 @@ func (s *site) below() line {
 		return s.kink()
 	case expr.Atan2:
 		return s.angle()
+	case opNear, opAtom:
+		return line{p: s.w}
+	case expr.Snap:
+		return line{p: s.w, c: -math.Abs(s.w) * s.b.Magnitude()}
 	case expr.Pow:
 		if s.b.Lo != s.b.Hi {
 			return s.power()
@@ -177,6 +181,8 @@ func (s *site) curve() line {
 		x := s.a0
 		if x == 0 && (s.op == expr.Sqrt || s.op == expr.Pow && s.b0 < 1) {
 			x = hi / 16 // the tangent at 0 is vertical
+		} else if math.Abs(x) == 1 && (s.op == expr.Asin || s.op == expr.Acos) {
+			x -= x * (hi - lo) / 16 // and so are these
 		}
 		value, slope := tangent(s.op, x, s.b0)
 		k := max(0, -bend.Lo/2)
@@ -206,6 +212,18 @@ func (s *site) curvature() span {
 	case expr.Tanh:
 		// −2·tanh·(1 − tanh²) is at most 0.77 in magnitude, and at most 2|a|.
 		return span{Lo: -max(0, min(0.77, 2*s.a.Hi)), Hi: max(0, min(0.77, -2*s.a.Lo))}
+	case expr.Atan:
+		// −2a/(1 + a²)² is at most 0.65 in magnitude, and at most 2|a|.
+		return span{Lo: -max(0, min(0.65, 2*s.a.Hi)), Hi: max(0, min(0.65, -2*s.a.Lo))}
+	case expr.Asin, expr.Acos:
+		bend := s.a // ±a/(1 − a²)^1.5
+		if bend.Lo < 0 && bend.Hi > 0 {
+			bend = interval.Div(bend, interval.Pow(interval.Sub(interval.Point(1), interval.Square(bend)), interval.Point(1.5)))
+		}
+		if s.op == expr.Acos {
+			return interval.Neg(bend)
+		}
+		return bend
 	case expr.Pow:
 		n := s.b
 		factor := interval.Mul(n, interval.Sub(n, interval.Point(1)))
@@ -266,6 +284,12 @@ func tangent(op expr.Op, x, b float64) (value, slope float64) {
 	case expr.Tanh:
 		cosh := math.Cosh(x)
 		slope = 1 / cosh / cosh
+	case expr.Atan:
+		slope = 1 / (1 + x*x)
+	case expr.Asin:
+		slope = 1 / math.Sqrt((1-x)*(1+x))
+	case expr.Acos:
+		slope = -1 / math.Sqrt((1-x)*(1+x))
 	case expr.Pow:
 		if b != 0 {
 			slope = b * math.Pow(x, b-1)
@@ -278,8 +302,13 @@ func tangent(op expr.Op, x, b float64) (value, slope float64) {
 
 // apply is expr.Apply, with this package's operations too.
 func apply(op expr.Op, a, b float64) float64 {
-	if op == opHypot {
+	switch op {
+	case opHypot:
 		return math.Hypot(a, b)
+	case opNear, opAtom:
+		return a
+	case opStep:
+		return pieces(op, interval.Point(a), span{}).Lo
 	}
 	return expr.Apply(op, a, b)
 }

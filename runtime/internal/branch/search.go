@@ -78,7 +78,7 @@ func (s *search) run(ctx context.Context, t task, whole []span) float64 {
 // prepare readies s for t, and tries the first points.
 func (s *search) prepare(t task, whole []span) {
 	f := s.shadow.frame
-	s.task, s.boxes = t, 0
+	s.task, s.boxes, f.toward = t, 0, t.sign
 	s.model.init(f, whole, t.node)
 	s.shadow.reset()
 	s.y = resize(s.y, len(f.root))
