@@ -99,3 +99,27 @@ func TestABoundaryStateIsInsideWhereThatIsExact(t *testing.T) {
 		}
 	}
 }
+
+func TestMovableEqualsMap(t *testing.T) {
+	for seed := range 140 {
+		r := seeded(seed)
+		s := r.scene(t, Kind(seed)%NumKinds, 3, 5, plain)
+		moved, move := Movable(s.Set)
+		shift, a := r.normals(3), r.normals(3)
+		if move(r.normals(3)); testing.AllocsPerRun(1, func() { move(shift) }) != 0 {
+			t.Errorf("moving %v allocates", s.Description())
+		}
+		mapped, err := s.Map([]float64{1, 0, 0, 0, 1, 0, 0, 0, 1}, shift)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, set := range []Set{moved, must(t, moved.Description())} {
+			if got, want := Range(set, a), Range(mapped, a); math.Abs(got.Lo-want.Lo)+math.Abs(got.Hi-want.Hi) > 1e-11 {
+				t.Errorf("%v moved by %v ranges over %v, want %v", s.Description(), shift, got, want)
+			}
+		}
+		if move([]float64{0, math.Inf(1), 0}) {
+			t.Errorf("%v was moved to infinity", s.Description())
+		}
+	}
+}
