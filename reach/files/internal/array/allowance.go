@@ -52,9 +52,3 @@ func (l *Allowance) Charge(a *Array) {
 		return open(file)
 	}
 }
-
-// Budget returns the bytes of a file's allowance.
-func Budget(fileSize int64) int64 { return NewAllowance(fileSize).total }
-
-// TooLarge is the error for a file that exceeds its Budget.
-func TooLarge(fileSize int64) error { return NewAllowance(fileSize).exceeded() }
