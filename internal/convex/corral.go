@@ -7,15 +7,18 @@ import "math"
 const budget = 1 << 24
 
 // corral minimises the convex function ‖x‖² + slope·z, with x = offset +
-// stretch∘z, over a cloud, by Wolfe's method: it keeps the few vertices whose
-// mixture is best so far, and asks the cloud for one that does better.
+// stretch∘z, over the z of a polytope, by Wolfe's method. It keeps a few
+// affinely independent vertices, and the mixture of them that is best. Each
+// round adds the vertex that is best for the tangent plane there, moves toward
+// the minimum on the vertices' affine hull, and drops those whose weight reaches
+// 0. The value never rises, and each tangent plane gives a lower bound.
 type corral struct {
 	cloud
 	offset, stretch, slope []float64
 
 	size     int       // vertices in the mixture
 	vertices []float64 // one a row
-	askedFor []float64 // the direction that found each vertex
+	labels   []float64 // a row for each vertex; for a cloud's, the direction that found it
 	weight   []float64
 	x, z     []float64 // at the mixture
 	work     int       // multiplications so far
@@ -23,16 +26,22 @@ type corral struct {
 	edges, q, r, step []float64
 }
 
-func newCorral(f *principal, w *Workspace) corral {
-	k, take := len(f.h), w.floats.take
+func newCorral(points cloud, labelSize int, w *Workspace) corral {
+	k, take := points.dim, w.floats.take
 	most := k + 2 // affinely independent in (x, slope·z)
 	return corral{
-		cloud:  newCloud(f.domain, f.u, k, f.cols, w),
+		cloud:  points,
 		offset: take(k), stretch: take(k), slope: take(k),
-		vertices: take((most + 1) * k), askedFor: take((most + 1) * k), weight: take(most + 1), x: take(k), z: take(k),
+		vertices: take((most + 1) * k), labels: take((most + 1) * labelSize), weight: take(most + 1), x: take(k), z: take(k),
 		edges: take(most * k), q: take(most * k), r: take(most * most), step: take(most + 1),
 	}
 }
+
+func (f *principal) corral(w *Workspace) corral {
+	return newCorral(newCloud(f.domain, f.u, len(f.h), f.cols, w), len(f.h), w)
+}
+
+func (c *corral) label(j int) []float64 { return Row(c.labels, j, len(c.labels)/len(c.weight)) }
 
 func (c *corral) vertex(j int) []float64 { return Row(c.vertices, j, c.dim) }
 
@@ -59,7 +68,7 @@ func (c *corral) locate() {
 // probe finds the vertex that is best for the tangent plane at x. It returns
 // that plane's least value plus ‖x‖², and by how much the vertex beats the mixture.
 func (c *corral) probe() (plane, gain float64) {
-	direction := Row(c.askedFor, c.size, c.dim)
+	direction := c.label(c.size)
 	for i, x := range c.x {
 		direction[i] = -2*x*c.stretch[i] - c.slope[i]
 	}
@@ -118,7 +127,7 @@ func (c *corral) settle() (moved bool) {
 		c.size--
 		c.weight[blocked] = c.weight[c.size]
 		copy(c.vertex(blocked), c.vertex(c.size))
-		copy(Row(c.askedFor, blocked, c.dim), Row(c.askedFor, c.size, c.dim))
+		copy(c.label(blocked), c.label(c.size))
 	}
 	c.mix()
 	return moved
@@ -203,7 +212,7 @@ func (c *corral) coefficients(u, scratch []float64) {
 	clear(u)
 	for j, weight := range c.weight[:c.size] {
 		for p := range scratch {
-			scratch[p] = Dot(Row(c.points, p, c.dim), Row(c.askedFor, j, c.dim))
+			scratch[p] = Dot(Row(c.points, p, c.dim), c.label(j))
 		}
 		c.domain.addExtreme(u, weight, scratch)
 	}
@@ -213,7 +222,7 @@ func (c *corral) coefficients(u, scratch []float64) {
 // of a square, and so stays accurate near 0.
 func (f *principal) distancePolytopal(d, u []float64, w *Workspace) (outer, inner float64) {
 	const tolerance = 1e-14
-	c := newCorral(f, w)
+	c := f.corral(w)
 	copy(c.offset, d)
 	for i, h := range f.h {
 		c.stretch[i] = math.Sqrt(h)
@@ -235,4 +244,52 @@ func (f *principal) distancePolytopal(d, u []float64, w *Workspace) (outer, inne
 	c.locate()
 	c.coefficients(u, w.floats.take(len(u)))
 	return outer, norm(c.x)
+}
+
+// Nearest finds the points of one convex set that are nearest to one target
+// after another, each search starting where the last ended. It knows the set only
+// by its support points, each of which has a label that mixes as the points do.
+type Nearest struct {
+	c corral
+	w Workspace
+}
+
+// Reset starts on a set that holds the origin, whose label is 0.
+func (n *Nearest) Reset(dim, labelSize int) {
+	n.w.reset()
+	n.c = newCorral(cloud{dim: dim}, labelSize, &n.w)
+	n.c.size, n.c.weight[0] = 1, 1
+	for i := range n.c.stretch {
+		n.c.stretch[i] = 1
+	}
+}
+
+// Find replaces target by the way to it from the nearest point, to about three
+// digits, adds that point's label to label, and reports whether the way is longer
+// than tolerance. support sets a point that is farthest along a direction, if it can.
+func (n *Nearest) Find(target, label []float64, tolerance float64, support func(direction, point, label []float64) bool) (outside bool) {
+	c, way := &n.c, target
+	for i, x := range target {
+		c.offset[i] = -x
+	}
+	c.work = 0
+	c.locate()
+	c.settle()
+	for round := 0; ; round++ {
+		for i, x := range c.x {
+			way[i] = -x
+		}
+		square := Dot(way, way)
+		outside = square > tolerance*tolerance && c.size <= c.dim
+		if !outside || round == c.rounds() || !support(way, c.vertex(c.size), c.label(c.size)) {
+			break
+		}
+		if gain := Dot(way, c.vertex(c.size)) - Dot(way, c.z); !(gain > square/1024+tolerance*math.Sqrt(square)) || !c.admit() {
+			break
+		}
+	}
+	for j, weight := range c.weight[:c.size] {
+		AddScaled(label, weight, c.label(j))
+	}
+	return outside
 }

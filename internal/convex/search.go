@@ -71,7 +71,7 @@ func (f *frontier) push(c openCell) {
 
 // search brackets the minimum of side·f, and reports whether it closed the gap.
 func (f *principal) search(side float64, u []float64, w *Workspace) (outer, inner float64, closed bool) {
-	s := search{corral: newCorral(f, w), f: *f, side: side, best: math.Inf(1), witness: u, scratch: w.floats.take(len(u))}
+	s := search{corral: f.corral(w), f: *f, side: side, best: math.Inf(1), witness: u, scratch: w.floats.take(len(u))}
 	root := s.start(w)
 	p, n, front := len(s.branched), len(root), &w.frontier
 	for corner := range 1 << p {

@@ -44,16 +44,6 @@ func Neg(a Interval) Interval { return Interval{-a.Hi, -a.Lo} }
 // Abs returns |a|.
 func Abs(a Interval) Interval { return Interval{max(a.Lo, -a.Hi, 0), max(-a.Lo, a.Hi)} }
 
-// Sign returns −1 where a is negative, 0 where it is zero and 1 where it is positive.
-func Sign(a Interval) Interval { return Interval{signOf(a.Lo), signOf(a.Hi)} }
-
-func signOf(x float64) float64 {
-	if x == 0 {
-		return 0
-	}
-	return math.Copysign(1, x)
-}
-
 // Min returns the lesser of a and b.
 func Min(a, b Interval) Interval { return Interval{min(a.Lo, b.Lo), min(a.Hi, b.Hi)} }
 

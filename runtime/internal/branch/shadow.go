@@ -27,10 +27,10 @@ type shadow struct {
 	shape  shape
 	radius float64 // of a round shadow: 1, less what its poles are skewed by
 
-	delta  []float64 // the last point found, as an offset from the centre
-	normal []float64 // the outward direction there, in y
-	u      []float64
-	corral corral
+	delta   []float64 // the last point found, as an offset from the centre
+	normal  []float64 // the outward direction there, in y
+	u       []float64
+	nearest convex.Nearest
 
 	// An orthonormal basis, in white coordinates, of the slopes of a box's planes.
 	basis, short []float64
@@ -56,7 +56,7 @@ func (s *shadow) init(f *frame) {
 // reset forgets earlier searches.
 func (s *shadow) reset() {
 	if s.shape == hull {
-		s.corral.init(len(s.axes), len(s.delta))
+		s.nearest.Reset(len(s.axes), len(s.delta))
 	}
 }
 
@@ -110,7 +110,7 @@ func (s *shadow) project(y []float64) (outside bool) {
 			convex.AddScaled(s.delta, scale*u, s.pole(k))
 		}
 	} else {
-		outside = s.approach()
+		outside = s.nearest.Find(s.u, s.delta, touching, s.whiteSupport)
 	}
 	if outside {
 		s.fromWhite(s.normal, s.u)
@@ -176,36 +176,15 @@ func (s *shadow) shorten(y []float64, box []span) {
 // touching is the distance, in white coordinates, that counts as none.
 const touching = 0x1p-40
 
-// approach is Wolfe's method for the point of a convex set nearest to s.u. It
-// sets s.delta to that point and s.u to the way from there to the target.
-func (s *shadow) approach() (outside bool) {
-	c := &s.corral
-	copy(c.target, s.u)
-	// The method is finite on polytopes, and takes a few steps a dimension.
-	for steps := 8*len(s.u) + 8; ; steps-- {
-		c.settle(s.u)
-		distance := convex.Dot(s.u, s.u)
-		outside = distance > touching*touching && c.size <= len(s.u)
-		if !outside || steps == 0 {
-			break
-		}
-		s.fromWhite(s.normal, s.u)
-		if !finite(s.slopesOf(s.normal)) {
-			break
-		}
-		point, delta := c.point(c.size), c.delta(c.size)
-		s.support(s.direction, delta)
-		s.locate(point, delta)
-		s.toWhite(point, point)
-		gain := distance + convex.Dot(s.u, point) - convex.Dot(s.u, c.target)
-		if !(gain > distance/1024+touching*math.Sqrt(distance)) {
-			break
-		}
-		c.weights[c.size] = 0
-		c.size++
+// whiteSupport sets point to where the set is farthest along a direction, both
+// in white coordinates, and delta to its offset from the centre.
+func (s *shadow) whiteSupport(direction, point, delta []float64) (ok bool) {
+	s.fromWhite(s.normal, direction)
+	if !finite(s.slopesOf(s.normal)) {
+		return false
 	}
-	for i, w := range c.weights[:c.size] {
-		convex.AddScaled(s.delta, w, c.delta(i))
-	}
-	return outside
+	s.support(s.direction, delta)
+	s.locate(point, delta)
+	s.toWhite(point, point)
+	return true
 }
