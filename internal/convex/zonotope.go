@@ -1,6 +1,7 @@
 package convex
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/interval"
@@ -34,6 +35,19 @@ func sign(x float64) float64 {
 	return 1
 }
 
+// signOfSum returns the sign of a·g[vars], with compensated arithmetic only where the terms cancel.
+func signOfSum(vars []int, a, g []float64) float64 {
+	var value, size float64
+	for i, v := range vars {
+		value += a[i] * g[v]
+		size += math.Abs(a[i] * g[v])
+	}
+	if !(math.Abs(value) > float64(len(vars))*eps*size+underflow) {
+		value = sumOver(vars, a, g).value()
+	}
+	return sign(value)
+}
+
 func (z *zonotope) Support(vars []int, a, x []float64) {
 	// Each coordinate is rounded once, so a vertex that is a float64 comes out
 	// exactly. The sums are kept on the stack, a block of coordinates at a time.
@@ -45,9 +59,10 @@ func (z *zonotope) Support(vars []int, a, x []float64) {
 		}
 		for j := range z.count() {
 			g := z.generator(j)
-			u := sign(sumOver(vars, a, g).value())
+			u := signOfSum(vars, a, g)
 			for i := range sums {
-				sums[i].add(u, g[from+i])
+				hi, carry := twoSum(sums[i].hi, u*g[from+i])
+				sums[i].hi, sums[i].lo = hi, sums[i].lo+carry
 			}
 		}
 		for i, s := range sums {
