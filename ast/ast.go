@@ -46,12 +46,12 @@ type Statement interface {
 }
 
 type (
-	// Declare is `state a, b` or `input a, b`. Breach's `signal a` and RTAMT's
-	// typed `input float a` declare state.
+	// Declare is `state a, b` or `input a, b`. Breach's `signal a` and
+	// `input signal a`, and RTAMT's `input float a`, declare state.
 	Declare struct {
 		Span
 		Input bool
-		Typed bool   // RTAMT's spelling, which may also announce a name that an Assign defines
+		Typed bool   // RTAMT's spelling or `input signal`, which may also name what another statement defines
 		Words string // with Typed, the words before the names: "output float"
 		Names []*Name
 	}

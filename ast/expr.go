@@ -40,21 +40,24 @@ type (
 		Items []Expr
 	}
 
-	// Index is `x[i]`, counting from 0, or `m[i, j]`. Breach's `x[t]` is one too.
+	// Index is `x[i]`, counting from 0, or `m[i, j]`. A signal at a time, `x[t - dt]`,
+	// and a column such as `q[0]` are written as one too.
 	Index struct {
 		Span
 		X       Expr
 		Indices []Expr
 	}
 
-	// Call is `f(a, b)`. `rise` and `fall` are calls.
+	// Call is `f(a, b)`. `rise` and `fall` are calls, and so are `prev` and
+	// `next` inside arithmetic.
 	Call struct {
 		Span
 		Func *Name
 		Args []Expr
 	}
 
-	// Unary is a sign, a negation or a prefix temporal operator.
+	// Unary is a sign, a negation or a prefix temporal operator. `prev (e)` and
+	// `next (e)` are numbers if e is one.
 	Unary struct {
 		Span
 		Op     Op

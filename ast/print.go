@@ -109,8 +109,11 @@ func (p *printer) operandOf(op Op, w *Window, e Expr, loosest int) {
 }
 
 // misleads reports whether the start of op's operand e could pass for a window
-// or make a name of op, so that it needs parentheses.
+// or make a name or a call of op, so that it needs parentheses.
 func misleads(op Op, w *Window, e Expr) bool {
+	if _, alone := e.(*Paren); (op == Prev || op == Next) && !alone && level(e) > spelling.Compare {
+		return opensBracket(e)
+	}
 	if w != nil || !spelling.TakesWindow(string(op)) {
 		return false
 	}
@@ -118,6 +121,18 @@ func misleads(op Op, w *Window, e Expr) bool {
 	_, list := start.(*List)
 	letter := op.level() == spelling.Prefix
 	return list || letter && (level(start) == spelling.Sign || isShortInfix(start))
+}
+
+// opensBracket reports whether the arithmetic e is printed with a parenthesis first.
+func opensBracket(e Expr) bool {
+	switch x := e.(type) {
+	case *Binary:
+		return level(x.X) < level(x) || x.Op == Power && level(x.X) == spelling.Power || opensBracket(x.X)
+	case *Index:
+		return level(x.X) < spelling.Operand || opensBracket(x.X)
+	}
+	_, paren := e.(*Paren)
+	return paren
 }
 
 // leftmost returns the innermost expression that e starts with.
@@ -188,7 +203,11 @@ func (p *printer) chain(e *Binary, alone bool) {
 
 func (p *printer) comparison(e *Compare, alone bool) {
 	defer p.group()()
-	p.operand(e.Operands[0], spelling.Sum)
+	if start := bareWord(leftmost(e)); start == string(Prev) || start == string(Next) {
+		p.operand(e.Operands[0], spelling.Operand+1) // or the call would be read as the operator
+	} else {
+		p.operand(e.Operands[0], spelling.Sum)
+	}
 	defer p.hang(!alone)()
 	for i, y := range e.Operands[1:] {
 		p.write(" " + string(e.Ops[i]))

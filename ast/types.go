@@ -9,7 +9,7 @@ import "fmt"
 // expressions are not in the file's Info but in that of each call.
 type Info struct {
 	Types map[Expr]Type
-	Uses  map[Expr]*Definition // of each *Name, called or not
+	Uses  map[Expr]*Definition // of each *Name, and each *Index that names a column
 	Calls map[*Call]*Info      // of the body, for each call of a let
 
 	// Definitions, in a file's Info, lists those that statements make, in their
@@ -21,6 +21,10 @@ type Info struct {
 type Type struct {
 	Kind       Kind
 	Rows, Cols int // 1×1 for a number, n×1 for a vector, 0×0 for a formula
+
+	// Flag says that the number can also stand as a formula: it is a signal, at
+	// this step or another, or is written 0 or 1.
+	Flag bool
 }
 
 // Kind is a type without its size.

@@ -12,8 +12,8 @@ import (
 
 // atomKey is what makes two atoms the same.
 type atomKey struct {
-	value  expr.Ref
-	strict bool
+	value        expr.Ref
+	strict, flag bool
 }
 
 // An operand is one side of a comparison.
@@ -84,12 +84,27 @@ func (c *compiler) atom(pos ast.Pos, x operand, op ast.Op, y operand) value {
 		a.Subject, a.Threshold, a.Below = less.text, more.ref, true
 	}
 	strict := op == ast.Less || op == ast.Greater || op == ast.NotEqual
-	number, ok := c.atoms[atomKey{a.Value, strict}]
+	a.Strict = [2]bool{strict, strict}
+	return c.bound(a)
+}
+
+// flag compiles the signal ref, written as e, as a formula.
+func (c *compiler) flag(e ast.Expr, ref expr.Ref, s scope) value {
+	for paren, ok := e.(*ast.Paren); ok; paren, ok = e.(*ast.Paren) {
+		e = paren.X
+	}
+	text := c.label(e, s)
+	return c.bound(code.Atom{Text: text, Pos: at(e), Value: ref, Flag: true, Subject: text, Threshold: c.Const(0.5)})
+}
+
+// bound returns the formula that bounds a, and plans a unless the program has its like.
+func (c *compiler) bound(a code.Atom) value {
+	key := atomKey{a.Value, a.Strict[code.Lower], a.Flag}
+	number, ok := c.atoms[key]
 	if !ok {
 		c.Steps += atomSteps
-		number = int32(len(c.out.Atoms))
-		a.Strict, a.Plan = [2]bool{strict, strict}, c.Plan(a.Value)
-		c.atoms[atomKey{a.Value, strict}], c.out.Atoms = number, push(c.out.Atoms, a)
+		number, a.Plan = int32(len(c.out.Atoms)), c.Plan(a.Value)
+		c.atoms[key], c.out.Atoms = number, push(c.out.Atoms, a)
 	}
 	return c.outline(a.Text, c.emit(code.Instr{Op: code.Bound, A: number}))
 }

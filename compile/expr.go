@@ -14,6 +14,10 @@ type value struct {
 	ast.Type
 	refs []expr.Ref // the entries, by rows
 	node int32      // of a formula, in the outline
+
+	// asOperator is set for prev (flag) and next (flag), which as formulas are
+	// the temporal operators, and differ from the numbers at the ends of the data.
+	asOperator func() value
 }
 
 // valueOf returns the value with the given entries, of which a mistake has none.
@@ -73,6 +77,9 @@ func (c *compiler) node(e ast.Expr, t ast.Type, s scope) value {
 			return valueOf(t, entries(items)...)
 		}
 	case *ast.Index:
+		if column := s.Uses[e]; column != nil {
+			return c.use(column, s)
+		}
 		return valueOf(t, c.index(e, s)...)
 	case *ast.Call:
 		if s.Calls[e] != nil {
@@ -90,6 +97,9 @@ func (c *compiler) node(e ast.Expr, t ast.Type, s scope) value {
 			return c.expr(e.X, s)
 		case ast.Minus:
 			return valueOf(t, c.each(expr.Neg, c.expr(e.X, s).refs)...)
+		}
+		if t.Kind != ast.KindFormula {
+			return c.neighbour(e, t, s)
 		}
 		return c.prefix(e, s)
 	case *ast.Binary:
@@ -116,11 +126,11 @@ func (c *compiler) constant(e ast.Expr, s scope, what string) (x float64, ok boo
 // dependency names the least constant of the things in uses.
 func dependency(uses expr.Uses) string {
 	switch {
-	case uses&(expr.UsesState|expr.UsesCenter) != 0:
+	case uses&(expr.UsesState|expr.UsesCenter|expr.UsesRange) != 0:
 		return "a state variable"
 	case uses&expr.UsesInput != 0:
 		return "an input"
-	case uses&expr.UsesTime != 0:
+	case uses&(expr.UsesTime|expr.UsesSteps) != 0:
 		return "the time t"
 	case uses&expr.UsesDt != 0:
 		return "dt"

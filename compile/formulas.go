@@ -7,6 +7,7 @@ import (
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/internal/source/spelling"
 )
 
 // emit appends an instruction, unless the program has its like already.
@@ -72,6 +73,21 @@ func (c *compiler) boolean(truth bool) value {
 	return c.outline("false", c.not(c.emit(code.Instr{Op: code.True})))
 }
 
+// formula compiles e where a formula is wanted.
+func (c *compiler) formula(e ast.Expr, s scope) value { return c.asFormula(c.expr(e, s), e, s) }
+
+// asFormula returns v, the value of e, with a flag made into a formula.
+func (c *compiler) asFormula(v value, e ast.Expr, s scope) value {
+	if !v.Flag {
+		return v
+	} else if v.asOperator != nil {
+		return v.asOperator()
+	} else if x, ok := c.Value(v.refs[0]); ok {
+		return c.boolean(x != 0)
+	}
+	return c.flag(e, v.refs[0], s)
+}
+
 // join returns the conjunction or the disjunction of parts.
 func (c *compiler) join(op code.Op, parts ...value) value {
 	if slices.ContainsFunc(parts, invalid) {
@@ -93,9 +109,9 @@ func (c *compiler) chain(e *ast.Binary, s scope) []value {
 	for left, ok := e.X.(*ast.Binary); ok && left.Op == e.Op; left, ok = e.X.(*ast.Binary) {
 		e, operands = left, append(operands, left.Y)
 	}
-	parts := []value{c.expr(e.X, s)}
+	parts := []value{c.formula(e.X, s)}
 	for _, operand := range slices.Backward(operands) {
-		parts = append(parts, c.expr(operand, s))
+		parts = append(parts, c.formula(operand, s))
 	}
 	return parts
 }
@@ -108,9 +124,12 @@ var temporal = map[ast.Op]code.Op{
 
 func (c *compiler) prefix(e *ast.Unary, s scope) value {
 	in, window, ok := c.window(temporal[e.Op], e.From, e.Window, s)
-	x := c.expr(e.X, s)
+	x := c.formula(e.X, s)
 	if !ok || invalid(x) {
 		return value{}
+	}
+	if (in.Op == code.Prev || in.Op == code.Next) && c.looksLikeCall(e.X, s) {
+		window = spelling.WholeComparison
 	}
 	in.A = c.instr(x)
 	switch e.Op {
@@ -118,7 +137,7 @@ func (c *compiler) prefix(e *ast.Unary, s scope) value {
 		return c.outline("not", c.not(in.A), x)
 	case ast.StrongNext, ast.StrongPrev:
 		in.A = c.not(in.A)
-		return c.outline(string(e.Op), c.not(c.emit(in)), x)
+		return c.outline(string(e.Op)+window, c.not(c.emit(in)), x)
 	}
 	return c.outline(string(e.Op)+window, c.emit(in), x)
 }
@@ -130,9 +149,9 @@ func (c *compiler) infix(e *ast.Binary, s scope) value {
 	case ast.Or:
 		return c.join(code.Or, c.chain(e, s)...)
 	}
-	x := c.expr(e.X, s)
+	x := c.formula(e.X, s)
 	in, window, ok := c.window(temporal[e.Op], e.OpPos, e.Window, s)
-	y := c.expr(e.Y, s)
+	y := c.formula(e.Y, s)
 	if !ok || invalid(x) || invalid(y) {
 		return value{}
 	}
@@ -156,7 +175,7 @@ func (c *compiler) infix(e *ast.Binary, s scope) value {
 
 // edge compiles rise(a), which is a and not s_prev a, or fall(a), which is not a and prev a.
 func (c *compiler) edge(e *ast.Call, s scope) value {
-	x := c.expr(e.Args[0], s)
+	x := c.formula(e.Args[0], s)
 	if invalid(x) {
 		return x
 	}

@@ -55,6 +55,8 @@ func (c *compiler) evaluate(d *ast.Definition) value {
 			v = valueOf(d.Type, c.Leaf(expr.Param, len(c.out.Params)))
 			c.out.Params = append(c.out.Params, code.Param{Name: d.Name, Default: x})
 		}
+	case ast.RoleSpec:
+		v = c.formula(d.Body, c.top)
 	default:
 		v = c.expr(d.Body, c.top)
 	}

@@ -43,9 +43,7 @@ func (c *compiler) index(e *ast.Index, s scope) []expr.Ref {
 	v := c.expr(e.X, s)
 	for _, index := range e.Indices {
 		if v.Kind == ast.KindNumber {
-			if now := c.expr(index, s); !invalid(now) && c.Tape[now.refs[0]].Op != expr.Time {
-				return c.fail(at(index), "cannot index a number; the only index that it takes is t, the present time")
-			}
+			v = valueOf(v.Type, c.atTime(v.refs, index, s)...)
 			continue
 		}
 		x, ok := c.constant(index, s, "an index")
@@ -72,6 +70,17 @@ func (c *compiler) call(e *ast.Call, args []value) []expr.Ref {
 		return []expr.Ref{cos, c.Unary(expr.Neg, sin), sin, cos}
 	case "center":
 		return apply(x, c.AtCenter)
+	case "log":
+		if x = c.each(expr.Log, x); len(args) == 2 {
+			return c.pairwise(expr.Div, x, c.each(expr.Log, args[1].refs))
+		}
+		return x
+	case "prev", "next":
+		return c.shift(x, ast.Op(e.Func.Text))
+	case "diff":
+		return c.diff(x)
+	case "rate":
+		return c.pairwise(expr.Div, c.diff(x), []expr.Ref{c.Leaf(expr.Elapsed, 0)})
 	}
 	switch op := check.Functions[e.Func.Text].Op; {
 	case op == expr.Min || op == expr.Max:

@@ -91,10 +91,9 @@ func (b *builder) exprs(rules []exprRule) (exprs []ast.Expr, height int) {
 	return exprs, height
 }
 
-// indexed returns a term without its prefix operators.
-func (b *builder) indexed(r *termRule) tree {
-	x := b.operand(r.Operand)
-	for _, list := range r.Indices {
+// indexed returns x with the indices that follow it.
+func (b *builder) indexed(x tree, lists []listRule) tree {
+	for _, list := range lists {
 		indices, height := b.exprs(list.Items)
 		span := ast.Span{From: x.Extent().From, To: b.span(list.extent).To}
 		x = b.node(&ast.Index{Span: span, X: x.Expr, Indices: indices}, max(height, x.height))

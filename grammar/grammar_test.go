@@ -157,6 +157,19 @@ var readings = [][2]string{
 	{"specification S\ninput float x\noutput int y\nfloat z\nconst float c = 5\nspec = x;",
 		"title S; typed x; typed y; typed z; const c 5; assign spec x"},
 
+	{"input signal x, y\noutput signal z\ninput signal\nstate q[0], q[12]", "typed x y; typed z; input signal; state `q[0]` `q[12]`"},
+	{"specification S float x const float c = 5 always[0:2](x <= c);", "title S; typed x; const c 5; (G[0 2] (<= x c))"},
+	{"input float x output float y y = x > 1; float z (z > 0)", "typed x; typed y; assign y (> x 1); typed z; (> z 0)"},
+	{"const float c = f(2) x > c; float y G (y > 0)", "const c (call f 2); (> x c); typed y; (G (> y 0))"},
+
+	// prev and next as numbers.
+	{"x - prev(x) < 3", "(< (- x (call prev x)) 3)"},
+	{"abs(next(x) - x)", "(call abs (- (call next x) x))"},
+	{"prev(v)[0]; -prev(x)^2", "(index (call prev v) 0); (- (^ (call prev x) 2))"},
+	{"(prev(x) - x) > 0", "(> (- (call prev x) x) 0)"},
+	{"prev(x) - x > 0", "(prev (> (- x x) 0))"},
+	{"prev(a) and x > 0", "(and (prev a) (> x 0))"},
+
 	// Lines.
 	{"a\nand b\nc", "(and a b); c"},
 	{"a and\nb\nnot c", "(and a b); (not c)"},

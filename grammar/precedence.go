@@ -52,11 +52,16 @@ func (c *climber) climb(loosest int) tree {
 
 func (c *climber) prefixed(loosest int) tree {
 	if len(c.prefixes) == 0 || c.mistake != nil {
-		return c.indexed(c.term)
+		return c.indexed(c.operand(c.term.Operand), c.term.Indices)
 	}
 	prefix := c.prefixes[0]
 	c.prefixes = c.prefixes[1:]
 	op := c.token(prefix.Pos)
+	if c.isCall(op, loosest) {
+		x := c.expr(c.term.Operand.Paren)
+		span := ast.Span{From: op.From, To: c.span(c.term.Operand.extent).To}
+		return c.indexed(c.node(&ast.Call{Span: span, Func: &ast.Name{Span: op.Span, Text: op.value}, Args: []ast.Expr{x.Expr}}, x.height), c.term.Indices)
+	}
 	if op.level() == spelling.Prefix && loosest > spelling.Prefix {
 		c.fail(mistakef(op.From, "found the operator %s, which makes a formula, where a number is wanted; "+
 			"if it is a name, write `%s`", op, op.text))
@@ -65,6 +70,27 @@ func (c *climber) prefixed(loosest int) tree {
 	x := c.climb(op.level())
 	span := ast.Span{From: op.From, To: x.Extent().To}
 	return c.node(&ast.Unary{Span: span, Op: ast.Op(op.value), Window: window, X: x.Expr}, max(height, x.height))
+}
+
+// isCall reports whether op, with the parenthesis after it, is prev(e) or next(e)
+// where only a number fits: after an operator on numbers, or at the start of
+// arithmetic that is not compared. At the start of a comparison it is the operator
+// on formulas. Alone it can be either, which the type check settles.
+func (c *climber) isCall(op *token, loosest int) bool {
+	if op.value != "prev" && op.value != "next" || len(c.prefixes) > 0 || c.term.Operand.Paren == nil {
+		return false
+	}
+	if loosest > spelling.Prefix {
+		return op.text == op.value // X and Y are more likely names that lack a *
+	}
+	arithmetic := c.term.Indices != nil
+	for _, infix := range c.rest {
+		if level := c.token(infix.Pos).level(); level <= spelling.Compare {
+			return arithmetic && level < spelling.Compare
+		}
+		arithmetic = true
+	}
+	return arithmetic
 }
 
 func (c *climber) comparison(first tree) tree {

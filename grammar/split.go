@@ -17,6 +17,7 @@ type splitter struct {
 	open         []bracket
 	afterOperand bool // an operator could come next
 	namesOnly    bool // it is a declaration that holds no expression
+	sharesLine   bool // it is a declaration of RTAMT's, which a formula may follow on its line
 	runs         runs // outside all brackets
 	mistake      *mistake
 }
@@ -108,6 +109,8 @@ func (s *splitter) ended() bool {
 		return false
 	case s.keywordAt(0, t.lineStart && s.afterOperand && !enclosed):
 		return t.lineStart || s.afterOperand && !enclosed
+	case !t.lineStart && s.sharesLine && s.afterOperand && len(s.open) == 0:
+		return s.formulaFollows()
 	case !t.lineStart || enclosed:
 		return false
 	case !s.afterOperand:
@@ -126,6 +129,16 @@ func (s *splitter) ended() bool {
 	return t.startsOperand()
 }
 
+// formulaFollows reports whether the next token starts a formula, and is neither
+// more of the declaration before it nor a name that lacks its comma.
+func (s *splitter) formulaFollows() bool {
+	t, next := s.peek(0), s.peek(1)
+	if t.kind == kindName && (next.lineStart || next.is(";") || next.is(",")) {
+		return false
+	}
+	return t.startsOperand() && (s.namesOnly || !t.opens() || s.last().kind == kindNumber) && !t.is("[")
+}
+
 // step adds the next token to the statement.
 func (s *splitter) step() {
 	t := s.peek(0)
@@ -134,6 +147,8 @@ func (s *splitter) step() {
 	case t.kind == kindInvalid:
 		s.fail(&mistake{pos: t.From, message: t.value, incomplete: t.value == unclosedComment})
 		s.emit(kindName, t.text, 1) // the likeliest part, to find the statement's end
+	case s.namesOnly && t.kind == kindName && s.peek(1).is("[") && spelling.IsWhole(s.peek(2).text) && s.peek(3).is("]"):
+		s.emit(kindName, t.value+"["+s.peek(2).text+"]", 4)
 	case s.namesOnly:
 		s.emit(t.kind, t.value, 1)
 	case t.isSign() && !s.afterOperand:
@@ -174,11 +189,12 @@ func (s *splitter) keywordAt(n int, due bool) bool {
 // keyword adds the words that open a statement, as one token.
 func (s *splitter) keyword() {
 	word, n := s.peek(0).text, 1
-	typed := isType(s.peek(1).word()) && s.peek(2).kind == kindName && !s.peek(2).lineStart
+	nameFollows := s.peek(2).kind == kindName && !s.peek(2).lineStart
+	typed := isType(s.peek(1).word()) && nameFollows
 	switch {
 	case typed && word == "const":
 		n = 2
-	case typed && (word == "input" || word == "output"):
+	case (typed || s.peek(1).word() == "signal" && nameFollows) && (word == "input" || word == "output"):
 		word, n = "typed", 2
 	case isType(word) || word == "output":
 		word = "typed"
@@ -186,6 +202,7 @@ func (s *splitter) keyword() {
 		word = "state"
 	}
 	s.emit(kindKeyword, word, n)
+	s.sharesLine = typed || isType(s.last().text) || word == "specification"
 	s.namesOnly = word == "state" || word == "input" || word == "typed" || word == "specification"
 }
 

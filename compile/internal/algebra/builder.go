@@ -62,7 +62,7 @@ func (b *Builder) Const(x float64) expr.Ref {
 	return b.add(expr.Instr{Op: expr.Const, Value: x})
 }
 
-// Leaf returns a variable: op is Param, Input or State with its number, or Dt or Time with 0.
+// Leaf returns a variable: op is Param, Input or State with its number, or another leaf with 0.
 func (b *Builder) Leaf(op expr.Op, number int) expr.Ref {
 	return b.add(expr.Instr{Op: op, A: expr.Ref(number)})
 }
@@ -86,6 +86,9 @@ func (b *Builder) is(ref expr.Ref, x float64) bool {
 // Unary returns op of x.
 func (b *Builder) Unary(op expr.Op, x expr.Ref) expr.Ref {
 	switch in := b.Tape[x]; {
+	case op == expr.Initial && b.uses[x]&expr.PerStep == 0:
+		return x
+	case op.CrossesSteps():
 	case in.Op == expr.Const:
 		return b.Const(expr.Apply(op, in.Value, 0))
 	case op == expr.Neg && in.Op == expr.Neg, op == expr.Square && in.Op == expr.Sqrt && b.positive[in.A]:
@@ -100,6 +103,9 @@ func (b *Builder) Unary(op expr.Op, x expr.Ref) expr.Ref {
 
 // Binary returns op of x and y.
 func (b *Builder) Binary(op expr.Op, x, y expr.Ref) expr.Ref {
+	if op == expr.Shift && (b.uses[x]&expr.PerStep == 0 || b.is(y, 0)) {
+		return x
+	}
 	u, constX := b.Value(x)
 	v, constY := b.Value(y)
 	if constX && constY {
@@ -124,9 +130,9 @@ func (b *Builder) Binary(op expr.Op, x, y expr.Ref) expr.Ref {
 	return b.add(expr.Instr{Op: op, A: x, B: y})
 }
 
-// AtCenter returns ref with the state fixed at the set's centre.
+// AtCenter returns ref with the state fixed at the set's centre, at every step.
 func (b *Builder) AtCenter(ref expr.Ref) expr.Ref {
-	if !b.moves(ref) {
+	if b.uses[ref]&(expr.UsesState|expr.UsesRange) == 0 {
 		return ref
 	}
 	fixed, ok := b.centered[ref]

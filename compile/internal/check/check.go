@@ -28,6 +28,7 @@ type checker struct {
 type definition struct {
 	ast.Definition
 	assigned     bool                 // by `name = …`, so that its role depends on its type and use
+	typed        bool                 // by a declaration with Typed
 	used         bool                 // by another statement
 	active, done bool                 // the body is being checked, and has been
 	instances    map[string]*ast.Info // of a let with arguments, by their types
@@ -83,7 +84,11 @@ func (c *checker) declare(file *ast.File) {
 				role = ast.RoleConst
 			}
 			for _, b := range s.Bindings {
-				c.define(role, b.Name, b.Value)
+				if first := c.names[b.Name.Text]; first != nil && first.Role == ast.RoleParam && role == ast.RoleParam && len(assigned) > 0 {
+					c.declareAgain(first, b)
+				} else {
+					c.define(role, b.Name, b.Value)
+				}
 			}
 		case *ast.Let:
 			c.define(ast.RoleLet, s.Name, s.Value).Args = s.Args
@@ -105,21 +110,48 @@ func (c *checker) declare(file *ast.File) {
 
 func (c *checker) declareVariables(s *ast.Declare, assigned map[string]bool) {
 	for _, name := range s.Names {
-		switch {
+		switch first := c.names[name.Text]; {
 		case s.Typed && assigned[name.Text]:
+		case first != nil && first.Role == ast.RoleState && !s.Input && (s.Typed || first.typed):
+			// Breach's files may say both `signal x` and `input signal x`.
 		case s.Input:
 			c.define(ast.RoleInput, name, nil)
 		default:
-			c.define(ast.RoleState, name, nil)
+			c.define(ast.RoleState, name, nil).typed = s.Typed
 			c.closed = true
 		}
 	}
 }
 
+// declareAgain takes a second default for a param, in a file in Breach's style.
+// Breach gives each formula the last default before the next formula starts. A
+// param has one default here, so that must be the same for all that read it.
+func (c *checker) declareAgain(d *definition, b ast.Binding) {
+	x, okX := d.Body.(*ast.Number)
+	y, okY := b.Value.(*ast.Number)
+	if okX && okY && x.Value == y.Value || ast.String(d.Body) == ast.String(b.Value) {
+		return
+	}
+	read := false
+	for _, above := range c.order {
+		ast.Inspect(above.Body, func(e ast.Expr) bool {
+			name, ok := e.(*ast.Name)
+			read = read || ok && name.Text == d.Name
+			return c.Spend(b.Name.From, 1)
+		})
+	}
+	if !read {
+		d.Body = b.Value
+		return
+	}
+	c.Fail(b.Name.From, "%s is already defined, on line %d, as %s, and is read above; Breach would use this value "+
+		"from the formula just above on, but here a param has one default, so give this one another name", b.Name, d.Pos.Line, d.Body)
+}
+
 func (c *checker) define(role ast.Role, name *ast.Name, body ast.Expr) *definition {
 	d := &definition{Definition: ast.Definition{Role: role, Name: name.Text, Pos: name.From, Body: body}}
 	if body == nil {
-		d.Type, d.done = number, true
+		d.Type, d.done = flag, true
 	}
 	if first, ok := c.names[d.Name]; ok {
 		c.Fail(d.Pos, "%s is already defined, on line %d", name, first.Pos.Line)
@@ -149,6 +181,11 @@ func (c *checker) nameBareSpecs(bare []*definition, title string) {
 func (c *checker) typeOf(d *definition, pos ast.Pos) ast.Type {
 	if !d.done && c.checkBody(d, pos, c.top) {
 		d.Type, d.done = c.top.Types[d.Body], true
+		if d.Role == ast.RoleParam {
+			d.Type = plain(d.Type)
+		} else if d.Role == ast.RoleSpec && d.Type == flag {
+			d.Type = formula
+		}
 	}
 	return d.Type
 }

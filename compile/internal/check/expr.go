@@ -10,12 +10,19 @@ import (
 var (
 	invalid ast.Type
 	number  = ast.Type{Kind: ast.KindNumber, Rows: 1, Cols: 1}
+	flag    = ast.Type{Kind: ast.KindNumber, Rows: 1, Cols: 1, Flag: true}
 	formula = ast.Type{Kind: ast.KindFormula}
 )
 
 func vector(n int) ast.Type { return ast.Type{Kind: ast.KindVector, Rows: n, Cols: 1} }
 
 func matrix(rows, cols int) ast.Type { return ast.Type{Kind: ast.KindMatrix, Rows: rows, Cols: cols} }
+
+// plain returns t as arithmetic sees it, where a flag is a number like any other.
+func plain(t ast.Type) ast.Type {
+	t.Flag = false
+	return t
+}
 
 func at(e ast.Expr) ast.Pos { return e.Extent().From }
 
@@ -49,7 +56,7 @@ func (c *checker) numeric(e ast.Expr, s scope) ast.Type {
 	if t == formula {
 		return c.reject(e, s, "expected a number, but %s is a formula", e)
 	}
-	return t
+	return plain(t)
 }
 
 // number checks e, which must be a number.
@@ -58,14 +65,14 @@ func (c *checker) number(e ast.Expr, s scope) ast.Type {
 	if t != invalid && t.Kind != ast.KindNumber {
 		return c.reject(e, s, "expected a number, but %s is %s", e, t)
 	}
-	return t
+	return plain(t)
 }
 
-// formula checks e, which must be a formula.
+// formula checks e, which must be a formula or a flag.
 func (c *checker) formula(e ast.Expr, s scope) ast.Type {
 	t := c.expr(e, s)
-	if t != invalid && t != formula {
-		return c.reject(e, s, "expected a formula, but %s is %s: compare it with something, such as >= 0", e, t)
+	if t != invalid && t != formula && t != flag {
+		return c.reject(e, s, "expected a formula, but %s is %s: compare it with something, such as > 0", e, t)
 	}
 	return t
 }
@@ -81,6 +88,9 @@ func (c *checker) each(list []ast.Expr, s scope, check func(ast.Expr, scope) ast
 func (c *checker) node(e ast.Expr, s scope) ast.Type {
 	switch e := e.(type) {
 	case *ast.Number:
+		if _, unit := spelling.CutNumber(e.Text); unit == "" && (e.Value == 0 || e.Value == 1) {
+			return flag
+		}
 		return number
 	case *ast.Name:
 		return c.name(e, s)
@@ -97,6 +107,9 @@ func (c *checker) node(e ast.Expr, s scope) ast.Type {
 	case *ast.Unary:
 		if e.Op == ast.Plus || e.Op == ast.Minus {
 			return c.numeric(e.X, s)
+		}
+		if _, bracketed := e.X.(*ast.Paren); bracketed && (e.Op == ast.Prev || e.Op == ast.Next) {
+			return c.expr(e.X, s)
 		}
 		c.window(e.Window, s)
 		c.formula(e.X, s)
@@ -148,7 +161,7 @@ func (c *checker) compare(e *ast.Compare, s scope) ast.Type {
 		if y == formula {
 			types[i] = c.reject(e.Operands[i], s, "cannot compare the formula %s; to say that two formulas agree, write iff", e.Operands[i])
 		} else if x := types[max(i-1, 0)]; i > 0 && x != invalid && y != invalid &&
-			(x.Kind == ast.KindMatrix || y.Kind == ast.KindMatrix || x.Kind == y.Kind && x != y) {
+			(x.Kind == ast.KindMatrix || y.Kind == ast.KindMatrix || x.Kind == y.Kind && x.Rows != y.Rows) {
 			c.reject(e.Operands[i-1], s, "cannot compare %s with %s", x, y)
 		}
 	}
@@ -175,9 +188,15 @@ func (c *checker) list(e *ast.List, s scope) ast.Type {
 	return matrix(len(items), first.Rows)
 }
 
-// index checks an entry of a vector, a row of a matrix, or a number at a time.
+// index checks an entry of a vector, a row of a matrix, a number at a time, or
+// the name of a column.
 func (c *checker) index(e *ast.Index, s scope) ast.Type {
-	t := c.numeric(e.X, s)
+	if c.column(e, s) {
+		return flag
+	}
+	c.admitSignal(e, s)
+	c.numeric(e.X, s)
+	t := s.Types[e.X]
 	for _, index := range e.Indices {
 		c.number(index, s)
 		t = Item(t)

@@ -19,18 +19,22 @@ type Function struct {
 
 // Functions holds the built-in functions by name.
 var Functions = map[string]Function{
-	"abs": ofOne(expr.Abs), "sqrt": ofOne(expr.Sqrt), "exp": ofOne(expr.Exp), "log": ofOne(expr.Log), "ln": ofOne(expr.Log),
+	"abs": ofOne(expr.Abs), "sqrt": ofOne(expr.Sqrt), "exp": ofOne(expr.Exp), "ln": ofOne(expr.Log),
 	"sin": ofOne(expr.Sin), "cos": ofOne(expr.Cos), "tan": ofOne(expr.Tan), "tanh": ofOne(expr.Tanh), "wrap": ofOne(expr.Wrap),
-	"center": ofOne(0),
-	"pow":    {expr.Pow, 2, 2, entrywise},
-	"atan2":  {expr.Atan2, 2, 2, entrywise},
-	"min":    {expr.Min, 1, math.MaxInt, ofAll},
-	"max":    {expr.Max, 1, math.MaxInt, ofAll},
-	"dot":    {0, 2, 2, dot},
-	"norm":   {0, 1, 2, norm},
-	"rot":    {0, 1, 1, rot},
-	"rise":   {0, 1, 1, nil},
-	"fall":   {0, 1, 1, nil},
+	"asin": ofOne(expr.Asin), "acos": ofOne(expr.Acos), "atan": ofOne(expr.Atan), "sign": ofOne(expr.Sign),
+	"center": ofOne(0), "prev": ofOne(0), "next": ofOne(0), "diff": ofOne(0), "rate": ofOne(0),
+	"integral": ofOne(expr.Integral), "initial": ofOne(expr.Initial),
+
+	"log":   {0, 1, 2, entrywise},
+	"pow":   {expr.Pow, 2, 2, entrywise},
+	"atan2": {expr.Atan2, 2, 2, entrywise},
+	"min":   {expr.Min, 1, math.MaxInt, ofAll},
+	"max":   {expr.Max, 1, math.MaxInt, ofAll},
+	"dot":   {0, 2, 2, dot},
+	"norm":  {0, 1, 2, norm},
+	"rot":   {0, 1, 1, rot},
+	"rise":  {0, 1, 1, nil},
+	"fall":  {0, 1, 1, nil},
 }
 
 func ofOne(op expr.Op) Function { return Function{op, 1, 1, entrywise} }

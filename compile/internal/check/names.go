@@ -39,13 +39,95 @@ func (c *checker) name(n *ast.Name, s scope) ast.Type {
 		hint := c.suggest(n, func() []string { return slices.AppendSeq(slices.Collect(maps.Keys(c.names)), maps.Keys(s.args)) })
 		return c.fail(n.From, "unknown name %s%s", n, cmp.Or(hint, ": add it to the state line, or define it"))
 	case d == nil:
-		d = c.define(ast.RoleState, n, nil)
-		d.Implicit = true
+		d = c.variable(ast.RoleState, n)
 	case len(d.Args) > 0:
 		return c.fail(n.From, "%s needs %s in parentheses", n, count(len(d.Args), "argument"))
 	}
 	s.Uses[n], d.used = &d.Definition, true
 	return c.typeOf(d, n.From)
+}
+
+// variable returns the variable called n, and makes it if it is new.
+func (c *checker) variable(role ast.Role, n *ast.Name) *definition {
+	if c.names[n.Text] == nil {
+		c.define(role, n, nil).Implicit = true
+	}
+	return c.names[n.Text]
+}
+
+// admitSignal resolves the x of Breach's x[t], which is a signal whether or not
+// a line declares it.
+func (c *checker) admitSignal(e *ast.Index, s scope) {
+	n, ok := e.X.(*ast.Name)
+	if !ok || len(e.Indices) != 1 || s.args[n.Text] != nil || slices.Contains(Constants, n.Text) {
+		return
+	}
+	if time, ok := Leftmost(e.Indices[0], nil).(*ast.Name); ok && time.Text == "t" && !time.Quoted {
+		if d := c.variable(ast.RoleState, n); d.Implicit {
+			s.Uses[n], s.Types[n] = &d.Definition, flag
+		}
+	}
+}
+
+// Leftmost returns the operand that the arithmetic or comparison e starts with,
+// and calls other, unless it is nil, on the operands that follow.
+func Leftmost(e ast.Expr, other func(ast.Expr)) ast.Expr {
+	for {
+		var rest []ast.Expr
+		switch x := e.(type) {
+		case *ast.Binary:
+			e, rest = x.X, []ast.Expr{x.Y}
+		case *ast.Compare:
+			e, rest = x.Operands[0], x.Operands[1:]
+		case *ast.Index:
+			e = x.X
+		default:
+			return e
+		}
+		for i := 0; other != nil && i < len(rest); i++ {
+			other(rest[i])
+		}
+	}
+}
+
+// column resolves e if it is a signal's name with whole numbers for indices. That
+// names a column of the data, such as q[0] or R[1,2], which is a variable of its
+// own, of the kind that q is declared as.
+func (c *checker) column(e *ast.Index, s scope) bool {
+	base, suffix := columnName(e, 0)
+	if base == nil || s.args[base.Text] != nil {
+		return false
+	}
+	role, name := ast.RoleState, &ast.Name{Span: e.Span, Text: base.Text + suffix}
+	switch whole, own := c.names[base.Text], c.names[name.Text]; {
+	case whole != nil && whole.Body != nil, own != nil && own.Body != nil:
+		return false
+	case whole != nil:
+		role = whole.Role
+	case own == nil && c.closed:
+		return false
+	}
+	s.Uses[e] = &c.variable(role, name).Definition
+	return true
+}
+
+// columnName cuts e into a name and the text of its indices, if they are all digits.
+func columnName(e ast.Expr, depth int) (base *ast.Name, suffix string) {
+	const maxBrackets = 8 // keeps a long chain of indices from being read at every link
+	index, ok := e.(*ast.Index)
+	if !ok || depth == maxBrackets {
+		base, _ = e.(*ast.Name)
+		return base, ""
+	}
+	var digits []string
+	for _, i := range index.Indices {
+		if _, ok := i.(*ast.Number); !ok || !spelling.IsWhole(ast.String(i)) {
+			return nil, ""
+		}
+		digits = append(digits, ast.String(i))
+	}
+	base, suffix = columnName(index.X, depth+1)
+	return base, suffix + "[" + strings.Join(digits, ",") + "]"
 }
 
 // callLet checks the call e of the let d.

@@ -51,6 +51,10 @@ func TakesWindow(op string) bool {
 	return op == "G" || op == "F" || op == "H" || op == "O" || Level(op) == Until
 }
 
+// WholeComparison ends the text, in a program's outline, of a prev or next that
+// looks like a function of its brackets and applies to more: prev(x) - x > 0.
+const WholeComparison = ", of the whole comparison"
+
 // Declarations holds the words that open a statement, and are names elsewhere.
 var Declarations = []string{
 	"state", "input", "param", "let", "spec", "const",

@@ -98,3 +98,6 @@ func StatesTimeUnit(text string) bool {
 // IsSpace includes the byte-order marks of joined files and the zero-width
 // spaces of web pages.
 func IsSpace(c rune) bool { return unicode.IsSpace(c) || c == '\ufeff' || c == '\u200b' }
+
+// IsWhole reports whether s is nothing but digits, as an index in a name is.
+func IsWhole(s string) bool { return s != "" && digits(s) == len(s) }
