@@ -2,11 +2,11 @@ package runtime
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/pacstl/pacstl/internal/binomial"
 	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 )
 
@@ -153,16 +153,14 @@ func modeShare(kept, all int) float64 {
 func (e *Evaluator) largestScale(ctx context.Context, sets []convex.Set, least float64) (search scaleSearch, err error) {
 	e.frame.Unscaled = sets
 	defer func() { e.frame.Unscaled = nil }()
-	scaled := append([]convex.Set(nil), sets...)
 	for scale, more := least, true; more; scale, more = search.next() {
-		for step, set := range sets {
-			if scaled[step] = set; scale != 1 {
-				if scaled[step], err = set.Scale(scale); err != nil {
-					return search, fmt.Errorf("step %d: %w", e.origin(step), err)
-				}
+		scaled := tube.Data{Sets: sets, Limits: e.data.Limits}
+		if scale != 1 {
+			if err := scaled.Scale(scale); err != nil {
+				return search, err
 			}
 		}
-		p, err := e.pointOf(ctx, scaled)
+		p, err := e.pointOf(ctx, scaled.Sets)
 		if err != nil {
 			return search, err
 		}

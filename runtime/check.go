@@ -2,11 +2,7 @@ package runtime
 
 import (
 	"context"
-	"math"
-	"slices"
 
-	"github.com/pacstl/pacstl/internal/binomial"
-	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/reach"
 )
@@ -33,8 +29,10 @@ type Report struct {
 	Probability *Probability
 	Best        *Best // nil where Evaluator.Best has none
 
-	// Outcome is the verdict, after the conditions of the Request.
+	// Outcome is the verdict, after the conditions of the Request. Level is the
+	// Probability that it asked for.
 	Outcome Verdict
+	Level   float64
 
 	Atoms       []Atom
 	Series      []Point      // if it was requested
@@ -42,9 +40,9 @@ type Report struct {
 
 	Warnings []Warning
 
-	// Advice says what to try where the verdict or Outcome is Undefined. Each is a
-	// *reach.OptionError about Clip, Tight, Budget or Explain, or about Samples (to
-	// count runs), For (to fit a tube for this spec) or Holdout (to certify on more runs).
+	// Advice says what to try where Outcome is Undefined. Each is a
+	// *reach.OptionError about Clip, Tight, Budget, Explain or Series, or about Samples
+	// (to count runs), For (to fit a tube for this spec) or Holdout (to certify on more runs).
 	Advice []error
 
 	// What was evaluated. Behind and Ahead are as from Evaluator.Horizon, and End is
@@ -64,7 +62,7 @@ func (e *Evaluator) Check(ctx context.Context, t *reach.Tube, request Request) (
 	if err := request.check(); err != nil {
 		return nil, err
 	}
-	r := &Report{Spec: e.name, Tube: t, Shift: e.options.Shift, End: endOf(e.data)}
+	r := &Report{Spec: e.name, Level: request.Probability, Tube: t, Shift: e.options.Shift, End: endOf(e.data)}
 	if r.Result, err = e.Eval(ctx, t); err != nil {
 		return nil, err
 	}
@@ -94,12 +92,10 @@ func (e *Evaluator) Check(ctx context.Context, t *reach.Tube, request Request) (
 		r.Best = &best
 	}
 	r.Probability = e.probability(r.Verdict, claims)
-	r.judge(request)
-	if r.Outcome == Undefined || r.Verdict == Undefined && request.Probability == 0 {
-		r.Advice, err = e.advise(ctx, r, request)
-	}
-	if err != nil {
-		return nil, err
+	if r.judge(request); r.Outcome == Undefined {
+		if err := e.advise(ctx, r, request); err != nil {
+			return nil, err
+		}
 	}
 	return r, nil
 }
@@ -120,7 +116,9 @@ func (r *Report) judge(request Request) {
 	case request.Probability == 0:
 		r.Outcome = r.Verdict
 	case r.Probability != nil:
-		r.Outcome = r.Probability.Reaches(request.Probability)
+		if r.Outcome = r.Probability.Reaches(r.Level); r.Outcome == Undefined && r.Shift.risk(0) > 1-r.Level {
+			warn("probability", "the shift alone is a risk of %v, so no tube can show a probability of %v", r.Shift.TV, r.Level)
+		}
 	default:
 		warn("probability", "a probability of %v was asked for, but this result has none: that takes runs, or a certified tube that is given no observation", request.Probability)
 	}
@@ -141,68 +139,4 @@ func (r *Report) judge(request Request) {
 	if r.Outcome == True {
 		r.Outcome = Undefined
 	}
-}
-
-// advise returns what may settle an open result. It tries the options that are
-// cheap to try, and names those only if they work.
-func (e *Evaluator) advise(ctx context.Context, r *Report, request Request) (advice []error, err error) {
-	add := func(format string, args ...any) { advice = append(advice, option.Errorf(format, args...)) }
-	sampled := e.data.Observed == 0 && (r.Guaranteed || len(e.data.Scores) > 0)
-	if r.Verdict == Undefined {
-		clipped, err := e.clippedVerdict(ctx, r.Result)
-		if err != nil {
-			return nil, err
-		}
-		if clipped != Undefined {
-			add("%v ignores what lies past the end, and gives %s", option.Named("Clip"), clipped)
-			return advice, nil
-		}
-		tight, err := e.tightVerdict(ctx)
-		if err != nil {
-			return nil, err
-		}
-		if tight != Undefined {
-			add("%v bounds the atoms of a step jointly, and gives %s", option.Named("Tight"), tight)
-			return advice, nil
-		}
-		if slices.ContainsFunc(r.Atoms, func(a Atom) bool {
-			return a.Class == code.General.String() && a.Gap > 0 && a.Gap >= min(-r.Lower, r.Upper)
-		}) {
-			add("a larger %v narrows the bounds that are not exact, which may decide it", option.Named("Budget"))
-		}
-		if !request.Explain {
-			add("%v shows the states that leave it open", option.Named("Explain"))
-		}
-		if sampled {
-			add("%v judges the runs themselves, which no set's width affects", option.Named("Samples"))
-			add("%v fits a tube that suits this spec, with modes if they help", option.Named("For"))
-		}
-		return advice, nil
-	}
-	if risk := 1 - request.Probability; r.Probability != nil && sampled && r.Verdict == True && risk > 0 && r.Probability.Lower < request.Probability && r.Shift == (Shift{}) {
-		needed := binomial.SamplesNeeded(risk, math.Min(r.Probability.Beta/2, 0.5))
-		add("%v certifies the tube on more runs; that probability takes at least %.0f", option.Named("Holdout"), needed)
-	}
-	return advice, nil
-}
-
-// tightVerdict returns the verdict that Options.Tight would add, with a short search.
-func (e *Evaluator) tightVerdict(ctx context.Context) (Verdict, error) {
-	const budget = 256 // a decision at this budget stands at any larger one
-	if e.options.Tight || e.modes[0] == nil {
-		return Undefined, nil
-	}
-	spec := e.spec.Tighten()
-	if len(spec.Atoms) == len(e.spec.Atoms) {
-		return Undefined, nil
-	}
-	tight := e.with(spec)
-	if tight.options.Budget == 0 || tight.options.Budget > budget {
-		tight.options.Budget = budget
-	}
-	p, err := tight.point(ctx)
-	if err != nil {
-		return Undefined, ctx.Err() // the larger program may be over a limit that the spec is not
-	}
-	return p.Verdict, nil
 }

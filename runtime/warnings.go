@@ -139,7 +139,7 @@ func (b *binding) atomWarnings(atoms []Atom) (warnings []Warning) {
 // nameWarnings is about data with those names, and a table of inputs or nil,
 // that can be evaluated with the spec, but likely not as the user means.
 func (b *binding) nameWarnings(names []string, inputs *tube.Data) (warnings []Warning) {
-	p := b.spec
+	p, warnings := b.spec, b.misreadings()
 	for _, name := range names {
 		builtIn := name == "t" || name == "dt" || name == "pi"
 		if slices.Contains(b.paramNames(), name) {

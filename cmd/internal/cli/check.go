@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -127,10 +128,8 @@ func (f *checkFlags) advised(cmd *cobra.Command, args []string, option string) s
 	switch option {
 	case "Clip":
 		return again(cmd, args, "--end", "clip")
-	case "Tight":
-		return again(cmd, args, "--tight")
-	case "Explain":
-		return again(cmd, args, "--explain")
+	case "Tight", "Explain", "Series":
+		return again(cmd, args, "--"+strings.ToLower(option))
 	case "Budget":
 		return again(cmd, args, "--budget", fmt.Sprint(moreBoxes*int64(max(f.spec.options.Budget, 10_000))))
 	case "Samples":

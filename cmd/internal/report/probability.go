@@ -46,7 +46,11 @@ func Chance(p, dir float64) string {
 	decimals = min(decimals, 12)
 	unit := math.Pow10(decimals)
 	// As in rounded, the last digits of a float64 do not count: 1 − 0.07 is 0.93.
-	return strconv.FormatFloat(dir*math.Ceil(dir*p*unit-1e-15*unit)/unit+0, 'f', decimals, 64)
+	units := dir * math.Ceil((dir-1e-15)*p*unit)
+	if dir < 0 {
+		units = min(units, unit-1) // never a certainty that is not one
+	}
+	return strconv.FormatFloat(units/unit, 'f', decimals, 64)
 }
 
 // Probability is a runtime.Probability in JSON.

@@ -65,6 +65,9 @@ func (p page) advice(list []Advice) {
 func (s Spec) Text(w io.Writer, style Style) error {
 	p := page{bufio.NewWriter(w), style}
 	p.head(s.Spec, s.Verdict, s.sentence())
+	if s.Level > 0 {
+		p.line("asked", "a probability of at least %s: %s", Time(s.Level), [...]string{runtime.Undefined: "open", runtime.True: "shown", runtime.False: "refuted"}[s.Outcome])
+	}
 	p.line("robustness", "%s %s", Interval(s.Lower, s.Upper), s.when())
 	if s.Lower == s.Upper && s.LowerCause == s.UpperCause {
 		p.line("arises", "%s", s.origin(s.Lower, s.LowerCause))
