@@ -2,7 +2,9 @@
 //
 // A [Program] comes from package compile, or from a .stlc file through [Load],
 // which links no parser. An [Evaluator] checks one of its specs against whole
-// tubes, and a [Monitor] against steps as they come.
+// tubes, and a [Monitor] against steps as they come. [Evaluator.Eval] is for a
+// control loop; [Evaluator.Check] adds how likely the spec is to hold, warnings
+// and advice, as the command line reports them.
 //
 // Programs and tubes are immutable and safe to share between goroutines. An
 // Evaluator or a Monitor holds scratch memory and serves one goroutine. Once
@@ -12,5 +14,6 @@
 //
 // An interval is never narrower than the truth: where a solver stops early it
 // gives its outer bound, and the result says that it is not exact.
-// docs/reference/semantics.md defines the results.
+// docs/reference/semantics.md defines the results, and
+// docs/reference/guarantees.md what they claim.
 package runtime

@@ -105,3 +105,17 @@ func ExampleEvaluator_Explain() {
 	fmt.Printf("%v %v: worst at %.1f\n", why.Verdict, why.Reasons, why.LowerWitness.State)
 	// Output: undefined [straddles]: worst at [4.5 6.0]
 }
+
+// Check gives all that the command line reports.
+func ExampleEvaluator_Check() {
+	program, err := compile.File("../specs/quadrotor.stl")
+	check(err)
+	tube, err := files.ReadTube("../specs/quadrotor.tube.bin", files.Options{})
+	check(err)
+	evaluator, err := program.NewEvaluator(runtime.Options{Shift: runtime.Shift{TV: 0.02}})
+	check(err)
+	report, err := evaluator.Check(context.Background(), tube, runtime.Request{Probability: 0.95})
+	check(err)
+	fmt.Printf("%v, with probability at least %.2f: %v\n", report.Verdict, report.Probability.Lower, report.Outcome)
+	// Output: true, with probability at least 0.96: true
+}
