@@ -17,7 +17,7 @@ func (e *ellipsoid) aligned(vars []int) bool {
 				return false
 			}
 		}
-		if e.axes[v].drift != 0 {
+		if e.axes[v].centerError != 0 {
 			return false
 		}
 	}
@@ -44,17 +44,17 @@ func alignedNorm(n *Norm, semiAxis func(v int) float64) interval.Interval {
 	k := len(n.Vars)
 	shortest, longest, along, offsets := math.Inf(1), 0.0, 0.0, 0
 	for i, d := range n.D {
-		reach, shared := 0.0, 0
+		halfWidth, shared := 0.0, 0
 		for j, x := range Row(n.M, i, k) {
 			if x != 0 {
-				reach, shared = interval.MulUp(math.Abs(x), semiAxis(n.Vars[j])), shared+entries(n.M, j, k)
+				halfWidth, shared = interval.MulUp(math.Abs(x), semiAxis(n.Vars[j])), shared+entries(n.M, j, k)
 			}
 		}
 		if shared > 1 {
 			return interval.Entire()
 		}
-		if shortest, longest = min(shortest, reach), max(longest, reach); d != 0 {
-			along, offsets = reach, offsets+1
+		if shortest, longest = min(shortest, halfWidth), max(longest, halfWidth); d != 0 {
+			along, offsets = halfWidth, offsets+1
 		}
 	}
 	if offsets == 0 || shortest == longest {
@@ -72,8 +72,8 @@ func alignedNorm(n *Norm, semiAxis func(v int) float64) interval.Interval {
 	return total
 }
 
-// sharpen narrows b to an enclosure of the function.
-func (b *Bracket) sharpen(total interval.Interval) {
+// narrow narrows b to an enclosure of the function.
+func (b *Bracket) narrow(total interval.Interval) {
 	if total.Lo > b.Outer.Lo {
 		b.Outer.Lo, b.Inner.Lo = total.Lo, max(b.Inner.Lo, total.Lo)
 	}

@@ -30,7 +30,7 @@ func (b *ball) Linear(vars []int, a []float64) interval.Interval {
 		return around(interval.MulUp(b.radius, math.Abs(a[0])))
 	}
 	if s := Dot(a, a); moderate(s) && moderate(b.radius) {
-		if r := math.Sqrt(s); !short(r) {
+		if r := math.Sqrt(s); !hasFewDigits(r) {
 			return around(b.radius * r * (1 + float64(len(a)+2)*eps))
 		}
 	}
@@ -49,7 +49,7 @@ func (b *ball) Support(vars []int, a, x []float64) {
 func (b *ball) project(vars []int, w *Workspace) image {
 	im := newImage(sphere, len(vars), len(vars), w)
 	for i := range vars {
-		im.row(i)[i], im.reach[i] = b.radius, b.radius
+		im.row(i)[i], im.halfWidth[i] = b.radius, b.radius
 	}
 	return im
 }
@@ -68,7 +68,7 @@ func (b *ball) ellipsoid(k int, q *[9]float64, axes *[3]axis) (ellipsoid, bool) 
 		return ellipsoid{}, false
 	}
 	for i := range k {
-		q[i*k+i], axes[i].reach = b.radius*b.radius, b.radius
+		q[i*k+i], axes[i].halfWidth = b.radius*b.radius, b.radius
 	}
 	return ellipsoid{n: k, q: q[:], axes: axes[:], qErr: eps}, true
 }
@@ -81,7 +81,7 @@ func (b *ball) Quadratic(q *Quadratic, goal Goal, w *Workspace) (found Bracket) 
 	} else {
 		found = solveQuadratic(b, q, goal, w)
 	}
-	found.sharpen(centeredQuadratic(q, func(int) interval.Interval { return interval.Square(interval.Point(b.radius)) }))
+	found.narrow(centeredQuadratic(q, func(int) interval.Interval { return interval.Square(interval.Point(b.radius)) }))
 	return found
 }
 
@@ -100,7 +100,7 @@ func (b *ball) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
 		}
 	}
 	found := solveNorm(b, n, goal, w)
-	found.sharpen(alignedNorm(n, func(int) float64 { return b.radius }))
+	found.narrow(alignedNorm(n, func(int) float64 { return b.radius }))
 	return found
 }
 
@@ -131,7 +131,7 @@ func (b *ball) Scale(s float64) (Set, error) {
 	if err := checkScale(s); err != nil {
 		return nil, err
 	}
-	return derive(Ball, b.c, []float64{interval.MulUp(s, b.radius)})
+	return newComputed(Ball, b.c, []float64{interval.MulUp(s, b.radius)})
 }
 
 func (b *ball) Map(m, shift []float64) (Set, error) {
@@ -141,13 +141,13 @@ func (b *ball) Map(m, shift []float64) (Set, error) {
 	}
 	center := mapRows(nil, m, shift, b.c, n)
 	if stretch, ok := similarity(m, n); ok {
-		return derive(Ball, center, []float64{interval.MulUp(stretch.Hi, b.radius)})
+		return newComputed(Ball, center, []float64{interval.MulUp(stretch.Hi, b.radius)})
 	}
-	reach := make([]float64, len(shift))
-	for i := range reach {
-		reach[i] = b.radius * norm(Row(m, i, n))
+	halfWidth := make([]float64, len(shift))
+	for i := range halfWidth {
+		halfWidth[i] = b.radius * norm(Row(m, i, n))
 	}
-	return enclose(center, reach, func(i, j int) interval.Interval {
+	return enclosingEllipsoid(center, halfWidth, func(i, j int) interval.Interval {
 		return interval.Scale(b.radius, interval.Scale(b.radius, sumProducts(Row(m, i, n), Row(m, j, n)).bounds()))
 	})
 }

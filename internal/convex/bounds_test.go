@@ -13,8 +13,8 @@ var both = Goal{Min: true, Max: true}
 // grain is the rounding of the set's coordinates, relative to its reach.
 func (s scene) grain() (g float64) {
 	for v, c := range s.Center() {
-		if reach := s.reach(v); reach > 0 {
-			g = max(g, eps*math.Abs(c)/reach)
+		if halfWidth := s.halfWidth(v); halfWidth > 0 {
+			g = max(g, eps*math.Abs(c)/halfWidth)
 		}
 	}
 	return g
@@ -39,14 +39,14 @@ func (p problem) check(t *testing.T, seed int, least, greatest, gap float64, w *
 		t.Fatalf("seed %d: %s\nset %v\nfunction %v\nwant %v %v, size %v\nfull %v\ncheap %v",
 			seed, what, p.Description(), p.function, least, greatest, p.size, full, cheap)
 	}
-	blur := 1e-36 * p.size // the oracle's own
+	factorError := 1e-36 * p.size // the oracle's own
 	if kind := p.Description().Kind; kind >= Box {
-		blur = 8 * eps * p.size
+		factorError = 8 * eps * p.size
 	} else if p.root {
-		blur = 1e-18 * p.size
+		factorError = 1e-18 * p.size
 	}
 	gap = (gap + 16*p.grain()) * p.size
-	if !(full.Outer.Lo <= least+blur && full.Outer.Hi >= greatest-blur) {
+	if !(full.Outer.Lo <= least+factorError && full.Outer.Hi >= greatest-factorError) {
 		fail("the outer bound cuts the range")
 	}
 	if !(full.Inner.Lo-full.Outer.Lo <= gap && full.Outer.Hi-full.Inner.Hi <= gap) {
@@ -59,7 +59,7 @@ func (p problem) check(t *testing.T, seed int, least, greatest, gap float64, w *
 	x := make([]float64, len(p.units))
 	for _, goal := range []Goal{{Min: true}, {Max: true}, {Min: true, Witness: x}, {Max: true, Witness: x}} {
 		one := p.bound(goal, w)
-		if !(one.Outer.Lo <= least+blur && one.Outer.Hi >= greatest-blur && one.Inner.Lo >= full.Outer.Lo && one.Inner.Hi <= full.Outer.Hi) {
+		if !(one.Outer.Lo <= least+factorError && one.Outer.Hi >= greatest-factorError && one.Inner.Lo >= full.Outer.Lo && one.Inner.Hi <= full.Outer.Hi) {
 			fail("the side that was not solved is wrong")
 		}
 		got, want := [2]float64{one.Outer.Lo, one.Inner.Lo}, [2]float64{full.Outer.Lo, full.Inner.Lo}

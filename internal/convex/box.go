@@ -56,8 +56,8 @@ func (b *box) project(vars []int, w *Workspace) image {
 	im := newImage(cube, len(vars), len(vars), w)
 	for i, v := range vars {
 		span := b.span(v)
-		im.reach[i], im.blur[i] = span.Magnitude(), math.Abs(span.Lo+span.Hi)
-		im.row(i)[i] = im.reach[i]
+		im.halfWidth[i], im.factorError[i] = span.Magnitude(), math.Abs(span.Lo+span.Hi)
+		im.row(i)[i] = im.halfWidth[i]
 	}
 	return im
 }
@@ -125,7 +125,7 @@ func (b *box) Scale(s float64) (Set, error) {
 		side := interval.Add(interval.Point(c), interval.Scale(s, b.span(i)))
 		lower[i], upper[i] = side.Lo, side.Hi
 	}
-	return derive(Box, lower, upper)
+	return newComputed(Box, lower, upper)
 }
 
 func (b *box) Map(m, shift []float64) (Set, error) {
@@ -142,7 +142,7 @@ func (b *box) Map(m, shift []float64) (Set, error) {
 				}
 			}
 		}
-		return derive(Zonotope, mapRows(nil, m, shift, b.c, n), generators)
+		return newComputed(Zonotope, mapRows(nil, m, shift, b.c, n), generators)
 	}
 	lower, upper := make([]float64, len(shift)), make([]float64, len(shift))
 	for i, s := range shift {
@@ -157,7 +157,7 @@ func (b *box) Map(m, shift []float64) (Set, error) {
 		}
 		lower[i], upper[i] = lo.bounds().Lo, hi.bounds().Hi
 	}
-	return derive(Box, lower, upper)
+	return newComputed(Box, lower, upper)
 }
 
 // staysAligned reports whether m takes each edge of the box along one axis.

@@ -7,7 +7,7 @@
 // immutable; scratch memory lives in a Workspace, and no bound allocates once
 // its Workspace is warm. A function's Vars are distinct.
 //
-// Each kind of set has a file. For quadratics and norms a set projects itself
+// Each kind of set has a file, and a row in the table of kind.go. For quadratics and norms a set projects itself
 // to an image of a ball, a cube or a simplex (image.go), which solve.go turns to
 // principal axes and hands to secular.go or polytopal.go. Ellipsoids have direct
 // code for two and three dimensions. docs/design/solvers.md has the derivations.

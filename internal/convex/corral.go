@@ -13,12 +13,12 @@ const budget = 1 << 24
 // the minimum on the vertices' affine hull, and drops those whose weight reaches
 // 0. The value never rises, and each tangent plane gives a lower bound.
 type corral struct {
-	cloud
+	columns
 	offset, stretch, slope []float64
 
 	size     int       // vertices in the mixture
 	vertices []float64 // one a row
-	labels   []float64 // a row for each vertex; for a cloud's, the direction that found it
+	labels   []float64 // a row for each vertex; for those of columns, the direction that found it
 	weight   []float64
 	x, z     []float64 // at the mixture
 	work     int       // multiplications so far
@@ -26,19 +26,19 @@ type corral struct {
 	edges, q, r, step []float64
 }
 
-func newCorral(points cloud, labelSize int, w *Workspace) corral {
+func newCorral(points columns, labelSize int, w *Workspace) corral {
 	k, take := points.dim, w.floats.take
 	most := k + 2 // affinely independent in (x, slope·z)
 	return corral{
-		cloud:  points,
-		offset: take(k), stretch: take(k), slope: take(k),
+		columns: points,
+		offset:  take(k), stretch: take(k), slope: take(k),
 		vertices: take((most + 1) * k), labels: take((most + 1) * labelSize), weight: take(most + 1), x: take(k), z: take(k),
 		edges: take(most * k), q: take(most * k), r: take(most * most), step: take(most + 1),
 	}
 }
 
 func (f *principal) corral(w *Workspace) corral {
-	return newCorral(newCloud(f.domain, f.u, len(f.h), f.cols, w), len(f.h), w)
+	return newCorral(newColumns(f.domain, f.u, len(f.h), f.cols, w), len(f.h), w)
 }
 
 func (c *corral) label(j int) []float64 { return Row(c.labels, j, len(c.labels)/len(c.weight)) }
@@ -65,9 +65,9 @@ func (c *corral) locate() {
 	}
 }
 
-// probe finds the vertex that is best for the tangent plane at x. It returns
+// findVertex finds the vertex that is best for the tangent plane at x. It returns
 // that plane's least value plus ‖x‖², and by how much the vertex beats the mixture.
-func (c *corral) probe() (plane, gain float64) {
+func (c *corral) findVertex() (plane, gain float64) {
 	direction := c.label(c.size)
 	for i, x := range c.x {
 		direction[i] = -2*x*c.stretch[i] - c.slope[i]
@@ -77,30 +77,30 @@ func (c *corral) probe() (plane, gain float64) {
 	return 2*Dot(c.x, c.offset) - top, top - Dot(direction, c.z)
 }
 
-// restart makes the mixture one vertex, and returns probe's plane for x = offset.
+// restart makes the mixture one vertex, and returns findVertex's plane for x = offset.
 func (c *corral) restart() float64 {
 	c.size = 0
 	copy(c.x, c.offset)
-	plane, _ := c.probe()
+	plane, _ := c.findVertex()
 	c.size, c.weight[0] = 1, 1
 	copy(c.z, c.vertex(0))
 	c.locate()
 	return plane
 }
 
-// admit adds the vertex that probe found, and reports whether that was progress.
-func (c *corral) admit() bool {
+// addVertex adds the vertex that findVertex found, and reports whether that was progress.
+func (c *corral) addVertex() bool {
 	if c.size == c.dim+2 || c.work > budget {
 		return false
 	}
 	c.weight[c.size] = 0
 	c.size++
-	return c.settle()
+	return c.descend()
 }
 
-// settle moves to the best mixture of the vertices, dropping those that it
+// descend moves to the best mixture of the vertices, dropping those that it
 // does not need, and reports whether it moved.
-func (c *corral) settle() (moved bool) {
+func (c *corral) descend() (moved bool) {
 	for c.size > 1 {
 		step := c.newton()
 		t, blocked := 1.0, -1
@@ -190,14 +190,14 @@ func (c *corral) minimize(tolerance float64) float64 {
 		c.restart()
 	}
 	c.locate()
-	c.settle()
+	c.descend()
 	bound := math.Inf(-1)
 	for range c.rounds() {
-		plane, gain := c.probe()
+		plane, gain := c.findVertex()
 		if v := plane - Dot(c.x, c.x); v > bound {
 			bound = v
 		}
-		if !(gain > tolerance) || !c.admit() {
+		if !(gain > tolerance) || !c.addVertex() {
 			break
 		}
 	}
@@ -233,13 +233,13 @@ func (f *principal) distancePolytopal(d, u []float64, w *Workspace) (outer, inne
 		if !(size > tolerance) {
 			break
 		}
-		plane, _ := c.probe()
+		plane, _ := c.findVertex()
 		outer = max(outer, plane/(2*size))
-		if size-outer <= tolerance || !c.admit() {
+		if size-outer <= tolerance || !c.addVertex() {
 			break
 		}
 		// A second pass makes even a short x perpendicular to its face.
-		c.settle()
+		c.descend()
 	}
 	c.locate()
 	c.coefficients(u, w.floats.take(len(u)))
@@ -257,7 +257,7 @@ type Nearest struct {
 // Reset starts on a set that holds the origin, whose label is 0.
 func (n *Nearest) Reset(dim, labelSize int) {
 	n.w.reset()
-	n.c = newCorral(cloud{dim: dim}, labelSize, &n.w)
+	n.c = newCorral(columns{dim: dim}, labelSize, &n.w)
 	n.c.size, n.c.weight[0] = 1, 1
 	for i := range n.c.stretch {
 		n.c.stretch[i] = 1
@@ -274,7 +274,7 @@ func (n *Nearest) Find(target, label []float64, tolerance float64, support func(
 	}
 	c.work = 0
 	c.locate()
-	c.settle()
+	c.descend()
 	for round := 0; ; round++ {
 		for i, x := range c.x {
 			way[i] = -x
@@ -284,7 +284,7 @@ func (n *Nearest) Find(target, label []float64, tolerance float64, support func(
 		if !outside || round == c.rounds() || !support(way, c.vertex(c.size), c.label(c.size)) {
 			break
 		}
-		if gain := Dot(way, c.vertex(c.size)) - Dot(way, c.z); !(gain > square/1024+tolerance*math.Sqrt(square)) || !c.admit() {
+		if gain := Dot(way, c.vertex(c.size)) - Dot(way, c.z); !(gain > square/1024+tolerance*math.Sqrt(square)) || !c.addVertex() {
 			break
 		}
 	}

@@ -6,13 +6,17 @@ import (
 	"github.com/pacstl/pacstl/internal/interval"
 )
 
+// A norm ‖D + Mδ‖ over an ellipsoid is the distance from the origin of the
+// ellipsoid with centre D and shape MQMᵀ. With two or three rows, direct code
+// turns that to its principal axes in closed form and hands it to secular.go.
+
 // Norm takes direct code for two or three rows, unless the set is too thin or
 // the numbers too extreme for it.
 func (e *ellipsoid) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
 	var p smallNorm
 	if !p.project(e, n) {
 		b := solveNorm(e, n, goal, w)
-		e.sharpenNorm(n, &b)
+		e.narrowNorm(n, &b)
 		return b
 	}
 	if !goal.Min && !goal.Max {
@@ -32,24 +36,24 @@ func (e *ellipsoid) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
 		solveNorm(e, n, goal, w)
 	}
 	if p.s.xy == 0 {
-		e.sharpenNorm(n, &b)
+		e.narrowNorm(n, &b)
 	}
 	return b
 }
 
-func (e *ellipsoid) sharpenNorm(n *Norm, b *Bracket) {
+func (e *ellipsoid) narrowNorm(n *Norm, b *Bracket) {
 	if e.aligned(n.Vars) {
-		b.sharpen(alignedNorm(n, func(v int) float64 { return e.axes[v].reach }))
+		b.narrow(alignedNorm(n, func(v int) float64 { return e.axes[v].halfWidth }))
 	}
 }
 
 // smallNorm is the distance from 0 of the ellipsoid with centre d and shape s = MQMᵀ.
 type smallNorm struct {
-	rows       int
-	s          sym3
-	d          [3]float64
-	size       float64 // bounds s and, times err, its error
-	err, drift float64
+	rows             int
+	s                sym3
+	d                [3]float64
+	size             float64 // bounds s and, times err, its error
+	err, centerError float64
 }
 
 // project fills p in, and reports whether direct code can go on.
@@ -61,15 +65,15 @@ func (p *smallNorm) project(e *ellipsoid, n *Norm) bool {
 		i, j := vars[0], vars[1]
 		x, y, u, v := m[0], m[3], &e.axes[i], &e.axes[j]
 		p.s.xx, p.s.xy, p.s.yy = x*q[i*dim+i]*x, x*q[i*dim+j]*y, y*q[j*dim+j]*y
-		p.size, p.drift = sq(x*u.reach)+sq(y*v.reach), math.Abs(x)*u.drift+math.Abs(y)*v.drift
+		p.size, p.centerError = sq(x*u.halfWidth)+sq(y*v.halfWidth), math.Abs(x)*u.centerError+math.Abs(y)*v.centerError
 		p.d[0], p.d[1] = n.D[0], n.D[1]
 	case p.rows == 3 && len(vars) == 3 && m[7] == 0 && m[6] == 0 && m[5] == 0 && m[3] == 0 && m[2] == 0 && m[1] == 0:
 		i, j, k := vars[0], vars[1], vars[2]
 		x, y, z, u, v, w := m[0], m[4], m[8], &e.axes[i], &e.axes[j], &e.axes[k]
 		p.s.xx, p.s.xy, p.s.xz = x*q[i*dim+i]*x, x*q[i*dim+j]*y, x*q[i*dim+k]*z
 		p.s.yy, p.s.yz, p.s.zz = y*q[j*dim+j]*y, y*q[j*dim+k]*z, z*q[k*dim+k]*z
-		p.size = sq(x*u.reach) + sq(y*v.reach) + sq(z*w.reach)
-		p.drift = math.Abs(x)*u.drift + math.Abs(y)*v.drift + math.Abs(z)*w.drift
+		p.size = sq(x*u.halfWidth) + sq(y*v.halfWidth) + sq(z*w.halfWidth)
+		p.centerError = math.Abs(x)*u.centerError + math.Abs(y)*v.centerError + math.Abs(z)*w.centerError
 		p.d[0], p.d[1], p.d[2] = n.D[0], n.D[1], n.D[2]
 	case p.rows == 2 || p.rows == 3:
 		p.projectDense(e, n)
@@ -95,8 +99,8 @@ func (p *smallNorm) projectDense(e *ellipsoid, n *Norm) {
 		x, y, z, s := m0[i], m1[i], m2[i]*third, &p.s
 		s.xx, s.xy, s.xz, s.yy, s.yz, s.zz = s.xx+x*a, s.xy+y*a, s.xz+z*a, s.yy+y*b, s.yz+z*b, s.zz+z*c
 		x, y, z, ax := math.Abs(x), math.Abs(y), math.Abs(z), &e.axes[v]
-		r0, r1, r2 = r0+x*ax.reach, r1+y*ax.reach, r2+z*ax.reach
-		p.drift += (x + y + z) * ax.drift
+		r0, r1, r2 = r0+x*ax.halfWidth, r1+y*ax.halfWidth, r2+z*ax.halfWidth
+		p.centerError += (x + y + z) * ax.centerError
 	}
 	p.size = r0*r0 + r1*r1 + r2*r2
 	copy(p.d[:], n.D)
@@ -111,19 +115,19 @@ func (p *smallNorm) square() float64 { return p.d[0]*p.d[0] + p.d[1]*p.d[1] + p.
 // so that a solved bound always lies within the cheap one.
 const margin = 0x1p-21
 
-// cushion keeps a square that may have cancelled above its error, and its root below margin.
-const cushion = 0x1p-44
+// squarePad keeps a square that may have cancelled above its error, and its root below margin.
+const squarePad = 0x1p-44
 
 // cheap looks along d, where the set reaches its support point v, and along the longest axis.
 func (p *smallNorm) cheap() Bracket {
 	s, x, y, z := &p.s, p.d[0], p.d[1], p.d[2]
 	square := x*x + y*y + z*z
 	vx, vy, vz := s.xx*x+s.xy*y+s.xz*z, s.xy*x+s.yy*y+s.yz*z, s.xz*x+s.yz*y+s.zz*z
-	alongSquare := x*vx + y*vy + z*vz + cushion*p.size*square + tiny
+	alongSquare := x*vx + y*vy + z*vz + squarePad*p.size*square + tiny
 	along := math.Sqrt(alongSquare)             // d·v
 	vv := (vx*vx + vy*vy + vz*vz) / alongSquare // v·v
 	traceOfSquare := s.xx*s.xx + s.yy*s.yy + s.zz*s.zz + 2*(s.xy*s.xy+s.xz*s.xz+s.yz*s.yz)
-	mean, near, far := spread(p.rows, s.xx+s.yy+s.zz, traceOfSquare, 16*eps*p.size*p.size)
+	mean, near, far := eigenvalueBounds(p.rows, s.xx+s.yy+s.zz, traceOfSquare, 16*eps*p.size*p.size)
 
 	low := square - 2*along + vv
 	if along < vv { // the segment from the centre to −v passes nearest before its end
@@ -135,7 +139,7 @@ func (p *smallNorm) cheap() Bracket {
 		high = longest
 	}
 	distance := math.Sqrt(square)
-	pad := margin*math.Sqrt(square+p.size) + 4*p.drift
+	pad := margin*math.Sqrt(square+p.size) + 4*p.centerError
 	outer := interval.Interval{Lo: distance - along/distance - pad, Hi: math.Sqrt(square+2*along+mean+far) + pad}
 	if !(outer.Lo > 0) {
 		outer.Lo = 0
@@ -182,7 +186,7 @@ func (p *smallNorm) solve(goal Goal) (b Bracket, left Goal) {
 	left = Goal{Min: goal.Min && !(least > thin*p.size), Max: goal.Max && !(greatest > cancelled*p.size)}
 	if goal.Min && !left.Min {
 		outer, inner := nearest(s[:k], g[:k], d[:k], nil)
-		err := shapeErr/math.Sqrt(4*least) + 16*eps*math.Sqrt(square) + p.drift
+		err := shapeErr/math.Sqrt(4*least) + 16*eps*math.Sqrt(square) + p.centerError
 		b.Outer.Lo, b.Inner.Lo = 0, inner+err
 		if outer > err {
 			b.Outer.Lo = outer - err
@@ -191,7 +195,7 @@ func (p *smallNorm) solve(goal Goal) (b Bracket, left Goal) {
 	if goal.Max && !left.Max {
 		outer, inner := trustRegion(s[:k], g[:k], -1, e[:], nil)
 		r := math.Sqrt(square - outer)
-		err := (2*shapeErr/greatest+16*eps)*r + p.drift
+		err := (2*shapeErr/greatest+16*eps)*r + p.centerError
 		b.Outer.Hi, b.Inner.Hi = r+err, math.Sqrt(square-inner)-err
 	}
 	return b, left

@@ -6,6 +6,11 @@ import (
 	"github.com/pacstl/pacstl/internal/interval"
 )
 
+// Direct code is the trust-region method of secular.go for two or three
+// variables, in fixed-size arithmetic with closed-form eigenvalues. It reads a
+// block of the shape Q, and gives way to the general code wherever its bound on
+// its own rounding error would be large.
+
 // Quadratic takes direct code for two or three variables, unless the set is
 // too thin or the numbers too extreme for it.
 func (e *ellipsoid) Quadratic(q *Quadratic, goal Goal, w *Workspace) (b Bracket) {
@@ -19,13 +24,13 @@ func (e *ellipsoid) Quadratic(q *Quadratic, goal Goal, w *Workspace) (b Bracket)
 		b = p.bound(e, q, goal, w)
 	}
 	if e.aligned(q.Vars) {
-		b.sharpen(centeredQuadratic(q, func(v int) interval.Interval { return interval.Point(e.q[v*e.n+v]) }))
+		b.narrow(centeredQuadratic(q, func(v int) interval.Interval { return interval.Point(e.q[v*e.n+v]) }))
 	}
 	return b
 }
 
 // bound answers for q on s, of which p is the projection.
-func (p *smallQuadratic) bound(s body, q *Quadratic, goal Goal, w *Workspace) Bracket {
+func (p *smallQuadratic) bound(s projector, q *Quadratic, goal Goal, w *Workspace) Bracket {
 	if !goal.Min && !goal.Max {
 		return p.cheap()
 	}
@@ -41,12 +46,12 @@ func (p *smallQuadratic) bound(s body, q *Quadratic, goal Goal, w *Workspace) Br
 
 // smallQuadratic is g·δ + δᵀpδ on the ellipsoid with shape q.
 type smallQuadratic struct {
-	k           int
-	q, p        sym3
-	g           [3]float64
-	slope, bend float64 // bound the two terms
-	err         float64 // of q, relative to the reaches
-	drift       float64 // bounds the effect of the centre's error
+	k                    int
+	q, p                 sym3
+	g                    [3]float64
+	slope, quadraticSize float64 // bound the two terms
+	err                  float64 // of q, relative to the half-widths
+	centerError          float64 // bounds the effect of the centre's error
 }
 
 // project fills p in, and reports whether direct code can go on.
@@ -60,22 +65,22 @@ func (p *smallQuadratic) project(e *ellipsoid, f *Quadratic) bool {
 	p.p.xx, p.p.xy, p.p.yy = f.P[0], f.P[1], f.P[p.k+1]
 	p.g[0], p.g[1] = f.G[0], f.G[1]
 	gx, gy, xy := math.Abs(f.G[0]), math.Abs(f.G[1]), math.Abs(p.p.xy)
-	px, py := math.Abs(p.p.xx)*u.reach+xy*v.reach, xy*u.reach+math.Abs(p.p.yy)*v.reach
+	px, py := math.Abs(p.p.xx)*u.halfWidth+xy*v.halfWidth, xy*u.halfWidth+math.Abs(p.p.yy)*v.halfWidth
 	if p.k == 3 {
 		k := f.Vars[2]
 		w := &e.axes[k]
 		p.q.xz, p.q.yz, p.q.zz = q[i*n+k], q[j*n+k], q[k*n+k]
 		p.p.xz, p.p.yz, p.p.zz, p.g[2] = f.P[2], f.P[5], f.P[8], f.G[2]
 		gz, xz, yz := math.Abs(f.G[2]), math.Abs(p.p.xz), math.Abs(p.p.yz)
-		pz := xz*u.reach + yz*v.reach + math.Abs(p.p.zz)*w.reach
-		px, py = px+xz*w.reach, py+yz*w.reach
-		p.slope, p.bend, p.drift = gz*w.reach, pz*w.reach, (gz+3*pz)*w.drift
+		pz := xz*u.halfWidth + yz*v.halfWidth + math.Abs(p.p.zz)*w.halfWidth
+		px, py = px+xz*w.halfWidth, py+yz*w.halfWidth
+		p.slope, p.quadraticSize, p.centerError = gz*w.halfWidth, pz*w.halfWidth, (gz+3*pz)*w.centerError
 	}
-	p.slope += gx*u.reach + gy*v.reach
-	p.bend += px*u.reach + py*v.reach
-	p.drift += (gx+3*px)*u.drift + (gy+3*py)*v.drift
+	p.slope += gx*u.halfWidth + gy*v.halfWidth
+	p.quadraticSize += px*u.halfWidth + py*v.halfWidth
+	p.centerError += (gx+3*px)*u.centerError + (gy+3*py)*v.centerError
 	p.err = e.qErr
-	return moderate(p.slope+p.bend) && p.err < 0x1p-46
+	return moderate(p.slope+p.quadraticSize) && p.err < 0x1p-46
 }
 
 // cheap looks along the line through the point v where g·δ is greatest, and
@@ -96,13 +101,13 @@ func (p *smallQuadratic) cheap() Bracket {
 		trace = m.xz*q.xz + m.yz*q.yz + m.zz*q.zz
 		traceOfSquare = trace*trace + 2*(a02*a20+a12*a21)
 	}
-	riseSquare += x*vx + y*vy + cushion*p.slope*p.slope + tiny
+	riseSquare += x*vx + y*vy + squarePad*p.slope*p.slope + tiny
 	curve = (curve + vx*(m.xx*vx+2*m.xy*vy) + vy*(m.yy*vy)) / riseSquare
 	rise := math.Sqrt(riseSquare)
-	mean, near, far := spread(p.k, trace+a00+a11, traceOfSquare+a00*a00+a11*a11+2*a01*a10, 2*cushion*p.bend*p.bend)
+	mean, near, far := eigenvalueBounds(p.k, trace+a00+a11, traceOfSquare+a00*a00+a11*a11+2*a01*a10, 2*squarePad*p.quadraticSize*p.quadraticSize)
 
-	pad := 2*margin*(p.slope+p.bend) + 4*p.drift
-	low, high := dip(rise, curve), -dip(rise, -curve)
+	pad := 2*margin*(p.slope+p.quadraticSize) + 4*p.centerError
+	low, high := parabolaMinimum(rise, curve), -parabolaMinimum(rise, -curve)
 	if mean-near < low {
 		low = mean - near
 	}
@@ -110,13 +115,13 @@ func (p *smallQuadratic) cheap() Bracket {
 		high = mean + near
 	}
 	return Bracket{
-		interval.Interval{Lo: dip(rise, mean-far) - pad, Hi: pad - dip(rise, -mean-far)},
+		interval.Interval{Lo: parabolaMinimum(rise, mean-far) - pad, Hi: pad - parabolaMinimum(rise, -mean-far)},
 		interval.Interval{Lo: low + pad, Hi: high - pad},
 	}
 }
 
-// dip returns the minimum of curve·t² − rise·t for t from 0 to 1, given rise > 0.
-func dip(rise, curve float64) float64 {
+// parabolaMinimum returns the minimum of curve·t² − rise·t for t from 0 to 1, given rise > 0.
+func parabolaMinimum(rise, curve float64) float64 {
 	if 2*curve > rise {
 		return -rise * rise / (4 * curve)
 	}
@@ -155,7 +160,7 @@ func (p *smallQuadratic) solve(goal Goal) (b Bracket, ok bool) {
 	if !goal.Min || !goal.Max {
 		b = p.cheap()
 	}
-	k, err := p.k, (stretch+eigenError+16*eps)*(p.slope+p.bend)+p.drift
+	k, err := p.k, (stretch+eigenError+16*eps)*(p.slope+p.quadraticSize)+p.centerError
 	centred := p.g == [3]float64{}
 	if goal.Min {
 		outer, inner := trustRegion(h[:k], g[:k], 1, e[:], nil)

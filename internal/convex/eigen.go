@@ -8,15 +8,15 @@ type sym3 struct{ xx, xy, xz, yy, yz, zz float64 }
 // eigenError bounds the backward error of eigen2 and eigen3, relative to the matrix's norm.
 const eigenError = 32 * eps
 
-// scalar is the square of a distance from a multiple of the identity that is
+// isotropic is the square of a distance from a multiple of the identity that is
 // rounding to any moderate matrix, and whose square does not yet underflow.
-const scalar = 0x1p-400
+const isotropic = 0x1p-400
 
 // eigen2 returns the eigenvalues of [a b; b c], and (x, y) in its eigenvectors' basis.
 func eigen2(a, b, c, x, y float64) (high, low, alongHigh, alongLow float64) {
 	mean, half := (a+c)/2, (a-c)/2
 	square := half*half + b*b
-	if square < scalar {
+	if square < isotropic {
 		return mean, mean, x, y
 	}
 	if half < 0 {
@@ -37,7 +37,7 @@ func eigen3(a *sym3, values, v *[3]float64) {
 	d1, d2, d3 := a.xx-a.yy, a.yy-a.zz, a.zz-a.xx
 	xx, yy, zz := (d1-d3)*third, (d2-d1)*third, (d3-d2)*third
 	square := (xx*xx+yy*yy+zz*zz)*(third/2) + (xy*xy+xz*xz+yz*yz)*third
-	if square < scalar {
+	if square < isotropic {
 		*values = [3]float64{mean, mean, mean}
 		return
 	}
@@ -71,10 +71,10 @@ func eigen3(a *sym3, values, v *[3]float64) {
 	values[0], values[1], values[2] = mean+high, mean+low, mean+far
 }
 
-// spread locates the eigenvalues of a k×k matrix from its trace and its
+// eigenvalueBounds locates the eigenvalues of a k×k matrix from its trace and its
 // square's trace: the extreme ones lie from near to far on either side of the
 // mean (Wolkowicz and Styan). For k = 2 near and far are the same.
-func spread(k int, trace, traceOfSquare, slack float64) (mean, near, far float64) {
+func eigenvalueBounds(k int, trace, traceOfSquare, slack float64) (mean, near, far float64) {
 	share := 0.5
 	if k == 3 {
 		share = 1.0 / 3

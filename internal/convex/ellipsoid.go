@@ -7,14 +7,14 @@ import (
 )
 
 // ellipsoid serves both spellings. It keeps the shape Q, from which direct
-// code reads a small block, and a factor with Q = LLᵀ. Rounding Q blurs a thin
+// code reads a small block, and a factor with Q = LLᵀ. Rounding Q widens a thin
 // direction by √eps of the set's size and rounding L by eps, so L takes over
 // wherever Q cancels.
 type ellipsoid struct {
 	n, rank int
 	q       []float64 // n×n
 	axes    []axis
-	qErr    float64   // q is within qErr·reachᵢ·reachⱼ of the truth; +Inf if direct code cannot use it
+	qErr    float64   // q is within qErr·wᵢ·wⱼ of the truth, for the half-widths w; +Inf if direct code cannot use it
 	exact   bool      // q is the true shape
 	l       []float64 // n×rank
 	c       []float64
@@ -23,15 +23,15 @@ type ellipsoid struct {
 
 // axis holds upper bounds for one dimension.
 type axis struct {
-	reach float64 // of |δ|
-	drift float64 // of the distance from c to the true centre
-	blur  float64 // of the length of the error in l's row
+	halfWidth   float64 // of |δ|
+	centerError float64 // of the distance from c to the true centre
+	factorError float64 // of the length of the error in l's row
 }
 
 // checkRange keeps direct code from a shape whose products may leave float64's range.
 func (e *ellipsoid) checkRange() {
 	for _, ax := range e.axes {
-		if ax.reach != 0 && !(ax.reach > 0x1p-400 && ax.reach < 0x1p400) {
+		if ax.halfWidth != 0 && !(ax.halfWidth > 0x1p-400 && ax.halfWidth < 0x1p400) {
 			e.qErr = math.Inf(1)
 		}
 	}
@@ -41,15 +41,15 @@ func (e *ellipsoid) Description() Description { return e.d }
 
 func (e *ellipsoid) Center() []float64 { return e.c }
 
-// short reports whether x has so few digits that it may be an exact square root.
-func short(x float64) bool { return math.Float64bits(x)&(1<<24-1) == 0 }
+// hasFewDigits reports whether x has so few digits that it may be an exact square root.
+func hasFewDigits(x float64) bool { return math.Float64bits(x)&(1<<24-1) == 0 }
 
 // Linear is ±√(aᵀQa).
 func (e *ellipsoid) Linear(vars []int, a []float64) interval.Interval {
-	var square, size, drift float64
+	var square, size, centerError float64
 	switch q, n := e.q, e.n; len(vars) {
 	case 1:
-		r := e.axes[vars[0]].reach
+		r := e.axes[vars[0]].halfWidth
 		if a := math.Abs(a[0]); a == 1 {
 			return around(r)
 		} else if a == a {
@@ -60,13 +60,13 @@ func (e *ellipsoid) Linear(vars []int, a []float64) interval.Interval {
 		x, y, u, v := a[0], a[1], &e.axes[i], &e.axes[j]
 		square = x*(x*q[i*n+i]+2*y*q[i*n+j]) + y*(y*q[j*n+j])
 		x, y = math.Abs(x), math.Abs(y)
-		size, drift = x*u.reach+y*v.reach, x*u.drift+y*v.drift
+		size, centerError = x*u.halfWidth+y*v.halfWidth, x*u.centerError+y*v.centerError
 	case 3:
 		i, j, k := vars[0], vars[1], vars[2]
 		x, y, z, u, v, w := a[0], a[1], a[2], &e.axes[i], &e.axes[j], &e.axes[k]
 		square = x*(x*q[i*n+i]+2*(y*q[i*n+j]+z*q[i*n+k])) + y*(y*q[j*n+j]+2*z*q[j*n+k]) + z*(z*q[k*n+k])
 		x, y, z = math.Abs(x), math.Abs(y), math.Abs(z)
-		size, drift = x*u.reach+y*v.reach+z*w.reach, x*u.drift+y*v.drift+z*w.drift
+		size, centerError = x*u.halfWidth+y*v.halfWidth+z*w.halfWidth, x*u.centerError+y*v.centerError+z*w.centerError
 	default:
 		for i, v := range vars {
 			qv, s := Row(q, v, n), 0.0
@@ -74,26 +74,26 @@ func (e *ellipsoid) Linear(vars []int, a []float64) interval.Interval {
 				s += a[j] * qv[u]
 			}
 			square += a[i] * s
-			size += math.Abs(a[i]) * e.axes[v].reach
-			drift += math.Abs(a[i]) * e.axes[v].drift
+			size += math.Abs(a[i]) * e.axes[v].halfWidth
+			centerError += math.Abs(a[i]) * e.axes[v].centerError
 		}
 	}
 	// The plain sum will do if it has 12 good digits and is not an exact square.
 	err := (float64(len(vars)+4)*eps + e.qErr) * size * size
-	if err < 0x1p-40*square && moderate(size) && !short(square) {
-		return around(math.Sqrt(square+err) + drift)
+	if err < 0x1p-40*square && moderate(size) && !hasFewDigits(square) {
+		return around(math.Sqrt(square+err) + centerError)
 	}
-	return around(e.carefulReach(vars, a))
+	return around(e.compensatedSupport(vars, a))
 }
 
-// carefulReach bounds a·δ with compensated arithmetic.
-func (e *ellipsoid) carefulReach(vars []int, a []float64) float64 {
-	var size, drift, blur float64
+// compensatedSupport bounds a·δ with compensated arithmetic.
+func (e *ellipsoid) compensatedSupport(vars []int, a []float64) float64 {
+	var size, centerError, factorError float64
 	for i, v := range vars {
 		x, ax := math.Abs(a[i]), e.axes[v]
-		size = interval.AddUp(size, interval.MulUp(x, ax.reach))
-		drift = interval.AddUp(drift, interval.MulUp(x, ax.drift))
-		blur = interval.AddUp(blur, interval.MulUp(x, ax.blur))
+		size = interval.AddUp(size, interval.MulUp(x, ax.halfWidth))
+		centerError = interval.AddUp(centerError, interval.MulUp(x, ax.centerError))
+		factorError = interval.AddUp(factorError, interval.MulUp(x, ax.factorError))
 	}
 	switch {
 	case notFinite(size):
@@ -104,7 +104,7 @@ func (e *ellipsoid) carefulReach(vars []int, a []float64) float64 {
 	var square sum
 	unit := 1.0
 	if e.exact && e.qErr == 0 && moderate(size) {
-		blur = 0
+		factorError = 0
 		for i, v := range vars {
 			square.addSum(a[i], sumOver(vars, a, Row(e.q, v, e.n)))
 		}
@@ -120,7 +120,7 @@ func (e *ellipsoid) carefulReach(vars []int, a []float64) float64 {
 		}
 	}
 	r := interval.MulUp(unit, interval.SqrtUp(max(square.bounds().Hi, 0)))
-	return min(size, interval.AddUp(r, interval.AddUp(drift, blur)))
+	return min(size, interval.AddUp(r, interval.AddUp(centerError, factorError)))
 }
 
 // Support is c + Lu for the unit vector u along Lᵀa.
@@ -154,7 +154,7 @@ func (e *ellipsoid) project(vars []int, w *Workspace) image {
 	im := newImage(sphere, len(vars), e.rank, w)
 	for i, v := range vars {
 		copy(im.row(i), Row(e.l, v, e.rank))
-		im.reach[i], im.blur[i] = e.axes[v].reach, e.axes[v].blur+e.axes[v].drift
+		im.halfWidth[i], im.factorError[i] = e.axes[v].halfWidth, e.axes[v].factorError+e.axes[v].centerError
 	}
 	return im
 }
@@ -214,11 +214,11 @@ func (e *ellipsoid) Map(m, shift []float64) (Set, error) {
 // mapShape returns an ellipsoid about center whose shape encloses mQmᵀ.
 func (e *ellipsoid) mapShape(m, center []float64) (Set, error) {
 	rows, n := len(center), e.n
-	reach, blur := make([]float64, rows), make([]float64, rows)
+	halfWidth, factorError := make([]float64, rows), make([]float64, rows)
 	for i := range rows {
 		for j, x := range Row(m, i, n) {
-			reach[i] += math.Abs(x) * e.axes[j].reach
-			blur[i] += math.Abs(x) * e.axes[j].blur
+			halfWidth[i] += math.Abs(x) * e.axes[j].halfWidth
+			factorError[i] += math.Abs(x) * e.axes[j].factorError
 		}
 	}
 	right, cols := e.l, e.rank
@@ -233,7 +233,7 @@ func (e *ellipsoid) mapShape(m, center []float64) (Set, error) {
 			}
 		}
 	}
-	return enclose(center, reach, func(i, j int) interval.Interval {
+	return enclosingEllipsoid(center, halfWidth, func(i, j int) interval.Interval {
 		var s sum
 		for k, t := range product[i*cols : (i+1)*cols] {
 			if e.exact {
@@ -243,7 +243,7 @@ func (e *ellipsoid) mapShape(m, center []float64) (Set, error) {
 			}
 		}
 		if !e.exact {
-			s.err += blur[i]*reach[j] + reach[i]*blur[j] + eps*reach[i]*reach[j]
+			s.err += factorError[i]*halfWidth[j] + halfWidth[i]*factorError[j] + eps*halfWidth[i]*halfWidth[j]
 		}
 		return s.bounds()
 	})

@@ -91,8 +91,8 @@ func newWhitener(c []float64, im image, w *Workspace) *whitener {
 	if im.domain == cube {
 		im.dropZeroColumns()
 	}
-	for i, reach := range im.reach {
-		f.errors[i] = im.blur[i] + float64(2*n+8)*eps*reach
+	for i, halfWidth := range im.halfWidth {
+		f.errors[i] = im.factorError[i] + float64(2*n+8)*eps*halfWidth
 	}
 	if im.domain == simplex {
 		for i := range n {
@@ -121,11 +121,11 @@ func newWhitener(c []float64, im image, w *Workspace) *whitener {
 		if at < r {
 			out[at] = -1
 			scale(out, -1/t[at])
-		} else if im.reach[i] > 0 { // a dimension with no width at all is exact
-			f.slack[i] = eps*math.Abs(c[i]) + 2*im.flatness()*im.reach[i]
+		} else if im.halfWidth[i] > 0 { // a dimension with no width at all is exact
+			f.slack[i] = eps*math.Abs(c[i]) + 2*im.flatness()*im.halfWidth[i]
 			for j, x := range out {
 				p := f.order[j]
-				f.slack[i] += math.Abs(x) * (eps*math.Abs(c[p]) + 2*im.flatness()*im.reach[p])
+				f.slack[i] += math.Abs(x) * (eps*math.Abs(c[p]) + 2*im.flatness()*im.halfWidth[p])
 			}
 		}
 	}
@@ -159,7 +159,7 @@ func (f *whitener) magnify(errors []float64) float64 {
 			z[at] += math.Abs(x) * errors[f.order[j]]
 		}
 	}
-	if f.domain == simplex { // see newRay
+	if f.domain == simplex { // see newGaugeProgram
 		return norm(z) * float64(f.cols)
 	}
 	return norm(z)
@@ -179,7 +179,7 @@ func (f *whitener) estimator() estimator {
 			}
 		}
 	default:
-		measure = newRay(newCloud(f.domain, f.u, r, f.cols, f.w)).gauge
+		measure = newGaugeProgram(newColumns(f.domain, f.u, r, f.cols, f.w)).gauge
 	}
 	a := newPanels(m, r, r)
 	z := make([]float64, a.rows)

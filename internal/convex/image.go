@@ -12,12 +12,13 @@ const (
 )
 
 // image is the set {Au : u in a domain}. Every kind of set projects to one, so
-// the solvers know three domains and no kinds.
+// the solvers know three domains and no kinds. A row's half-width bounds the
+// magnitude of its coordinate, and its factor error that coordinate's error.
 type image struct {
-	domain      domain
-	rows, cols  int
-	a           []float64
-	reach, blur []float64 // by row: bounds on the coordinate, and on its error
+	domain                 domain
+	rows, cols             int
+	a                      []float64
+	halfWidth, factorError []float64 // by row
 }
 
 func newImage(d domain, rows, cols int, w *Workspace) image {
@@ -27,11 +28,11 @@ func newImage(d domain, rows, cols int, w *Workspace) image {
 
 func (im *image) row(i int) []float64 { return Row(im.a, i, im.cols) }
 
-// measure sets the reaches.
+// measure sets the half-widths.
 func (im *image) measure() {
 	for i := range im.rows {
 		least, greatest := im.domain.extent(im.row(i))
-		im.reach[i] = max(-least, greatest)
+		im.halfWidth[i] = max(-least, greatest)
 	}
 }
 
@@ -136,17 +137,17 @@ func (im *image) whiten(w *Workspace) whitened {
 	return f
 }
 
-// cloud is a polytope given by the columns of a matrix, stored one after
+// columns is a polytope given by the columns of a matrix, stored one after
 // another: generators for a cube, vertices for a simplex.
-type cloud struct {
+type columns struct {
 	domain domain
 	dim    int
 	points []float64
 }
 
-// newCloud transposes a matrix with dim rows.
-func newCloud(d domain, a []float64, dim, cols int, w *Workspace) cloud {
-	c := cloud{d, dim, w.floats.take(dim * cols)}
+// newColumns transposes a matrix with dim rows.
+func newColumns(d domain, a []float64, dim, cols int, w *Workspace) columns {
+	c := columns{d, dim, w.floats.take(dim * cols)}
 	for i := range dim {
 		for j, x := range Row(a, i, cols) {
 			c.points[j*dim+i] = x
@@ -156,7 +157,7 @@ func newCloud(d domain, a []float64, dim, cols int, w *Workspace) cloud {
 }
 
 // support sets z to a vertex where direction·z is greatest, and returns that value.
-func (c *cloud) support(direction, z []float64) float64 {
+func (c *columns) support(direction, z []float64) float64 {
 	k := c.dim
 	if c.domain == cube {
 		clear(z)

@@ -65,8 +65,8 @@ func (d Description) check() error {
 
 var errTooLarge = errors.New("the set is too large for 64-bit numbers")
 
-// derive is New for a set that was computed from finite numbers.
-func derive(kind Kind, vector, matrix []float64) (Set, error) {
+// newComputed is New for a set that was computed from finite numbers.
+func newComputed(kind Kind, vector, matrix []float64) (Set, error) {
 	if slices.ContainsFunc(vector, notFinite) || slices.ContainsFunc(matrix, notFinite) {
 		return nil, errTooLarge
 	}

@@ -54,5 +54,5 @@ func (p *point) Map(m, shift []float64) (Set, error) {
 	if err := checkMap(m, shift, len(p.x)); err != nil {
 		return nil, err
 	}
-	return derive(Point, mapRows(nil, m, shift, p.x, len(p.x)), nil)
+	return newComputed(Point, mapRows(nil, m, shift, p.x, len(p.x)), nil)
 }

@@ -8,17 +8,19 @@ const (
 	fewFaces  = 1 << 10
 	manyFaces = 1 << 20
 
-	// level is the curvature, relative to the function's size, that counts as none.
-	level = 1e-13
+	// flatCurvature is the curvature, relative to the function's size, that counts as none.
+	flatCurvature = 1e-13
 )
 
-// minimizePolytopal is minimize on a cube or a simplex.
+// minimizePolytopal is minimize on a cube or a simplex. A concave function is
+// least at a vertex, and any quadratic at the stationary point of some face, so
+// few vertices or faces are all visited. The rest goes to branch and bound.
 func (f *principal) minimizePolytopal(side float64, u []float64, w *Workspace) (outer, inner float64) {
 	var convex, concave int
 	for _, h := range f.h {
-		if side*h > level {
+		if side*h > flatCurvature {
 			convex++
-		} else if side*h < -level {
+		} else if side*h < -flatCurvature {
 			concave++
 		}
 	}
@@ -58,10 +60,10 @@ func (f *principal) bestVertex(side float64, u []float64) (outer, inner float64)
 	return inner - f.ignored(side), inner
 }
 
-// ignored bounds the convex terms that count as level, where ‖z‖ ≤ 1.
+// ignored bounds the convex terms that count as flat, where ‖z‖ ≤ 1.
 func (f *principal) ignored(side float64) (most float64) {
 	for _, h := range f.h {
-		if side*h <= level {
+		if side*h <= flatCurvature {
 			most = max(most, side*h)
 		}
 	}
@@ -105,8 +107,8 @@ func (f *principal) bestFace(side float64, convex int, u []float64, w *Workspace
 		}
 	}
 	walk.choose(0)
-	// Leaving a level face for its boundary costs at most 4·level a dimension.
-	return walk.best - float64(n)*(4*level+f.ignored(side)), walk.best
+	// Leaving a flat face for its boundary costs at most 4·flatCurvature a dimension.
+	return walk.best - float64(n)*(4*flatCurvature+f.ignored(side)), walk.best
 }
 
 // choose decides which coordinates from i on are free.
@@ -127,7 +129,7 @@ func (f *faceWalk) choose(i int) {
 	for a, j := range f.free {
 		l[a] = (f.h[i*f.n+j] - Dot(l[:a], Row(f.factor, a, f.n))) / f.factor[a*f.n+a]
 	}
-	if pivot := f.h[i*f.n+i] - Dot(l[:s], l); pivot > level {
+	if pivot := f.h[i*f.n+i] - Dot(l[:s], l); pivot > flatCurvature {
 		l[s] = math.Sqrt(pivot)
 		f.free = append(f.free, i)
 		f.choose(i + 1)

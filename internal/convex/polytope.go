@@ -58,7 +58,7 @@ func (p *polytope) farthest(vars []int, a []float64, side float64) (best []float
 			value += term
 			size += math.Abs(term)
 		}
-		if side*value+float64(len(vars)+2)*(eps*size+crumb) < floor {
+		if side*value+float64(len(vars)+2)*(eps*size+underflowError) < floor {
 			continue
 		}
 		var s sum
@@ -160,7 +160,7 @@ func (p *polytope) Scale(s float64) (Set, error) {
 			vertices = append(vertices, moved.value())
 		}
 	}
-	return derive(Polytope, vertices[:n:n], vertices[n:])
+	return newComputed(Polytope, vertices[:n:n], vertices[n:])
 }
 
 func (p *polytope) Map(m, shift []float64) (Set, error) {
@@ -168,5 +168,5 @@ func (p *polytope) Map(m, shift []float64) (Set, error) {
 	if err := checkMap(m, shift, n); err != nil {
 		return nil, err
 	}
-	return derive(Polytope, mapRows(nil, m, shift, p.d.Vector, n), mapRows(nil, m, shift, p.d.Matrix, n))
+	return newComputed(Polytope, mapRows(nil, m, shift, p.d.Vector, n), mapRows(nil, m, shift, p.d.Matrix, n))
 }

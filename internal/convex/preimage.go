@@ -29,7 +29,7 @@ func newPreimage(d Description) (Set, error) {
 	e.findCenter()
 	e.shapeFromFactor()
 	for i, ax := range e.axes {
-		if notFinite(e.c[i]) || notFinite(ax.reach) {
+		if notFinite(e.c[i]) || notFinite(ax.halfWidth) {
 			return nil, errTooLarge
 		}
 	}
@@ -54,7 +54,7 @@ func invert(a []float64, n int) []float64 {
 	return x
 }
 
-// refineInverse improves X = l and sets the blurs. With R = I − XA the error
+// refineInverse improves X = l and sets the factor errors. With R = I − XA the error
 // E = A⁻¹ − X obeys E = RX + RE, so ‖E‖ ≤ ‖RX‖/(1 − ‖R‖), with each row
 // measured against its length in X.
 func (e *ellipsoid) refineInverse() bool {
@@ -85,7 +85,7 @@ func (e *ellipsoid) refineInverse() bool {
 		}
 		if change <= 2*eps || round == refinements || notFinite(change) {
 			for i := range n {
-				e.axes[i].blur = size[i] * change / (1 - contraction) * (1 + float64(n+8)*eps)
+				e.axes[i].factorError = size[i] * change / (1 - contraction) * (1 + float64(n+8)*eps)
 			}
 			return contraction < 0.5 && change < 0.5
 		}
@@ -105,7 +105,7 @@ func (e *ellipsoid) residual() (r []float64, err float64) {
 	return r, err
 }
 
-// findCenter sets c and the drifts.
+// findCenter sets c and the centre errors.
 func (e *ellipsoid) findCenter() {
 	n := e.n
 	e.c = make([]float64, n)
@@ -115,7 +115,7 @@ func (e *ellipsoid) findCenter() {
 		for i := range n {
 			x := Row(e.l, i, n)
 			step := sumProducts(x, r).value()
-			e.axes[i].drift = (math.Abs(step) + e.axes[i].blur*size + norm(x)*err) * (1 + 8*eps)
+			e.axes[i].centerError = (math.Abs(step) + e.axes[i].factorError*size + norm(x)*err) * (1 + 8*eps)
 			if next := e.c[i] + step; next != e.c[i] && round < refinements {
 				e.c[i], moved = next, true
 			}
@@ -148,7 +148,7 @@ func (e *ellipsoid) preimageEstimator() estimator {
 	}
 	sizes := make([]float64, e.n) // of the terms of Aδ, on the set
 	for i, x := range e.d.Matrix {
-		sizes[i/e.n] += math.Abs(x) * e.axes[i%e.n].reach
+		sizes[i/e.n] += math.Abs(x) * e.axes[i%e.n].halfWidth
 	}
 	// Scale may take the rounded centre for the true one, which is ‖r‖ away.
 	return estimator{gauge, 2 * (norm(r) + err), float64(2*e.n+4) * eps * norm(sizes), holds}
@@ -163,7 +163,7 @@ func (e *ellipsoid) scalePreimage(s float64) (Set, bool) {
 		for i, b := range e.d.Vector {
 			sizes[i] = math.Abs(b)
 			for j, x := range Row(e.d.Matrix, i, n) {
-				sizes[i] += math.Abs(x) * (math.Abs(e.c[j]) + s*e.axes[j].reach)
+				sizes[i] += math.Abs(x) * (math.Abs(e.c[j]) + s*e.axes[j].halfWidth)
 			}
 		}
 		loss = eps * norm(sizes)
@@ -175,6 +175,6 @@ func (e *ellipsoid) scalePreimage(s float64) (Set, bool) {
 	for i := range both {
 		both[i] /= s + loss
 	}
-	set, err := derive(Preimage, both[:n:n], both[n:])
+	set, err := newComputed(Preimage, both[:n:n], both[n:])
 	return set, err == nil
 }

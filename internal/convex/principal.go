@@ -20,7 +20,7 @@ type principal struct {
 	unit, err float64
 }
 
-// backwardError bounds the error of rotating im to principal axes, relative to its reaches.
+// backwardError bounds the error of rotating im to principal axes, relative to its half-widths.
 func (im *image) backwardError() float64 {
 	if im.domain == sphere {
 		return float64(16*im.rows+2*im.cols+32) * eps
@@ -43,7 +43,7 @@ func principalQuadratic(im *image, q *Quadratic, w *Workspace) (f principal, ok 
 	// form along a thin direction keeps its digits.
 	f = principal{domain: im.domain, cols: im.cols, h: w.floats.take(r), g: w.floats.take(r)}
 	form, g, pt := w.floats.take(r*r), w.floats.take(r), w.floats.take(r)
-	for i, reach := range im.reach {
+	for i, halfWidth := range im.halfWidth {
 		p, t := Row(q.P, i, k), Row(white.t, i, k)[:r]
 		for c := range pt {
 			var s sum
@@ -52,12 +52,12 @@ func principalQuadratic(im *image, q *Quadratic, w *Workspace) (f principal, ok 
 			}
 			pt[c] = s.value()
 		}
-		pull := radius * norm(pt)
+		gradientSize := radius * norm(pt)
 		for j, x := range p {
-			pull += math.Abs(x) * (relative*im.reach[j] + im.blur[j])
+			gradientSize += math.Abs(x) * (relative*im.halfWidth[j] + im.factorError[j])
 		}
-		slope := math.Abs(q.G[i]) + 2*pull
-		f.err += slope*(relative*reach+im.blur[i]) + float64(k*im.cols+2)*crumb*(1+slope+reach)
+		slope := math.Abs(q.G[i]) + 2*gradientSize
+		f.err += slope*(relative*halfWidth+im.factorError[i]) + float64(k*im.cols+2)*underflowError*(1+slope+halfWidth)
 		AddScaled(g, q.G[i]/2, t)
 		for c, x := range t {
 			AddScaled(Row(form, c, r), x, pt)
@@ -90,9 +90,9 @@ const sweeps = 40
 // principal rotates y's rows, and d with them, until they are orthogonal
 // (one-sided Jacobi), and returns the squared norm less d·d. No shape is formed,
 // so a thin axis keeps its digits. The unit and error are the norm's own.
-func (y *offset) principal(w *Workspace) (f principal, ok bool) {
+func (y *normImage) principal(w *Workspace) (f principal, ok bool) {
 	m, negligible := y.rows, sq(eps/4)
-	level := float64(y.cols+2) * eps
+	tolerance := float64(y.cols+2) * eps
 	rounds := 0
 	for turned := true; turned; rounds++ {
 		if turned = false; rounds == sweeps {
@@ -103,7 +103,7 @@ func (y *offset) principal(w *Workspace) (f principal, ok bool) {
 			for j, aa := 0, Dot(a, a); j < i && aa > negligible; j++ {
 				b := y.row(j)
 				bb, ab := Dot(b, b), Dot(a, b)
-				if bb <= negligible || ab*ab <= level*level*aa*bb {
+				if bb <= negligible || ab*ab <= tolerance*tolerance*aa*bb {
 					continue
 				}
 				half := (bb - aa) / 2
@@ -121,7 +121,7 @@ func (y *offset) principal(w *Workspace) (f principal, ok bool) {
 	f = principal{domain: y.domain, cols: y.cols, u: y.a, h: w.floats.take(m), g: w.floats.take(m), unit: y.unit}
 	f.err = y.err + (2*y.backwardError()+float64(4*rounds*m)*eps)*y.unit
 	if y.domain == sphere { // only here must the rows be orthogonal
-		f.err += float64(m) * level * y.unit
+		f.err += float64(m) * tolerance * y.unit
 	}
 	for i := range m {
 		if a, square := y.row(i), Dot(y.row(i), y.row(i)); square > negligible {

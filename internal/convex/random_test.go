@@ -203,9 +203,9 @@ type problem struct {
 func quadraticProblem(s scene, q *Quadratic) problem {
 	p := problem{s, quadraticForm(q), func(g Goal, w *Workspace) Bracket { return s.Quadratic(q, g, w) }, q, 0}
 	for i, v := range q.Vars {
-		p.size += math.Abs(q.G[i]) * s.reach(v)
+		p.size += math.Abs(q.G[i]) * s.halfWidth(v)
 		for j, u := range q.Vars {
-			p.size += math.Abs(q.P[i*len(q.Vars)+j]) * s.reach(v) * s.reach(u)
+			p.size += math.Abs(q.P[i*len(q.Vars)+j]) * s.halfWidth(v) * s.halfWidth(u)
 		}
 	}
 	return p
@@ -214,12 +214,12 @@ func quadraticProblem(s scene, q *Quadratic) problem {
 func normProblem(s scene, n *Norm) problem {
 	p := problem{s, normForm(n), func(g Goal, w *Workspace) Bracket { return s.Norm(n, g, w) }, n, norm(n.D)}
 	for i, x := range n.M {
-		p.size += math.Abs(x) * s.reach(n.Vars[i%len(n.Vars)])
+		p.size += math.Abs(x) * s.halfWidth(n.Vars[i%len(n.Vars)])
 	}
 	return p
 }
 
-func (s scene) reach(v int) float64 { return s.Linear([]int{v}, []float64{1}).Magnitude() }
+func (s scene) halfWidth(v int) float64 { return s.Linear([]int{v}, []float64{1}).Magnitude() }
 
 func (r random) problem(s scene, k int) problem {
 	if r.IntN(2) == 0 {

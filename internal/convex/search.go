@@ -7,11 +7,11 @@ const (
 	// a corner for each subset of them. The others are bounded by their chords.
 	mostBranched = 6
 
-	// A search closes its gap to fine, relative to the function's size, if
-	// patience cells will do. After that it settles for enough.
-	fine     = 1e-12
-	enough   = 1e-8
-	patience = 200
+	// A search closes its gap to fineGap, relative to the function's size, if
+	// fineCells cells will do, and after that to coarseGap.
+	fineGap   = 1e-12
+	coarseGap = 1e-8
+	fineCells = 200
 )
 
 // search minimises a quadratic on a polytope by branch and bound on its concave
@@ -35,8 +35,8 @@ type search struct {
 // bound on ψ at each corner, whose index has bit i set at axis i's upper end.
 type cell []float64
 
-// frontier holds the open cells, as a heap by their bounds. container/heap would allocate for each.
-type frontier struct {
+// cellHeap holds the open cells, as a heap by their bounds. container/heap would allocate for each.
+type cellHeap struct {
 	open  []openCell
 	cells []float64
 }
@@ -47,7 +47,7 @@ type openCell struct {
 }
 
 // raise gives the first cell a bound that is no lower.
-func (f *frontier) raise(bound float64) {
+func (f *cellHeap) raise(bound float64) {
 	h := f.open
 	h[0].bound = bound
 	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
@@ -61,7 +61,7 @@ func (f *frontier) raise(bound float64) {
 	}
 }
 
-func (f *frontier) push(c openCell) {
+func (f *cellHeap) push(c openCell) {
 	f.open = append(f.open, c)
 	h := f.open
 	for i := len(h) - 1; i > 0 && h[i].bound < h[(i-1)/2].bound; i = (i - 1) / 2 {
@@ -73,15 +73,15 @@ func (f *frontier) push(c openCell) {
 func (f *principal) search(side float64, u []float64, w *Workspace) (outer, inner float64, closed bool) {
 	s := search{corral: f.corral(w), f: *f, side: side, best: math.Inf(1), witness: u, scratch: w.floats.take(len(u))}
 	root := s.start(w)
-	p, n, front := len(s.branched), len(root), &w.frontier
+	p, n, front := len(s.branched), len(root), &w.cellHeap
 	for corner := range 1 << p {
 		s.evaluate(root, corner)
 	}
 	front.cells = append(front.cells[:0], root...)
 	front.open = append(front.open[:0], openCell{s.bound(root), 0})
-	for tolerance := fine; ; {
-		if len(front.open) > patience {
-			tolerance = enough
+	for tolerance := fineGap; ; {
+		if len(front.open) > fineCells {
+			tolerance = coarseGap
 		}
 		top := front.open[0]
 		closed = s.best-top.bound <= tolerance*s.size
@@ -100,32 +100,32 @@ func (f *principal) search(side float64, u []float64, w *Workspace) (outer, inne
 // start sets up the convex problem, picks the axes to branch on, and returns the first cell.
 func (s *search) start(w *Workspace) cell {
 	f, k := &s.f, s.dim
-	from, to, sag := w.floats.take(k), w.floats.take(k), w.floats.take(k)
+	from, to, chordGap := w.floats.take(k), w.floats.take(k), w.floats.take(k)
 	for i, h := range f.h {
 		from[i], to[i] = f.domain.extent(Row(f.u, i, f.cols))
-		reach := max(-from[i], to[i])
-		s.size += reach * (math.Abs(h)*reach + 2*math.Abs(f.g[i]))
+		halfWidth := max(-from[i], to[i])
+		s.size += halfWidth * (math.Abs(h)*halfWidth + 2*math.Abs(f.g[i]))
 		s.slope[i] = 2 * s.side * f.g[i]
-		if h *= s.side; h > level {
+		if h *= s.side; h > flatCurvature {
 			s.stretch[i] = math.Sqrt(h)
 		} else if h < 0 {
-			sag[i] = -h * sq(to[i]-from[i]) / 4
+			chordGap[i] = -h * sq(to[i]-from[i]) / 4
 		}
 	}
 	s.branched = w.ints.take(mostBranched)[:0]
 	for len(s.branched) < mostBranched {
 		worst := 0
-		for i, x := range sag {
-			if x > sag[worst] {
+		for i, x := range chordGap {
+			if x > chordGap[worst] {
 				worst = i
 			}
 		}
-		if sag[worst] <= level*s.size {
+		if chordGap[worst] <= flatCurvature*s.size {
 			break
 		}
-		s.branched, sag[worst] = append(s.branched, worst), 0
+		s.branched, chordGap[worst] = append(s.branched, worst), 0
 	}
-	for i, x := range sag {
+	for i, x := range chordGap {
 		if h := s.side * f.h[i]; x > 0 {
 			s.slope[i] += h * (from[i] + to[i])
 			s.chords -= h * from[i] * to[i]
@@ -134,14 +134,14 @@ func (s *search) start(w *Workspace) cell {
 	p := len(s.branched)
 	root := w.floats.take(2*p + 1<<p)
 	for b, i := range s.branched {
-		root[b], root[p+b] = s.steep(i)*from[i], s.steep(i)*to[i]
+		root[b], root[p+b] = s.axisScale(i)*from[i], s.axisScale(i)*to[i]
 	}
 	s.y = w.floats.take(p)
 	return root
 }
 
-// steep returns y over z on axis i.
-func (s *search) steep(i int) float64 { return math.Sqrt(math.Abs(s.f.h[i])) }
+// axisScale returns y over z on axis i.
+func (s *search) axisScale(i int) float64 { return math.Sqrt(math.Abs(s.f.h[i])) }
 
 // corner sets s.y to a corner of c.
 func (s *search) corner(c cell, corner int) {
@@ -154,9 +154,9 @@ func (s *search) corner(c cell, corner int) {
 func (s *search) evaluate(c cell, corner int) {
 	s.corner(c, corner)
 	for b, i := range s.branched {
-		s.slope[i] = 2 * (s.side*s.f.g[i] - s.steep(i)*s.y[b])
+		s.slope[i] = 2 * (s.side*s.f.g[i] - s.axisScale(i)*s.y[b])
 	}
-	c[2*len(s.y)+corner] = s.minimize(fine/8*s.size) + s.chords
+	c[2*len(s.y)+corner] = s.minimize(fineGap/8*s.size) + s.chords
 	value := 0.0
 	for i, z := range s.z {
 		value += z * (s.f.h[i]*z + 2*s.f.g[i])
@@ -186,7 +186,7 @@ func (s *search) split(low, high cell) {
 }
 
 // bound returns a lower bound on ‖y‖² + ψ(y) over c, from the plane with ψ's
-// mean rise along each side, or from the corners less the sag of ‖y‖².
+// mean rise along each side, or from the corners less the gap between ‖y‖² and its chords.
 func (s *search) bound(c cell) float64 {
 	p := len(s.y)
 	psi := c[2*p:]

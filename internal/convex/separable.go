@@ -29,7 +29,7 @@ func separableQuadratic(s Set, q *Quadratic, goal Goal, w *Workspace) Bracket {
 			if !goal.Min {
 				lowAt = highAt
 			}
-			place(s, vars, one, span, lowAt, k == 1, goal.Witness, w)
+			placeWitness(s, vars, one, span, lowAt, k == 1, goal.Witness, w)
 		}
 	}
 	if notFinite(total.Lo) || notFinite(total.Hi) {
@@ -78,7 +78,7 @@ func separableNorm(s Set, n *Norm, goal Goal, w *Workspace) Bracket {
 			if !goal.Min {
 				target = math.Copysign(math.Inf(1), y.Lo+y.Hi)
 			}
-			place(s, n.Vars, a, span, target, len(n.D) == 1, goal.Witness, w)
+			placeWitness(s, n.Vars, a, span, target, len(n.D) == 1, goal.Witness, w)
 		}
 	}
 	total := interval.Interval{Lo: length(near).Lo, Hi: length(far).Hi}
@@ -88,9 +88,9 @@ func separableNorm(s Set, n *Norm, goal Goal, w *Workspace) Bracket {
 	return Bracket{total, total}
 }
 
-// place moves x to a state where a·δ, whose range is span, is nearest to
+// placeWitness moves x to a state where a·δ, whose range is span, is nearest to
 // target. Unless whole is set, it moves only the coordinates that a weighs.
-func place(s Set, vars []int, a []float64, span interval.Interval, target float64, whole bool, x []float64, w *Workspace) {
+func placeWitness(s Set, vars []int, a []float64, span interval.Interval, target float64, whole bool, x []float64, w *Workspace) {
 	mark := w.floats.used
 	low, high, back := w.floats.take(len(x)), w.floats.take(len(x)), w.floats.take(len(a))
 	AddScaled(back, -1, a)

@@ -53,7 +53,7 @@ func TestLinearAndSupportAgainstHighPrecision(t *testing.T) {
 		s.Support(vars, a, x)
 		var grain, attained float64
 		for i, v := range vars {
-			grain += 16 * eps * math.Abs(a[i]) * (s.reach(v) + math.Abs(s.Center()[v]))
+			grain += 16 * eps * math.Abs(a[i]) * (s.halfWidth(v) + math.Abs(s.Center()[v]))
 			attained += a[i] * (x[v] - s.Center()[v])
 		}
 		slack := 1e-12*got.Magnitude() + grain
@@ -194,12 +194,12 @@ func TestScaleAndMapEncloseTheImage(t *testing.T) {
 		for j := range b {
 			b[j] = float(back[0][j])
 			for i, x := range a {
-				size += math.Abs(x*m[i*n+j]) * s.reach(j)
-				grain += 4 * eps * (math.Abs(x*m[i*n+j])*(s.reach(j)+math.Abs(s.Center()[j])) + math.Abs(x*image.Center()[i]))
+				size += math.Abs(x*m[i*n+j]) * s.halfWidth(j)
+				grain += 4 * eps * (math.Abs(x*m[i*n+j])*(s.halfWidth(j)+math.Abs(s.Center()[j])) + math.Abs(x*image.Center()[i]))
 			}
 		}
-		drift := matrixOf(a, len(a)).times(matrixOf(image.Center(), 1).plus(-1, moved))[0][0]
-		growth := float(sub(add(drift, trueSupport(image, vars, a)), trueSupport(s, all, b)))
+		centerError := matrixOf(a, len(a)).times(matrixOf(image.Center(), 1).plus(-1, moved))[0][0]
+		growth := float(sub(add(centerError, trueSupport(image, vars, a)), trueSupport(s, all, b)))
 		if growth < -grain || growth > 3e-7*size+grain {
 			t.Fatalf("seed %d: %v grows by %v to %v", seed, s.Description(), growth, image.Description())
 		}

@@ -27,7 +27,7 @@ func newEllipsoid(d Description) (Set, error) {
 	}
 	if e.exact {
 		for i := range e.axes {
-			e.axes[i].reach = interval.SqrtUp(e.q[i*n+i])
+			e.axes[i].halfWidth = interval.SqrtUp(e.q[i*n+i])
 		}
 	} else {
 		e.shapeFromFactor()
@@ -36,16 +36,16 @@ func newEllipsoid(d Description) (Set, error) {
 	return e, nil
 }
 
-// shapeFromFactor fills in q, its error and the reaches from l.
+// shapeFromFactor fills in q, its error and the half-widths from l.
 func (e *ellipsoid) shapeFromFactor() {
 	n := e.n
 	e.q, e.exact = make([]float64, n*n), true
 	worst := 0.0
 	for i := range n {
 		li, ax := Row(e.l, i, e.rank), &e.axes[i]
-		ax.reach = interval.AddUp(length(li).Hi, interval.AddUp(ax.blur, ax.drift))
-		if ax.blur > 0 {
-			e.exact, worst = false, max(worst, ax.blur/ax.reach)
+		ax.halfWidth = interval.AddUp(length(li).Hi, interval.AddUp(ax.factorError, ax.centerError))
+		if ax.factorError > 0 {
+			e.exact, worst = false, max(worst, ax.factorError/ax.halfWidth)
 		}
 		for j := range i + 1 {
 			s := sumProducts(li, Row(e.l, j, e.rank))
@@ -94,9 +94,9 @@ func (e *ellipsoid) factor(floor float64) error {
 		for j := range rank {
 			l[i*rank+j] = l[i*n+j] * unit[i]
 		}
-		e.axes[i].blur = 0
+		e.axes[i].factorError = 0
 		if slices.ContainsFunc(Row(e.q, i, n), func(x float64) bool { return x != 0 }) {
-			e.axes[i].blur = float64(n+4) * eps * unit[i]
+			e.axes[i].factorError = float64(n+4) * eps * unit[i]
 		}
 	}
 	e.l, e.rank = l[:n*rank], rank
@@ -144,8 +144,8 @@ func newRemainder(q, unit []float64) (s remainder, symmetric bool, err error) {
 
 func (s *remainder) at(i, j int) *sum { return &s.a[max(i, j)*s.n+min(i, j)] }
 
-// dust is the size of the remainder's own rounding errors.
-const dust = eps * eps
+// remainderError is the size of the remainder's own rounding errors.
+const remainderError = eps * eps
 
 // pivot returns the dimension with the greatest diagonal entry, and whether
 // that dominates its row as it does in a semidefinite matrix.
@@ -162,7 +162,7 @@ func (s *remainder) pivot() (p int, ok bool) {
 			return p, false
 		}
 	}
-	return p, top > dust
+	return p, top > remainderError
 }
 
 // eliminate removes dimension p and writes its column of the factor, with stride n.
@@ -192,7 +192,7 @@ func (s *remainder) eliminate(p int, column []float64) {
 func (s *remainder) negligible() bool {
 	for k, i := range s.open {
 		for _, j := range s.open[:k+1] {
-			if math.Abs(s.at(i, j).hi) > 4*dust {
+			if math.Abs(s.at(i, j).hi) > 4*remainderError {
 				return false
 			}
 		}
@@ -221,27 +221,27 @@ func (s *remainder) repair() int {
 	return -1
 }
 
-// enclose returns an ellipsoid that contains the one whose shape has entries
+// enclosingEllipsoid returns an ellipsoid that contains the one whose shape has entries
 // within entry(i, j), for j ≤ i. An error E is outweighed by the diagonal
-// Σⱼ|Eᵢⱼ|·wᵢ/wⱼ for any weights w; the dimensions' reaches make it small.
-func enclose(center, reach []float64, entry func(i, j int) interval.Interval) (Set, error) {
+// Σⱼ|Eᵢⱼ|·wᵢ/wⱼ for any weights w; the dimensions' half-widths make it small.
+func enclosingEllipsoid(center, halfWidth []float64, entry func(i, j int) interval.Interval) (Set, error) {
 	n := len(center)
 	q, extra := make([]float64, n*n), make([]float64, n)
 	for i := range n {
 		for j := range i + 1 {
-			if reach[i] == 0 || reach[j] == 0 {
+			if halfWidth[i] == 0 || halfWidth[j] == 0 {
 				continue
 			}
 			x := entry(i, j)
 			q[i*n+j], q[j*n+i] = x.Hi, x.Hi
 			if width := x.Hi - x.Lo; j < i && width > 0 {
-				extra[i] += width/reach[j]*reach[i] + crumb
-				extra[j] += width/reach[i]*reach[j] + crumb
+				extra[i] += width/halfWidth[j]*halfWidth[i] + underflowError
+				extra[j] += width/halfWidth[i]*halfWidth[j] + underflowError
 			}
 		}
 	}
 	for i := range n {
 		q[i*n+i] = interval.AddUp(q[i*n+i], extra[i]*(1+float64(n+4)*eps))
 	}
-	return derive(Ellipsoid, center, q)
+	return newComputed(Ellipsoid, center, q)
 }

@@ -6,8 +6,8 @@ import (
 	"github.com/pacstl/pacstl/internal/interval"
 )
 
-// body is a set that is the image of a domain, which is all that the general solvers ask.
-type body interface {
+// projector is a set that is the image of a domain, which is all that the general solvers ask.
+type projector interface {
 	Set
 
 	// project returns the set's δ as an image, in w's memory.
@@ -29,7 +29,7 @@ func unknownNorm() Bracket {
 }
 
 // solveQuadratic bounds q in any number of variables.
-func solveQuadratic(s body, q *Quadratic, goal Goal, w *Workspace) Bracket {
+func solveQuadratic(s projector, q *Quadratic, goal Goal, w *Workspace) Bracket {
 	if len(q.Vars) <= 1 {
 		return separableQuadratic(s, q, goal, w)
 	}
@@ -38,7 +38,7 @@ func solveQuadratic(s body, q *Quadratic, goal Goal, w *Workspace) Bracket {
 		s.Support(nil, nil, goal.Witness)
 	}
 	im := s.project(q.Vars, w)
-	b, open := roughQuadratic(&im, q, w)
+	b, open := cheapQuadratic(&im, q, w)
 	if !open || !goal.Min && !goal.Max {
 		return b
 	}
@@ -62,7 +62,7 @@ func solveQuadratic(s body, q *Quadratic, goal Goal, w *Workspace) Bracket {
 }
 
 // solveNorm bounds n with any number of rows, in their space.
-func solveNorm(s body, n *Norm, goal Goal, w *Workspace) Bracket {
+func solveNorm(s projector, n *Norm, goal Goal, w *Workspace) Bracket {
 	if len(n.D) <= 1 {
 		return separableNorm(s, n, goal, w)
 	}
@@ -71,14 +71,14 @@ func solveNorm(s body, n *Norm, goal Goal, w *Workspace) Bracket {
 		s.Support(nil, nil, goal.Witness)
 	}
 	im := s.project(n.Vars, w)
-	y, ok := newOffset(&im, n, w)
+	y, ok := newNormImage(&im, n, w)
 	switch {
 	case !ok:
 		return unknownNorm()
 	case y.err == 0:
 		return constant(length(n.D))
 	}
-	b := y.rough(w)
+	b := y.cheap(w)
 	if !goal.Min && !goal.Max {
 		return b
 	}

@@ -10,9 +10,9 @@ const (
 	// eps is twice the greatest relative error of one operation.
 	eps = 0x1p-52
 
-	// Below underflow, a product's rounding error is not a float64; crumb bounds what is lost.
-	underflow = 0x1p-960
-	crumb     = 0x1p-1073
+	// Below underflow, a product's rounding error is not a float64; underflowError bounds what is lost.
+	underflow      = 0x1p-960
+	underflowError = 0x1p-1073
 )
 
 // sum adds products in twice the working precision. The true total lies within
@@ -39,7 +39,7 @@ func (s *sum) add(a, b float64) {
 	s.hi, s.lo = hi, lo
 	s.err += math.Abs(e1) + math.Abs(e2)
 	if math.Abs(p) < underflow && math.Abs(a) != 1 {
-		s.err += crumb
+		s.err += underflowError
 	}
 }
 
@@ -85,7 +85,7 @@ func sumOver(vars []int, a, x []float64) (s sum) {
 // length encloses the Euclidean norm of v.
 func length(v []float64) interval.Interval {
 	top := largest(v)
-	if r := math.Sqrt(Dot(v, v)); moderate(top) && r > top*(1+2*eps) && !short(r) { // not an exact root
+	if r := math.Sqrt(Dot(v, v)); moderate(top) && r > top*(1+2*eps) && !hasFewDigits(r) { // not an exact root
 		err := float64(len(v)+2) * eps * r
 		return interval.Interval{Lo: r - err, Hi: r + err}
 	}

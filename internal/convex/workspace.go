@@ -6,7 +6,7 @@ type Workspace struct {
 	floats   arena[float64]
 	ints     arena[int]
 	counted  []int // 0, 1, 2, …
-	frontier frontier
+	cellHeap cellHeap
 }
 
 // reset frees everything that was taken from w.

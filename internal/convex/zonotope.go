@@ -113,7 +113,7 @@ func (z *zonotope) Scale(s float64) (Set, error) {
 	}
 	generators := slices.Clone(z.d.Matrix)
 	scale(generators, s)
-	return derive(Zonotope, z.d.Vector, generators)
+	return newComputed(Zonotope, z.d.Vector, generators)
 }
 
 func (z *zonotope) Map(m, shift []float64) (Set, error) {
@@ -121,5 +121,5 @@ func (z *zonotope) Map(m, shift []float64) (Set, error) {
 	if err := checkMap(m, shift, n); err != nil {
 		return nil, err
 	}
-	return derive(Zonotope, mapRows(nil, m, shift, z.d.Vector, n), mapRows(nil, m, nil, z.d.Matrix, n))
+	return newComputed(Zonotope, mapRows(nil, m, shift, z.d.Vector, n), mapRows(nil, m, nil, z.d.Matrix, n))
 }

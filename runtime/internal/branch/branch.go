@@ -3,7 +3,15 @@
 // the inner ones are values that the function takes. Results depend on the
 // arguments alone, and a warm Solver does not allocate.
 //
-// docs/design/general-atoms.md describes the method.
+// The function is lowered to nodes, the nonlinear operations, over leaves, its
+// largest affine parts (lower.go). A few leaves are the coordinates of the search
+// (coordinates.go). The box of them with the lowest bound is examined, and then
+// split (search.go). To examine it, each node is replaced by a line below it
+// (relax.go), which gives a floor: a plane below the function that is highest near
+// a point, the anchor (model.go). A cut is a plane with the set on one side. A
+// linear program combines floors and cuts into a bound (examine.go, simplex.go).
+// Throughout, every state that beats the best value found is in some box of the
+// queue, or in one that was dropped with a bound that the result keeps.
 package branch
 
 import (
@@ -49,7 +57,7 @@ type Options struct {
 
 // Limits says when a search stops. A zero field stands for its default.
 type Limits struct {
-	Tolerance float64 // the gap to reach, as Met measures it
+	Tolerance float64 // the gap to extent, as Met measures it
 	Budget    int     // the boxes to examine for each extreme
 }
 
@@ -68,16 +76,16 @@ const (
 // for a function that varies by less than 1 it is relative to that variation,
 // so that small units are resolved as finely as large ones.
 func (l Limits) Met(b convex.Bracket) (minimum, maximum bool) {
-	return b.Outer.Lo == b.Inner.Lo || b.Outer.Lo >= l.goodEnough(b.Inner.Lo, b.Inner.Hi),
-		b.Outer.Hi == b.Inner.Hi || -b.Outer.Hi >= l.goodEnough(-b.Inner.Hi, -b.Inner.Lo)
+	return b.Outer.Lo == b.Inner.Lo || b.Outer.Lo >= l.lowestAcceptable(b.Inner.Lo, b.Inner.Hi),
+		b.Outer.Hi == b.Inner.Hi || -b.Outer.Hi >= l.lowestAcceptable(-b.Inner.Hi, -b.Inner.Lo)
 }
 
 // constantScale keeps the default tolerance above rounding for a constant function.
 const constantScale = 1e-7
 
-// goodEnough returns the lowest bound that meets the tolerance, for the minimum
+// lowestAcceptable returns the lowest bound that meets the tolerance, for the minimum
 // of a function which takes the values least and greatest.
-func (l Limits) goodEnough(least, greatest float64) float64 {
+func (l Limits) lowestAcceptable(least, greatest float64) float64 {
 	if !finite(least) {
 		return least
 	}
@@ -97,14 +105,14 @@ func (l Limits) goodEnough(least, greatest float64) float64 {
 type Solver struct {
 	fixed, timed *program // with t known, and with t unknown
 	function
-	whole     []span // each node's range over the whole problem
-	undefined []bool // by node: it may be undefined somewhere
-	errors    roundingErrors
+	rootRanges []span // each node's range over the whole problem
+	undefined  []bool // by node: it may be undefined somewhere
+	errors     roundingErrors
 
-	frame  frame
-	framed bool // whether frame is this problem's
-	search search
-	check  formCheck
+	coordinates    coordinates
+	hasCoordinates bool // whether they are this problem's
+	search         search
+	check          formCheck
 }
 
 // New returns a Solver for instruction root of tape.
@@ -141,7 +149,7 @@ func (s *Solver) Bound(ctx context.Context, p *Problem, goal convex.Goal, limits
 		return b, true
 	}
 	s.findLeaves()
-	s.framed = false
+	s.hasCoordinates = false
 	if !s.encloseAll(ctx, limits) || b.Inner.Empty() && !s.partial {
 		return convex.Bracket{Outer: interval.Entire()}, false
 	}
@@ -152,11 +160,11 @@ func (s *Solver) Bound(ctx context.Context, p *Problem, goal convex.Goal, limits
 		b.Inner.Hi = s.at(s.center, t.plain)
 	}
 	if s.given.Kind == convex.Box {
-		s.whole[t.node] = interval.Intersect(s.whole[t.node], s.cornerRange(t.plain, false))
+		s.rootRanges[t.node] = interval.Intersect(s.rootRanges[t.node], s.cornerRange(t.plain, false))
 	} else if s.errors.done > 0 { // a leaf was widened, which the order as written does not need
-		s.whole[t.node] = interval.Intersect(s.whole[t.node], s.measure(t.plain)[t.plain])
+		s.rootRanges[t.node] = interval.Intersect(s.rootRanges[t.node], s.measure(t.plain)[t.plain])
 	}
-	b.Outer = s.whole[t.node]
+	b.Outer = s.rootRanges[t.node]
 	if t.sign = 1; goal.Min {
 		b.Outer.Lo = max(b.Outer.Lo, s.solve(ctx, t, goal.Witness))
 		b.Inner = span{Lo: s.search.best.value, Hi: s.search.greatest}
@@ -169,15 +177,15 @@ func (s *Solver) Bound(ctx context.Context, p *Problem, goal convex.Goal, limits
 		}
 	}
 	// A point that was found may lie a rounding error outside the set.
-	r := s.whole[t.node]
+	r := s.rootRanges[t.node]
 	b.Inner = span{Lo: max(r.Clamp(b.Inner.Lo), b.Outer.Lo), Hi: min(r.Clamp(b.Inner.Hi), b.Outer.Hi)}
 	return b, true
 }
 
 // solve runs t, and fills in witness with the best point.
 func (s *Solver) solve(ctx context.Context, t task, witness []float64) float64 {
-	s.findFrame()
-	bound := s.search.run(ctx, t, s.whole)
+	s.findCoordinates()
+	bound := s.search.run(ctx, t, s.rootRanges)
 	if witness != nil {
 		for dim, delta := range s.search.best.delta {
 			witness[dim] = s.coordinate(dim, delta)
@@ -186,11 +194,11 @@ func (s *Solver) solve(ctx context.Context, t task, witness []float64) float64 {
 	return bound
 }
 
-// findFrame prepares for searches, which a cheap bracket seldom needs.
-func (s *Solver) findFrame() {
-	if !s.framed {
-		s.frame.find(&s.function)
-		s.search.shadow.init(&s.frame)
-		s.framed = true
+// findCoordinates prepares for searches, which a cheap bracket seldom needs.
+func (s *Solver) findCoordinates() {
+	if !s.hasCoordinates {
+		s.coordinates.find(&s.function)
+		s.search.projection.init(&s.coordinates)
+		s.hasCoordinates = true
 	}
 }

@@ -15,18 +15,18 @@ const minProofBudget = 1000
 // encloseAll finds every node's range over the whole problem, and reports
 // whether the last is defined throughout.
 func (s *Solver) encloseAll(ctx context.Context, limits Limits) bool {
-	s.whole, s.unproved, s.undefined = resize(s.whole, len(s.nodes)), resize(s.unproved, len(s.nodes)), resize(s.undefined, len(s.nodes))
+	s.rootRanges, s.unproved, s.undefined = resize(s.rootRanges, len(s.nodes)), resize(s.unproved, len(s.nodes)), resize(s.undefined, len(s.nodes))
 	s.errors.done = 0
 	for i, in := range s.nodes {
 		switch in.op {
 		case opKnown:
-			s.whole[i] = interval.Point(s.knownValue(in.arg))
+			s.rootRanges[i] = interval.Point(s.knownValue(in.arg))
 		case opLeaf:
 			s.widenLeaf(int(in.arg))
-			s.whole[i] = s.leafRange(int(in.arg))
+			s.rootRanges[i] = s.leafRange(int(in.arg))
 		case opAtom:
-			if s.whole[i] = s.whole[in.a]; s.undefined[in.a] {
-				s.whole[i] = interval.Hull(s.whole[i], s.fallbacks[in.arg])
+			if s.rootRanges[i] = s.rootRanges[in.a]; s.undefined[in.a] {
+				s.rootRanges[i] = interval.Hull(s.rootRanges[i], s.fallbacks[in.arg])
 			}
 		default:
 			first, second := operands(in, s.undefined)
@@ -36,15 +36,15 @@ func (s *Solver) encloseAll(ctx context.Context, limits Limits) bool {
 				}
 				s.partial, s.unproved[i] = true, true
 			}
-			a, b := operands(in, s.whole)
-			s.whole[i], s.undefined[i] = enclose(in.op, a, b), s.unproved[i] || first || second
+			a, b := operands(in, s.rootRanges)
+			s.rootRanges[i], s.undefined[i] = enclose(in.op, a, b), s.unproved[i] || first || second
 		}
 	}
 	return !s.undefined[len(s.nodes)-1]
 }
 
 func (s *Solver) inDomain(in instr) bool {
-	a, b := operands(in, s.whole)
+	a, b := operands(in, s.rootRanges)
 	return interval.Defined(in.op, a, b)
 }
 
@@ -59,7 +59,7 @@ func (s *Solver) proveDomain(ctx context.Context, in instr, limits Limits) bool 
 	if limits.Budget > 0 {
 		t.limits.Budget = max(limits.Budget, minProofBudget)
 	}
-	r := &s.whole[t.node]
+	r := &s.rootRanges[t.node]
 	*r = interval.Intersect(*r, s.cornerRange(t.plain, false))
 	if s.inDomain(in) || s.provedExactly(in, t) {
 		return true
@@ -74,13 +74,13 @@ func (s *Solver) proveDomain(ctx context.Context, in instr, limits Limits) bool 
 	case value < 0:
 		part = interval.Neg(part)
 	}
-	t.touch = in.op == expr.Sqrt || in.op == expr.Asin || in.op == expr.Acos || in.op == expr.Pow && s.whole[in.b].Lo >= 0
-	s.findFrame()
+	t.touch = in.op == expr.Sqrt || in.op == expr.Asin || in.op == expr.Acos || in.op == expr.Pow && s.rootRanges[in.b].Lo >= 0
+	s.findCoordinates()
 	if t.sign, t.threshold = 1, part.Lo; finite(part.Lo) {
-		r.Lo = max(r.Lo, s.search.run(ctx, t, s.whole))
+		r.Lo = max(r.Lo, s.search.run(ctx, t, s.rootRanges))
 	}
 	if t.sign, t.threshold = -1, -part.Hi; finite(part.Hi) {
-		r.Hi = min(r.Hi, -s.search.run(ctx, t, s.whole))
+		r.Hi = min(r.Hi, -s.search.run(ctx, t, s.rootRanges))
 	}
 	return s.inDomain(in)
 }
@@ -89,7 +89,7 @@ func (s *Solver) proveDomain(ctx context.Context, in instr, limits Limits) bool 
 // its rounded ones: a form's floor, and the values at a polytope's vertices. It
 // allows for the rounding at each end where the domain has room for that.
 func (s *Solver) provedExactly(in instr, t task) bool {
-	r := &s.whole[t.node]
+	r := &s.rootRanges[t.node]
 	before := *r
 	if s.nodes[t.node].op == opLeaf {
 		*r = interval.Intersect(*r, s.cornerRange(t.plain, true))

@@ -15,8 +15,8 @@ const roundsPerAxis = 8
 // limits the time in many dimensions too. A box in three takes a few hundred.
 const workPerBox = 1 << 16
 
-// stray is a node whose operands, at the anchor, are outside its chosen piece.
-type stray struct {
+// violation is a node whose operands, at the anchor, are outside its chosen piece.
+type violation struct {
 	node   int
 	border line
 }
@@ -24,9 +24,9 @@ type stray struct {
 // examine raises a lower bound over the model's box, by Kelley's cutting
 // planes. Each round takes the lowest point under the planes so far, and adds a
 // floor under the function there and a cut between it and the set. The linear
-// program's multipliers blend the pieces at a kink and price the set's boundary.
+// program's multipliers weigh the pieces at a kink and the set's boundary.
 //
-// If the box is still open, it may have been narrowed, and s.blame says how to split it.
+// If the box is still open, it may have been narrowed, and s.gapSources says how to split it.
 func (s *search) examine(bound float64) (_ float64, open bool) {
 	m, lp := &s.model, &s.simplex
 	s.boxes++
@@ -41,16 +41,16 @@ func (s *search) examine(bound float64) (_ float64, open bool) {
 	if bound >= s.cutoff {
 		return bound, false
 	}
-	s.blame.reset(m)
+	s.gapSources.reset(m)
 	for round := 0; ; round++ {
 		moved := s.clampToBox()
 		value := s.sign * m.anchor(s.y)
 		if value < s.best.value {
-			s.offer(s.shadow.delta, s.y)
+			s.offer(s.projection.delta, s.y)
 		}
 		if !m.floor(s.sign) {
-			m.blameUndefined(m.gaps, 1)
-			s.blame.add(m, m.gaps, 1)
+			m.chargeUndefined(m.gaps, 1)
+			s.gapSources.add(m, m.gaps, 1)
 			return bound, true
 		}
 		height, slack, noise := m.plane.at(s.y), m.size*rounding, m.noise+math.Abs(value)*rounding
@@ -60,12 +60,12 @@ func (s *search) examine(bound float64) (_ float64, open bool) {
 		} else {
 			lp.add(&m.plane)
 		}
-		s.shadow.include(m.plane.slopes, round == 0)
+		s.projection.include(m.plane.slopes, round == 0)
 		if outside {
 			lp.add(&s.cut)
 			s.addNormalCut(round)
 		}
-		fenced := s.addFences(value)
+		cutOff := s.addBorderCuts(value)
 		pivoted := lp.solve()
 		s.boxes, lp.work = s.boxes+lp.work/workPerBox, lp.work%workPerBox
 		proven := lp.bound()
@@ -80,14 +80,14 @@ func (s *search) examine(bound float64) (_ float64, open bool) {
 		// An anchor that beats the best value is not quite such a point.
 		unresolved := height - bound
 		ceiling := height + 2*max(0, s.best.value-value)
-		hopeless := moved <= 1.0/16 && !fenced && unresolved <= 4*(s.cutoff-ceiling)
-		if round > 0 && (hopeless || !pivoted) || lp.broken >= 0 || round >= roundsPerAxis*len(m.box)+4 {
-			m.blameUndefined(s.floorGaps, s.best.value-bound)
-			s.blame.add(m, s.floorGaps, unresolved/4)
+		stalled := moved <= 1.0/16 && !cutOff && unresolved <= 4*(s.cutoff-ceiling)
+		if round > 0 && (stalled || !pivoted) || lp.broken >= 0 || round >= roundsPerAxis*len(m.box)+4 {
+			m.chargeUndefined(s.floorGaps, s.best.value-bound)
+			s.gapSources.add(m, s.floorGaps, unresolved/4)
 			return bound, s.narrow(proven)
 		}
 		lp.point(s.y)
-		s.shadow.shorten(s.y, m.box)
+		s.projection.moveInward(s.y, m.box)
 		outside = s.project()
 	}
 }
@@ -95,17 +95,17 @@ func (s *search) examine(bound float64) (_ float64, open bool) {
 // project moves s.y into the set. If it was outside, it sets s.cut to a plane
 // between the two and returns true.
 func (s *search) project() bool {
-	if !s.shadow.project(s.y) {
+	if !s.projection.project(s.y) {
 		return false
 	}
-	copy(s.cut.slopes, s.shadow.normal)
+	copy(s.cut.slopes, s.projection.normal)
 	return s.placeCut()
 }
 
 // placeCut moves s.cut until it touches the set.
 func (s *search) placeCut() bool {
 	clear(s.cut.slopes[len(s.model.axes):])
-	s.cut.constant = -s.model.ceiling(s.cut.slopes)
+	s.cut.constant = -s.model.supportBound(s.cut.slopes)
 	return finite(s.cut.constant)
 }
 
@@ -137,11 +137,11 @@ func (s *search) clampToBox() (moved float64) {
 	return moved
 }
 
-// addFences adds planes that keep the solution to the chosen pieces. It reports
+// addBorderCuts adds planes that keep the solution to the chosen pieces. It reports
 // whether one of them cuts the anchor off.
-func (s *search) addFences(value float64) (fenced bool) {
+func (s *search) addBorderCuts(value float64) (cutOff bool) {
 	m := &s.model
-	s.strays = s.strays[:0]
+	s.violations = s.violations[:0]
 	for i, piece := range m.chosen {
 		if math.IsNaN(piece) {
 			continue
@@ -154,32 +154,32 @@ func (s *search) addFences(value float64) (fenced bool) {
 		a, b := operands(in, m.values)
 		l := border(in.op, a, piece)
 		if excess, size := l.at(a, b); excess > -size*rounding {
-			s.strays = append(s.strays, stray{i, l})
+			s.violations = append(s.violations, violation{i, l})
 		}
 	}
-	for _, stray := range s.strays {
-		if !m.fence(stray.node, stray.border) {
+	for _, violation := range s.violations {
+		if !m.borderCut(violation.node, violation.border) {
 			continue
 		}
 		s.simplex.add(&m.plane)
-		s.shadow.include(m.plane.slopes, false)
-		excess, _ := stray.border.at(operands(m.nodes[stray.node], m.values))
+		s.projection.include(m.plane.slopes, false)
+		excess, _ := violation.border.at(operands(m.nodes[violation.node], m.values))
 		if cut := m.plane.at(s.y); cut > excess/2 && cut > m.size*rounding {
-			fenced = true
+			cutOff = true
 			continue
 		}
 		if value < s.cutoff {
-			s.crossBack(excess)
+			s.tryInsideBorder(excess)
 		}
 		if excess > 0 {
-			// The fence is too loose, and so the whole shortfall may be its fault.
+			// The cut misses the anchor, so its own gaps may cause the whole shortfall.
 			for i := range m.gaps {
 				m.gaps[i] *= (s.best.value - value) / excess
 			}
-			s.blame.add(m, m.gaps, 0)
+			s.gapSources.add(m, m.gaps, 0)
 		}
 	}
-	return fenced
+	return cutOff
 }
 
 // narrow drops the sides of the box where the floor that proved a bound is
@@ -189,18 +189,18 @@ func (s *search) narrow(proven float64) bool {
 	if !finite(room) {
 		return true
 	}
-	for j, slope := range s.simplex.blend.slopes {
+	for j, slope := range s.simplex.combined.slopes {
 		r := &s.model.box[j]
-		width, reach := r.Width(), interval.Up(room/math.Abs(slope))
+		width, extent := r.Width(), interval.Up(room/math.Abs(slope))
 		switch {
-		case !(reach < width):
+		case !(extent < width):
 			continue
 		case slope > 0:
-			r.Hi = min(r.Hi, interval.AddUp(r.Lo, reach))
+			r.Hi = min(r.Hi, interval.AddUp(r.Lo, extent))
 		default:
-			r.Lo = max(r.Lo, interval.AddDown(r.Hi, -reach))
+			r.Lo = max(r.Lo, interval.AddDown(r.Hi, -extent))
 		}
-		s.blame.axes[j] *= reach / width
+		s.gapSources.axes[j] *= extent / width
 	}
 	return room > 0
 }

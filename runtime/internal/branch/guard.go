@@ -183,8 +183,8 @@ func (m *model) markUndefined(i int, r span) span {
 	return r
 }
 
-// blameUndefined gives a gap to each node whose operands may leave its domain.
-func (m *model) blameUndefined(gaps []float64, gap float64) {
+// chargeUndefined gives a gap to each node whose operands may leave its domain.
+func (m *model) chargeUndefined(gaps []float64, gap float64) {
 	for i := 0; m.partial && i < len(m.nodes); i++ {
 		if m.undefined[i] && m.unproved[i] {
 			gaps[i] = gap

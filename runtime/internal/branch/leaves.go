@@ -36,10 +36,10 @@ type function struct {
 	extent []span    // the ranges about the origin
 	sides  []span    // the ranges themselves
 
-	forms   []span    // for each affine instruction, its slopes and then its value at the origin
-	slopes  []float64 // a row for each leaf, as long as center
-	offsets []span    // what each leaf adds to slopes·(δ, τ)
-	reaches []span    // the range of each leaf's slopes·δ over the set
+	forms       []span    // for each affine instruction, its slopes and then its value at the origin
+	slopes      []float64 // a row for each leaf, as long as center
+	offsets     []span    // what each leaf adds to slopes·(δ, τ)
+	leafExtents []span    // the range of each leaf's slopes·δ over the set
 
 	partial  bool    // some node could not be shown to keep to its domain
 	unproved []bool  // by node: it is one of those
@@ -121,7 +121,7 @@ func (f *function) at(x []float64, last expr.Ref) float64 {
 	return v[last]
 }
 
-// findLeaves computes the leaves' slopes, offsets and reaches.
+// findLeaves computes the leaves' slopes, offsets and extents.
 func (f *function) findLeaves() {
 	n := len(f.center)
 	f.forms = resize(f.forms, len(f.affine)*(n+1))
@@ -129,7 +129,7 @@ func (f *function) findLeaves() {
 		f.findForm(in, f.form(expr.Ref(i)))
 	}
 	f.slopes = resize(f.slopes, len(f.leaves)*n)
-	f.offsets, f.reaches = f.offsets[:0], f.reaches[:0]
+	f.offsets, f.leafExtents = f.offsets[:0], f.leafExtents[:0]
 	for i, leaf := range f.leaves {
 		form, slopes := f.form(leaf.affine), f.leafSlopes(i)
 		offset, count, only := form[n], 0, 0
@@ -147,14 +147,14 @@ func (f *function) findLeaves() {
 				count, only = count+1, j
 			}
 		}
-		reach := interval.Scale(slopes[only], f.extent[only])
+		extent := interval.Scale(slopes[only], f.extent[only])
 		switch {
 		case count == 0:
-			reach = span{}
+			extent = span{}
 		case count > 1:
-			reach = f.set.Linear(f.dims, slopes[:len(f.dims)])
+			extent = f.set.Linear(f.dims, slopes[:len(f.dims)])
 		}
-		f.offsets, f.reaches = append(f.offsets, offset), append(f.reaches, reach)
+		f.offsets, f.leafExtents = append(f.offsets, offset), append(f.leafExtents, extent)
 	}
 }
 
@@ -170,7 +170,7 @@ func (f *function) leafSlopes(leaf int) []float64 {
 
 // leafRange returns the range of a leaf over the whole problem.
 func (f *function) leafRange(leaf int) span {
-	r := interval.Add(f.offsets[leaf], f.reaches[leaf])
+	r := interval.Add(f.offsets[leaf], f.leafExtents[leaf])
 	for j := len(f.dims); j < len(f.extent); j++ {
 		r = interval.Add(r, interval.Scale(f.leafSlopes(leaf)[j], f.extent[j]))
 	}

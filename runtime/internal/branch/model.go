@@ -12,9 +12,9 @@ import (
 // their values at an anchor point, and a pass backward a plane below them that
 // is highest near the anchor.
 type model struct {
-	*frame
-	nodes []instr // up to the one being bounded
-	whole []span  // each node's range over the whole problem
+	*coordinates
+	nodes      []instr // up to the one being bounded
+	rootRanges []span  // each node's range over the whole problem
 
 	box    []span
 	chosen []float64 // the piece that each node is confined to, or NaN
@@ -31,9 +31,9 @@ type model struct {
 	noise   float64 // the error of rounding that would remain in a box of no width
 }
 
-func (m *model) init(f *frame, whole []span, target expr.Ref) {
+func (m *model) init(f *coordinates, rootRanges []span, target expr.Ref) {
 	n := int(target) + 1
-	m.frame, m.nodes, m.whole = f, f.program.nodes[:n], whole
+	m.coordinates, m.nodes, m.rootRanges = f, f.program.nodes[:n], rootRanges
 	m.box, m.plane.slopes = resize(m.box, len(f.root)), resize(m.plane.slopes, len(f.root))
 	m.chosen, m.pieces, m.ranges = resize(m.chosen, n), resize(m.pieces, n), resize(m.ranges, n)
 	m.undefined = resize(m.undefined, n)
@@ -61,7 +61,7 @@ func (m *model) jumps(i int) bool {
 // findRanges returns false if the box is seen to hold no point of the set.
 func (m *model) findRanges() bool {
 	for i, in := range m.nodes {
-		r := m.whole[i]
+		r := m.rootRanges[i]
 		switch {
 		case in.op == opKnown:
 		case in.op == opLeaf:
@@ -84,11 +84,11 @@ func (m *model) findRanges() bool {
 		if m.partial && in.a != none {
 			r = m.markUndefined(i, r)
 		}
-		if m.ranges[i] = interval.Intersect(r, m.whole[i]); m.ranges[i].Empty() {
+		if m.ranges[i] = interval.Intersect(r, m.rootRanges[i]); m.ranges[i].Empty() {
 			if !m.undefined[i] {
 				return false
 			}
-			m.ranges[i] = m.whole[i]
+			m.ranges[i] = m.rootRanges[i]
 		}
 	}
 	return true
@@ -125,8 +125,8 @@ func (m *model) floor(sign float64) (ok bool) {
 	return m.substitute()
 }
 
-// fence makes the plane one that keeps node i's operands to a side of l.
-func (m *model) fence(i int, l line) (ok bool) {
+// borderCut makes the plane one that keeps node i's operands to a side of l.
+func (m *model) borderCut(i int, l line) (ok bool) {
 	m.begin(false)
 	m.use(m.nodes[i], l)
 	return m.substitute()
@@ -171,7 +171,7 @@ func (m *model) substitute() (ok bool) {
 // useBest replaces node i by its line, or by the end of its range if that is higher.
 func (m *model) useBest(i int, w float64) {
 	in := m.nodes[i]
-	s := site{op: in.op, w: w, v: m.ranges[i]}
+	s := operation{op: in.op, w: w, v: m.ranges[i]}
 	s.a, s.b = operands(in, m.ranges)
 	s.a0, s.b0 = operands(in, m.values)
 	l := noLine
@@ -226,7 +226,7 @@ func (m *model) use(in instr, l line) {
 func (m *model) useLeaf(leaf int, w float64) {
 	rest := m.rest[leaf]
 	m.addConstant(min(w*rest.Lo, w*rest.Hi))
-	m.noise += math.Abs(w) * (rest.Width() + m.grains[leaf])
+	m.noise += math.Abs(w) * (rest.Width() + m.resolutions[leaf])
 	for j, k := range m.leafMix(leaf) {
 		if k != 0 {
 			m.plane.slopes[j] += w * k

@@ -18,7 +18,7 @@ type incumbent struct {
 // offer evaluates the function as it was written at a point of the set, and
 // keeps the point if it is the best. Of y it reads only τ.
 func (s *search) offer(delta, y []float64) (value float64) {
-	f, b := s.model.frame, &s.best
+	f, b := s.model.coordinates, &s.best
 	for j, dim := range f.dims {
 		b.x[j] = f.coordinate(dim, delta[dim])
 	}
@@ -40,7 +40,7 @@ func (s *search) offer(delta, y []float64) (value float64) {
 // probe starts the incumbent off with the centre and the ends of each axis.
 // Both extremes see the same points, and so agree on how much the function varies.
 func (s *search) probe() {
-	f, b, delta := s.model.frame, &s.best, s.shadow.delta
+	f, b, delta := s.model.coordinates, &s.best, s.projection.delta
 	b.delta, b.trial = resize(b.delta, len(delta)), resize(b.trial, len(f.root))
 	b.x, b.y = resize(b.x, len(f.center)), resize(b.y, len(f.root))
 	b.value, s.greatest = math.Inf(1), math.Inf(-1)
@@ -68,17 +68,17 @@ func (s *search) probe() {
 	s.findCutoff()
 }
 
-// polish is a local search. It examines boxes about the best point, as trust
+// searchLocally is a local search. It examines boxes about the best point, as trust
 // regions, only for the points that this turns up.
-func (s *search) polish(budget int) {
+func (s *search) searchLocally(budget int) {
 	m := &s.model
 	m.release()
 	stop := min(budget, s.boxes+s.boxes/2)
 	// Within 2^-14 of a smooth minimum the value is off by a few billionths.
 	for radius := 0.125; radius > 0x1p-14 && s.boxes < stop; {
 		for j, r := range m.root {
-			y, reach := r.Clamp(s.best.y[j]), radius*r.Width()
-			m.box[j] = interval.Intersect(r, span{Lo: y - reach, Hi: y + reach})
+			y, extent := r.Clamp(s.best.y[j]), radius*r.Width()
+			m.box[j] = interval.Intersect(r, span{Lo: y - extent, Hi: y + extent})
 		}
 		cutoff := s.cutoff
 		if _, open := s.examine(math.Inf(-1)); s.best.value < cutoff {
@@ -90,10 +90,10 @@ func (s *search) polish(budget int) {
 	}
 }
 
-// crossBack tries points just inside the fence that the model holds, starting
+// tryInsideBorder tries points just inside the border cut that the model holds, starting
 // from an anchor that is excess outside it. Beside a jump the least value is a
 // limit, which the anchors, on the border or beyond it, never come near.
-func (s *search) crossBack(excess float64) {
+func (s *search) tryInsideBorder(excess float64) {
 	m, y := &s.model, s.best.trial
 	steepness := 0.0
 	for j, slope := range m.plane.slopes {
@@ -106,8 +106,8 @@ func (s *search) crossBack(excess float64) {
 		for j, r := range m.root {
 			y[j] = r.Clamp(s.y[j] - step*m.plane.slopes[j]*r.Width()*r.Width())
 		}
-		s.shadow.project(y)
-		if before := s.best.value; s.offer(s.shadow.delta, y) < before {
+		s.projection.project(y)
+		if before := s.best.value; s.offer(s.projection.delta, y) < before {
 			return
 		}
 		step *= 4

@@ -117,7 +117,7 @@ func TestRandomFunctions(t *testing.T) {
 
 		// A search that is cut short, or starts from a poor point, has the most
 		// to lose by a wrong plane; points near the witnesses test the finished one.
-		short, _ := f.bound(both, Limits{Budget: 1 + r.IntN(12)})
+		inward, _ := f.bound(both, Limits{Budget: 1 + r.IntN(12)})
 		for i := range 150 {
 			x := sample(r, &f.problem)
 			if i%3 > 0 {
@@ -127,8 +127,8 @@ func TestRandomFunctions(t *testing.T) {
 				}
 			}
 			v := f.at(x, f.problem.Time.Lo+f.problem.Time.Width()*span{Hi: 1}.Clamp(2*r.Float64()-0.5))
-			if math.IsNaN(v) && finite(cheap.Outer.Width()) || !holds(b.Outer, v) || !holds(short.Outer, v) {
-				fail("%v at %v is outside %v or %v", v, x, b.Outer, short.Outer)
+			if math.IsNaN(v) && finite(cheap.Outer.Width()) || !holds(b.Outer, v) || !holds(inward.Outer, v) {
+				fail("%v at %v is outside %v or %v", v, x, b.Outer, inward.Outer)
 				break
 			}
 		}

@@ -15,10 +15,10 @@ func (c cell) before(d cell) bool {
 	return c.bound < d.bound || c.bound == d.bound && c.turn < d.turn
 }
 
-// dive is how many cells go newest first among equals. On a plateau that leads
+// depthFirstCells is how many cells go newest first among equals. On a plateau that leads
 // quickly to a point that attains the bound, unless it leads into a singularity;
 // so later cells go oldest first.
-const dive = 128
+const depthFirstCells = 128
 
 // choice confines a node to a piece, as well as the choices before it do.
 type choice struct {
@@ -50,7 +50,7 @@ func (q *queue) choose(c choice) int {
 func (q *queue) push(box []span, bound float64, choice int) {
 	q.serial++
 	c := cell{bound, q.serial, len(q.boxes), choice}
-	if q.serial <= dive {
+	if q.serial <= depthFirstCells {
 		c.turn = -q.serial
 	}
 	if last := len(q.free) - 1; last >= 0 {

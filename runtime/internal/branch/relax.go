@@ -18,8 +18,8 @@ type line struct{ p, q, c float64 }
 
 var noLine = line{c: math.Inf(-1)}
 
-// site is one weighted operation in a box.
-type site struct {
+// operation is one weighted operation in a box.
+type operation struct {
 	op     expr.Op
 	w      float64
 	a, b   span    // the operands' ranges
@@ -27,7 +27,7 @@ type site struct {
 	a0, b0 float64 // the anchor
 }
 
-func (s *site) below() line {
+func (s *operation) below() line {
 	switch s.op {
 	case expr.Mul:
 		return s.product()
@@ -50,7 +50,7 @@ func (s *site) below() line {
 }
 
 // product is McCormick's bound: w(a − a₁)(b − b₁) ≥ 0 at two corners (a₁, b₁).
-func (s *site) product() line {
+func (s *operation) product() line {
 	if s.b.Lo == s.b.Hi {
 		return line{p: s.w * s.b.Lo}
 	}
@@ -72,7 +72,7 @@ func corner(sign float64, x, y span, x0, y0 float64) (x1, y1 float64) {
 }
 
 // quotient is the same bound for a = v·b.
-func (s *site) quotient() line {
+func (s *operation) quotient() line {
 	if s.b.Lo == s.b.Hi {
 		return line{p: s.w / s.b.Lo}
 	}
@@ -81,7 +81,7 @@ func (s *site) quotient() line {
 }
 
 // kink bounds the operations that are convex or concave but not smooth.
-func (s *site) kink() line {
+func (s *operation) kink() line {
 	if (s.w > 0) == (s.op == expr.Min) {
 		return s.chord()
 	}
@@ -105,7 +105,7 @@ func (s *site) kink() line {
 
 // chord bounds a concave function by a plane through three corners. Any plane
 // that is below it at all four is below it throughout.
-func (s *site) chord() line {
+func (s *operation) chord() line {
 	a, b := s.a, s.b
 	f00, f01 := s.w*apply(s.op, a.Lo, b.Lo), s.w*apply(s.op, a.Lo, b.Hi)
 	f10, f11 := s.w*apply(s.op, a.Hi, b.Lo), s.w*apply(s.op, a.Hi, b.Hi)
@@ -135,7 +135,7 @@ func ratio(x, width float64) float64 {
 
 // angle is Taylor's bound for atan2 where it has no jump. The Hessian's
 // eigenvalues are ±1/r² at a distance r from the origin.
-func (s *site) angle() line {
+func (s *operation) angle() line {
 	y, x := s.a.Mid(), s.b.Mid()
 	near := interval.Hypot(s.a, s.b).Lo
 	if y == 0 && x < 0 || near < 0x1p-400 || max(s.a.Magnitude(), s.b.Magnitude()) > 0x1p400 {
@@ -149,7 +149,7 @@ func (s *site) angle() line {
 }
 
 // power is the mean-value bound for a^b with both varying.
-func (s *site) power() line {
+func (s *operation) power() line {
 	if !(s.a.Lo > 0) || !finite(s.a.Hi) || !finite(s.b.Magnitude()) {
 		return noLine
 	}
@@ -169,7 +169,7 @@ func (s *site) power() line {
 // curve bounds a smooth function of one operand: by its tangent if it is
 // convex, its chord if concave, and else by the tangent of the convex function
 // that results from adding k(a − lo)(a − hi), which is never positive.
-func (s *site) curve() line {
+func (s *operation) curve() line {
 	bend := interval.Scale(s.w, s.curvature())
 	lo, hi := s.a.Lo, s.a.Hi
 	var l line
@@ -200,7 +200,7 @@ func (s *site) curve() line {
 
 // curvature encloses the second derivative. Where it has one sign throughout,
 // only that is of interest.
-func (s *site) curvature() span {
+func (s *operation) curvature() span {
 	switch s.op {
 	case expr.Sqrt, expr.Log:
 		return interval.Point(-1)
@@ -236,7 +236,7 @@ func (s *site) curvature() span {
 }
 
 // excessError bounds the errors of package math that rounding does not cover.
-func (s *site) excessError(l line) float64 {
+func (s *operation) excessError(l line) float64 {
 	size := s.a.Magnitude()
 	switch s.op {
 	case expr.Sin, expr.Cos:

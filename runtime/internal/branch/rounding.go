@@ -27,7 +27,7 @@ func (s *Solver) widenLeaf(i int) {
 	if ref := s.leaves[i].rounded; ref != none {
 		s.measure(ref)
 		s.offsets[i] = interval.Add(s.offsets[i], span{Lo: -s.errors.before[ref], Hi: s.errors.before[ref]})
-		s.framed = false
+		s.hasCoordinates = false
 	}
 }
 
@@ -41,7 +41,7 @@ func (s *Solver) measure(last expr.Ref) []span {
 	for ; e.done <= int(last); e.done++ {
 		i, in := e.done, s.plain[e.done]
 		if node := s.nodeOf[i]; node != none {
-			e.spans[i] = s.whole[node]
+			e.spans[i] = s.rootRanges[node]
 			continue
 		}
 		if e.spans[i] = s.enclosePlain(in, s.sides, e.spans); in.a == none {

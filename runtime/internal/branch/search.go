@@ -23,46 +23,46 @@ type task struct {
 // search is the state of one task.
 type search struct {
 	task
-	model   model
-	shadow  shadow
-	simplex simplex
-	blame   blame
-	queue   queue
+	model      model
+	projection projection
+	simplex    simplex
+	gapSources gapSources
+	queue      queue
 
 	best     incumbent
 	greatest float64 // of the values at the first points tried
 	cutoff   float64 // a box with a bound this high is done with
 	boxes    int     // how many were examined
 
-	y         []float64 // the point in hand
-	cut       plane
-	floorGaps []float64
-	strays    []stray
+	y          []float64 // the point in hand
+	cut        plane
+	floorGaps  []float64
+	violations []violation
 }
 
-// firstPolish is how many boxes to examine before a local search, which costs
+// firstLocalSearch is how many boxes to examine before a local search, which costs
 // about half as many, is worth its while.
-const firstPolish = 128
+const firstLocalSearch = 128
 
 // run returns a lower bound of the minimum, and leaves the least value found in
-// s.best. The shadow must be ready.
-func (s *search) run(ctx context.Context, t task, whole []span) float64 {
-	s.prepare(t, whole)
+// s.best. The projection must be ready.
+func (s *search) run(ctx context.Context, t task, rootRanges []span) float64 {
+	s.prepare(t, rootRanges)
 	s.queue.reset()
-	s.queue.push(s.model.root, interval.Scale(t.sign, whole[t.node]).Lo, -1)
+	s.queue.push(s.model.root, interval.Scale(t.sign, rootRanges[t.node]).Lo, -1)
 	budget := t.limits.Budget
 	if budget <= 0 {
 		budget = DefaultBudget
 	}
 	settled := math.Inf(1) // the least bound of the boxes that are done with
-	for nextPolish := firstPolish; len(s.queue.cells) > 0; {
+	for nextLocalSearch := firstLocalSearch; len(s.queue.cells) > 0; {
 		if bound := s.queue.cells[0].bound; bound >= s.cutoff || s.boxes >= budget || s.refuted() || ctx.Err() != nil {
 			settled = min(settled, bound)
 			break
 		}
-		if s.boxes >= nextPolish {
-			s.polish(budget)
-			nextPolish = 4 * s.boxes
+		if s.boxes >= nextLocalSearch {
+			s.searchLocally(budget)
+			nextLocalSearch = 4 * s.boxes
 			continue
 		}
 		c := s.queue.pop(&s.model)
@@ -76,11 +76,11 @@ func (s *search) run(ctx context.Context, t task, whole []span) float64 {
 }
 
 // prepare readies s for t, and tries the first points.
-func (s *search) prepare(t task, whole []span) {
-	f := s.shadow.frame
+func (s *search) prepare(t task, rootRanges []span) {
+	f := s.projection.coordinates
 	s.task, s.boxes, f.toward = t, 0, t.sign
-	s.model.init(f, whole, t.node)
-	s.shadow.reset()
+	s.model.init(f, rootRanges, t.node)
+	s.projection.reset()
 	s.y = resize(s.y, len(f.root))
 	s.cut.slopes = resize(s.cut.slopes, len(f.root))
 	s.floorGaps = resize(s.floorGaps, int(t.node)+1)
@@ -95,7 +95,7 @@ func (s *search) refuted() bool {
 func (s *search) findCutoff() {
 	switch {
 	case !s.proving:
-		s.cutoff = s.limits.goodEnough(s.best.value, s.greatest)
+		s.cutoff = s.limits.lowestAcceptable(s.best.value, s.greatest)
 	case s.touch:
 		s.cutoff = s.threshold
 	default:
@@ -108,15 +108,15 @@ func (s *search) findCutoff() {
 func (s *search) split(c cell) bool {
 	m := &s.model
 	axis, score, most := -1, 0.0, 0.0
-	for j, gap := range s.blame.axes {
-		// Blame is a guess: do not let it slice one coordinate ever thinner.
+	for j, gap := range s.gapSources.axes {
+		// The gaps are estimates, so a coordinate counts for less the more it has been halved.
 		if weighted := gap * math.Sqrt(math.Sqrt(remaining(m.box[j], m.root[j]))); weighted > score && divisible(m.box[j]) {
 			axis, score, most = j, weighted, gap
 		}
 	}
 	// Choosing a piece closes a node's gap altogether, where halving leaves some.
 	node, most := -1, most/2
-	for i, gap := range s.blame.pieces {
+	for i, gap := range s.gapSources.pieces {
 		if gap > most {
 			node, most = i, gap
 		}

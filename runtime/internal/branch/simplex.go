@@ -53,13 +53,13 @@ type simplex struct {
 	mid, half []float64 // y = mid + half·x
 	z, zUnit  float64   // likewise for z
 
-	x      []float64
-	basis  []int     // the planes that hold with equality at x; -1 for a side of the box
-	edges  []float64 // for each of those, the direction that leaves it and keeps the others
-	rates  []float64
-	blend  plane // the planes, weighted by their multipliers
-	work   int   // multiplications since the start
-	broken int   // a plane that no point satisfies along with the basis, or -1
+	x        []float64
+	basis    []int     // the planes that hold with equality at x; -1 for a side of the box
+	edges    []float64 // for each of those, the direction that leaves it and keeps the others
+	rates    []float64
+	combined plane // the planes, weighted by their multipliers
+	work     int   // multiplications since the start
+	broken   int   // a plane that no point satisfies along with the basis, or -1
 }
 
 func (s *simplex) edge(i int) []float64 { return convex.Row(s.edges, i, s.n) }
@@ -70,7 +70,7 @@ func (s *simplex) start(box []span, p *plane, scale float64) {
 	s.box, s.n, s.broken, s.work = box, d+1, -1, 0
 	s.constants, s.slopes, s.floors = s.constants[:0], s.slopes[:0], s.floors[:0]
 	s.rows, s.limits, s.lengths = s.rows[:0], s.limits[:0], s.lengths[:0]
-	s.mid, s.half, s.blend.slopes = resize(s.mid, d), resize(s.half, d), resize(s.blend.slopes, d)
+	s.mid, s.half, s.combined.slopes = resize(s.mid, d), resize(s.half, d), resize(s.combined.slopes, d)
 	s.x, s.basis, s.rates = resize(s.x, s.n), resize(s.basis, s.n), resize(s.rates, s.n)
 	s.edges = resize(s.edges, s.n*s.n)
 	s.zUnit = tiny
@@ -181,24 +181,24 @@ func (s *simplex) point(y []float64) {
 }
 
 // bound returns a lower bound of z that the multipliers prove: +Inf if the
-// planes exclude the whole box. Otherwise s.blend is the floor that gives it.
+// planes exclude the whole box. Otherwise s.combined is the floor that gives it.
 func (s *simplex) bound() float64 {
 	if s.broken >= 0 {
-		s.clearBlend()
+		s.clearCombined()
 		size := 0.0
 		for i, k := range s.basis {
 			if k >= 0 && !s.floors[k] {
-				size += s.mixIn(k, s.rates[i]/s.lengths[k])
+				size += s.combine(k, s.rates[i]/s.lengths[k])
 			}
 		}
 		if k := s.broken; k < len(s.floors) && !s.floors[k] {
-			size += s.mixIn(k, 1/s.lengths[k])
+			size += s.combine(k, 1/s.lengths[k])
 		}
-		if s.blend.least(s.box) > size*rounding {
+		if s.combined.least(s.box) > size*rounding {
 			return math.Inf(1)
 		}
 	}
-	s.clearBlend()
+	s.clearCombined()
 	total, size := 0.0, 0.0
 	for i, k := range s.basis {
 		if k >= 0 && s.floors[k] {
@@ -207,40 +207,40 @@ func (s *simplex) bound() float64 {
 	}
 	for i, k := range s.basis {
 		if k >= 0 {
-			size += s.mixIn(k, s.edge(i)[s.n-1]/s.lengths[k]/total)
+			size += s.combine(k, s.edge(i)[s.n-1]/s.lengths[k]/total)
 		}
 	}
 	// The floors' weights add up to 1 within n roundings.
-	s.blend.constant -= size * (rounding/8 + float64(s.n)*0x1p-52)
-	if bound := s.blend.least(s.box); finite(bound) && finite(total) && total > tiny {
+	s.combined.constant -= size * (rounding/8 + float64(s.n)*0x1p-52)
+	if bound := s.combined.least(s.box); finite(bound) && finite(total) && total > tiny {
 		return bound
 	}
 	return math.Inf(-1)
 }
 
-func (s *simplex) clearBlend() {
-	s.blend.constant = 0
-	clear(s.blend.slopes)
+func (s *simplex) clearCombined() {
+	s.combined.constant = 0
+	clear(s.combined.slopes)
 }
 
-// mixIn adds plane k to the blend, if its weight is positive, and returns the
+// combine adds plane k to s.combined, if its weight is positive, and returns the
 // size of the numbers that were rounded.
-func (s *simplex) mixIn(k int, weight float64) (size float64) {
+func (s *simplex) combine(k int, weight float64) (size float64) {
 	if !(weight > 0) {
 		return 0
 	}
 	term := weight * s.constants[k]
-	s.blend.constant += term
-	size = math.Abs(term) + math.Abs(s.blend.constant) + tiny
+	s.combined.constant += term
+	size = math.Abs(term) + math.Abs(s.combined.constant) + tiny
 	for j, slope := range convex.Row(s.slopes, k, s.n-1) {
 		term = weight * slope
-		s.blend.slopes[j] += term
-		size += (math.Abs(term) + math.Abs(s.blend.slopes[j]) + tiny) * (math.Abs(s.mid[j]) + s.half[j])
+		s.combined.slopes[j] += term
+		size += (math.Abs(term) + math.Abs(s.combined.slopes[j]) + tiny) * (math.Abs(s.mid[j]) + s.half[j])
 	}
 	return size
 }
 
-// setNormal sets normal to the blend of the planes that are not floors: the
+// setNormal sets normal to the weighted sum of the planes that are not floors: the
 // direction in which the set holds the solution back.
 func (s *simplex) setNormal(normal []float64) (count int) {
 	clear(normal)

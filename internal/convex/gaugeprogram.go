@@ -2,11 +2,11 @@ package convex
 
 import "math"
 
-// ray finds the gauge of a whitened polytope, min Σλⱼ such that Σλⱼvⱼ = z and
+// gaugeProgram finds the gauge of a whitened polytope, min Σλⱼ such that Σλⱼvⱼ = z and
 // λ ≥ 0, by the simplex method, asking the polytope for each vertex vⱼ that
 // enters. Every basis is a way to write z, so stopping early errs upward.
-type ray struct {
-	cloud
+type gaugeProgram struct {
+	columns
 	radius         float64   // of a ball about 0 inside the polytope
 	basis, inverse []float64 // dim×dim; the basis holds a vertex in each row
 	weight         []float64
@@ -14,10 +14,10 @@ type ray struct {
 	column         []float64
 }
 
-func newRay(c cloud) *ray {
+func newGaugeProgram(c columns) *gaugeProgram {
 	k := c.dim
 	floats := func(n int) []float64 { return make([]float64, n) }
-	r := &ray{c, 1, floats(k * k), floats(k * k), floats(k), floats(k), floats(k), floats(k)}
+	r := &gaugeProgram{c, 1, floats(k * k), floats(k * k), floats(k), floats(k), floats(k), floats(k)}
 	// For ‖z‖ ≤ 1, u = Uᵀz lies in the cube, and (1 + u)/count in the simplex.
 	if c.domain == simplex {
 		r.radius = float64(k) / float64(len(c.points))
@@ -26,7 +26,7 @@ func newRay(c cloud) *ray {
 }
 
 // gauge overwrites z.
-func (r *ray) gauge(z []float64) float64 {
+func (r *gaugeProgram) gauge(z []float64) float64 {
 	k := r.dim
 	top := largest(z)
 	if top == 0 || notFinite(top) {
@@ -63,7 +63,7 @@ func (r *ray) gauge(z []float64) float64 {
 }
 
 // pivot brings r.vertex into the basis, and reports whether it could.
-func (r *ray) pivot() bool {
+func (r *gaugeProgram) pivot() bool {
 	k := r.dim
 	for i := range k {
 		r.column[i] = Dot(Row(r.inverse, i, k), r.vertex)

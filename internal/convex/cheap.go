@@ -6,6 +6,10 @@ import (
 	"github.com/pacstl/pacstl/internal/interval"
 )
 
+// A cheap bracket costs a few passes over an image and no iteration. Its outer
+// bound comes from ranges of single terms, and its inner one from two support
+// points. The runtime solves only where that bracket could matter.
+
 // rounding bounds the relative error of a few sums along im's rows and columns.
 func (im *image) rounding() float64 { return float64(2*(im.rows+im.cols)+8) * eps }
 
@@ -26,28 +30,28 @@ func (im *image) extremes(a, low, high []float64, w *Workspace) (least, greatest
 	return im.domain.extent(v)
 }
 
-// roughQuadratic is the cheap bracket on any image: the linear term's range
+// cheapQuadratic is the cheap bracket on any image: the linear term's range
 // plus that of each product, and the values where the linear term is extreme.
 // It reports whether solving could do better.
-func roughQuadratic(im *image, q *Quadratic, w *Workspace) (b Bracket, open bool) {
+func cheapQuadratic(im *image, q *Quadratic, w *Workspace) (b Bracket, open bool) {
 	k := im.rows
 	low, high := w.floats.take(k), w.floats.take(k)
 	least, greatest := im.extremes(q.G, low, high, w)
 	var down, up, err, atLow, atHigh float64
-	for i, reach := range im.reach {
-		p, pull := Row(q.P, i, k), 0.0
+	for i, halfWidth := range im.halfWidth {
+		p, gradientSize := Row(q.P, i, k), 0.0
 		for j, x := range p {
-			term := interval.MulUp(math.Abs(x), im.reach[j]+im.blur[j])
-			pull += term
+			term := interval.MulUp(math.Abs(x), im.halfWidth[j]+im.factorError[j])
+			gradientSize += term
 			if j != i || x < 0 {
-				down += term * reach
+				down += term * halfWidth
 			}
 			if j != i || x > 0 {
-				up += term * reach
+				up += term * halfWidth
 			}
 		}
-		if slope := math.Abs(q.G[i]) + 2*pull; slope != 0 && reach != 0 {
-			err += slope*(im.rounding()*reach+im.blur[i]) + float64(k+im.cols)*crumb*(1+slope+reach)
+		if slope := math.Abs(q.G[i]) + 2*gradientSize; slope != 0 && halfWidth != 0 {
+			err += slope*(im.rounding()*halfWidth+im.factorError[i]) + float64(k+im.cols)*underflowError*(1+slope+halfWidth)
 		}
 		atLow += low[i] * (q.G[i] + Dot(p, low))
 		atHigh += high[i] * (q.G[i] + Dot(p, high))
@@ -78,40 +82,40 @@ func diagonalAbove(p []float64, k int, side float64) bool {
 	return true
 }
 
-// offset is the set d + image in a norm's rows, in a unit that makes it about 1 across.
-type offset struct {
+// normImage is the set d + image in a norm's rows, in a unit that makes it about 1 across.
+type normImage struct {
 	image
 	d    []float64
 	unit float64
 	err  float64 // bounds its distance from the true set, in the norm's own unit; 0 only for a point
 }
 
-// newOffset maps im by n, and reports whether nothing overflowed.
-func newOffset(im *image, n *Norm, w *Workspace) (y offset, ok bool) {
-	y = offset{image: newImage(im.domain, len(n.D), im.cols, w), d: w.floats.take(len(n.D))}
+// newNormImage maps im by n, and reports whether nothing overflowed.
+func newNormImage(im *image, n *Norm, w *Workspace) (y normImage, ok bool) {
+	y = normImage{image: newImage(im.domain, len(n.D), im.cols, w), d: w.floats.take(len(n.D))}
 	for i := range y.rows {
 		for j, x := range Row(n.M, i, im.rows) {
-			if x != 0 && im.reach[j] != 0 {
+			if x != 0 && im.halfWidth[j] != 0 {
 				AddScaled(y.row(i), x, im.row(j))
-				y.err += math.Abs(x)*(float64(im.rows+2)*eps*im.reach[j]+im.blur[j]) + float64(im.cols+2)*crumb
+				y.err += math.Abs(x)*(float64(im.rows+2)*eps*im.halfWidth[j]+im.factorError[j]) + float64(im.cols+2)*underflowError
 			}
 		}
 	}
 	y.measure()
-	size := norm(n.D) + norm(y.reach)
+	size := norm(n.D) + norm(y.halfWidth)
 	if notFinite(4*size + y.err) {
 		return y, false
 	}
 	y.unit = powerOfTwo(size)
 	AddScaled(y.d, 1/y.unit, n.D)
 	scale(y.a, 1/y.unit)
-	scale(y.reach, 1/y.unit)
+	scale(y.halfWidth, 1/y.unit)
 	return y, true
 }
 
-// rough is the cheap bracket on any image: the supporting plane across d, the
+// cheap is the cheap bracket on any image: the supporting plane across d, the
 // farthest corner of the bounding box, and the two extreme points along d.
-func (y *offset) rough(w *Workspace) Bracket {
+func (y *normImage) cheap(w *Workspace) Bracket {
 	low, high, far := w.floats.take(y.rows), w.floats.take(y.rows), w.floats.take(y.rows)
 	least, _ := y.extremes(y.d, low, high, w)
 	for i, d := range y.d {

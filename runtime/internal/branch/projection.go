@@ -7,25 +7,25 @@ import (
 	"github.com/pacstl/pacstl/internal/convex"
 )
 
-// shape is how a shadow finds its nearest points.
+// shape is how a projection finds its nearest points.
 type shape uint8
 
 const (
 	hull    shape = iota // any set, through its support points
 	round                // the unit ball, in white coordinates
-	aligned              // a box whose own axes are the frame's
+	aligned              // a box whose own axes are the search's
 )
 
-// maxSkew is how far an ellipsoid's poles may be from conjugate for it to count
+// maxSkew is how far an ellipsoid's axis ends may be from conjugate for it to count
 // as round. They are that far only if it is hardly wider than rounding.
 const maxSkew = 0x1p-20
 
-// shadow is the set as seen in a frame's coordinates. It finds points of the
+// projection is the set as seen in the search's coordinates. It finds points of the
 // set and the directions of planes that touch it. No outer bound rests on it.
-type shadow struct {
-	*frame
+type projection struct {
+	*coordinates
 	shape  shape
-	radius float64 // of a round shadow: 1, less what its poles are skewed by
+	radius float64 // of a round projection: 1, less what its axis ends are skewed by
 
 	delta   []float64 // the last point found, as an offset from the centre
 	normal  []float64 // the outward direction there, in y
@@ -33,15 +33,15 @@ type shadow struct {
 	nearest convex.Nearest
 
 	// An orthonormal basis, in white coordinates, of the slopes of a box's planes.
-	basis, short []float64
+	basis, inward []float64
 }
 
-func (s *shadow) init(f *frame) {
-	s.frame = f
+func (s *projection) init(f *coordinates) {
+	s.coordinates = f
 	s.delta = resize(s.delta, len(f.set.Center()))
 	s.normal = resize(s.normal, len(f.root))
 	s.u = resize(s.u, len(f.axes))
-	s.short = resize(s.short, len(f.axes))
+	s.inward = resize(s.inward, len(f.axes))
 	s.shape = hull
 	if f.given.Kind == convex.Box && s.isAligned() {
 		s.shape = aligned
@@ -54,15 +54,15 @@ func (s *shadow) init(f *frame) {
 }
 
 // reset forgets earlier searches.
-func (s *shadow) reset() {
+func (s *projection) reset() {
 	if s.shape == hull {
 		s.nearest.Reset(len(s.axes), len(s.delta))
 	}
 }
 
-func (s *shadow) skew() (sum float64) {
+func (s *projection) skew() (sum float64) {
 	for k := range s.axes {
-		s.locate(s.u, s.pole(k))
+		s.locate(s.u, s.axisEnd(k))
 		s.toWhite(s.u, s.u)
 		for _, x := range s.u[:k] {
 			sum += math.Abs(x)
@@ -72,7 +72,7 @@ func (s *shadow) skew() (sum float64) {
 }
 
 // isAligned reports whether each axis is a multiple of one state variable.
-func (s *shadow) isAligned() bool {
+func (s *projection) isAligned() bool {
 	for _, axis := range s.axes {
 		count := 0
 		for _, slope := range s.leafSlopes(axis)[:len(s.dims)] {
@@ -89,7 +89,7 @@ func (s *shadow) isAligned() bool {
 
 // project moves y to a point of the set nearby, and sets s.delta to it. If y
 // was outside it sets s.normal and returns true.
-func (s *shadow) project(y []float64) (outside bool) {
+func (s *projection) project(y []float64) (outside bool) {
 	clear(s.delta)
 	if s.shape == aligned {
 		for k, axis := range s.axes {
@@ -107,10 +107,10 @@ func (s *shadow) project(y []float64) (outside bool) {
 		outside = length > s.radius
 		scale := min(1, s.radius/length)
 		for k, u := range s.u {
-			convex.AddScaled(s.delta, scale*u, s.pole(k))
+			convex.AddScaled(s.delta, scale*u, s.axisEnd(k))
 		}
 	} else {
-		outside = s.nearest.Find(s.u, s.delta, touching, s.whiteSupport)
+		outside = s.nearest.Find(s.u, s.delta, negligibleDistance, s.whiteSupport)
 	}
 	if outside {
 		s.fromWhite(s.normal, s.u)
@@ -119,38 +119,38 @@ func (s *shadow) project(y []float64) (outside bool) {
 	return outside
 }
 
-// minShortRank is the number of axes from which shorten saves more than it costs.
-const minShortRank = 4
+// minInwardRank is the number of axes from which moveInward saves more than it costs.
+const minInwardRank = 4
 
-// include notes the slopes of one more plane, or of the first, for shorten.
-func (s *shadow) include(slopes []float64, first bool) {
+// include notes the slopes of one more plane, or of the first, for moveInward.
+func (s *projection) include(slopes []float64, first bool) {
 	n := len(s.axes)
 	if first {
 		s.basis = s.basis[:0]
 	}
-	if s.shape != round || n < minShortRank || len(s.basis) == n*n {
+	if s.shape != round || n < minInwardRank || len(s.basis) == n*n {
 		return
 	}
-	// The poles are the unit vectors of the white coordinates.
+	// The axis ends are the unit vectors of the white coordinates.
 	s.slopesOf(slopes)
 	for k := range s.u {
-		s.u[k] = s.along(s.direction, s.pole(k))
+		s.u[k] = s.along(s.direction, s.axisEnd(k))
 	}
 	before := convex.Dot(s.u, s.u)
 	for b := range slices.Chunk(s.basis, n) {
 		convex.AddScaled(s.u, -convex.Dot(s.u, b), b)
 	}
-	if after := convex.Dot(s.u, s.u); after > before*touching {
+	if after := convex.Dot(s.u, s.u); after > before*negligibleDistance {
 		for _, u := range s.u {
 			s.basis = append(s.basis, u/math.Sqrt(after))
 		}
 	}
 }
 
-// shorten moves y toward the centre of a round set, in the directions that no
-// plane feels, as far as box allows. A linear program leaves those at a corner,
-// and cutting off the corners of a ball in many dimensions would never end.
-func (s *shadow) shorten(y []float64, box []span) {
+// moveInward moves y toward the centre of a round set, orthogonally to every
+// plane's gradient, as far as box allows. A linear program leaves those directions
+// at a corner, and cutting off the corners of a ball in many dimensions would never end.
+func (s *projection) moveInward(y []float64, box []span) {
 	n := len(s.axes)
 	if len(s.basis) == 0 || len(s.basis) == n*n {
 		return
@@ -161,24 +161,24 @@ func (s *shadow) shorten(y []float64, box []span) {
 	}
 	clear(s.delta)
 	for k, u := range s.u {
-		convex.AddScaled(s.delta, -u, s.pole(k))
+		convex.AddScaled(s.delta, -u, s.axisEnd(k))
 	}
-	s.locate(s.short, s.delta)
+	s.locate(s.inward, s.delta)
 	share := 1.0
-	for k, step := range s.short {
+	for k, step := range s.inward {
 		if end := box[k].Clamp(y[k] + step); end != y[k]+step {
 			share = min(share, (end-y[k])/step)
 		}
 	}
-	convex.AddScaled(y, share, s.short)
+	convex.AddScaled(y, share, s.inward)
 }
 
-// touching is the distance, in white coordinates, that counts as none.
-const touching = 0x1p-40
+// negligibleDistance is the distance, in white coordinates, that counts as none.
+const negligibleDistance = 0x1p-40
 
 // whiteSupport sets point to where the set is farthest along a direction, both
 // in white coordinates, and delta to its offset from the centre.
-func (s *shadow) whiteSupport(direction, point, delta []float64) (ok bool) {
+func (s *projection) whiteSupport(direction, point, delta []float64) (ok bool) {
 	s.fromWhite(s.normal, direction)
 	if !finite(s.slopesOf(s.normal)) {
 		return false

@@ -6,16 +6,16 @@ import (
 	"github.com/pacstl/pacstl/internal/expr"
 )
 
-// blame traces the gap between a function and its plane back to what could be
+// gapSources traces the gap between a function and its plane back to what could be
 // split to close it. It guides the search, and no bound rests on it.
-type blame struct {
+type gapSources struct {
 	axes   []float64 // for each coordinate, the gap owed to its width
 	pieces []float64 // for each node, the gap owed to not knowing its piece
 	widths []float64 // for each node, the gap owed to its range's width
 	coarse []float64 // for each node, the most that is left of a coordinate it depends on
 }
 
-func (b *blame) reset(m *model) {
+func (b *gapSources) reset(m *model) {
 	b.axes = resize(b.axes, len(m.box))
 	b.pieces = resize(b.pieces, len(m.nodes))
 	b.widths = resize(b.widths, len(m.nodes))
@@ -25,7 +25,7 @@ func (b *blame) reset(m *model) {
 		case opKnown:
 		case opLeaf:
 			for j, k := range m.leafMix(int(in.arg)) {
-				if math.Abs(k)*m.root[j].Width() > flat*m.whole[i].Width() {
+				if math.Abs(k)*m.root[j].Width() > flat*m.rootRanges[i].Width() {
 					b.coarse[i] = max(b.coarse[i], remaining(m.box[j], m.root[j]))
 				}
 			}
@@ -39,9 +39,8 @@ func (b *blame) reset(m *model) {
 	}
 }
 
-// add traces the nodes' gaps, and an extra gap that the last node's width is to
-// blame for.
-func (b *blame) add(m *model, gaps []float64, extra float64) {
+// add traces the nodes' gaps, and an extra gap that the last node's width causes.
+func (b *gapSources) add(m *model, gaps []float64, extra float64) {
 	clear(b.widths)
 	b.widths[len(m.nodes)-1] = capped(extra)
 	for i := len(m.nodes) - 1; i >= 0; i-- {
@@ -81,7 +80,7 @@ func capped(gap float64) float64 {
 	return 0
 }
 
-func (b *blame) addLeaf(m *model, leaf int, gap float64) {
+func (b *gapSources) addLeaf(m *model, leaf int, gap float64) {
 	mix, total := m.leafMix(leaf), 0.0
 	for j, k := range mix {
 		total += math.Abs(k) * m.box[j].Width()
@@ -108,7 +107,7 @@ func (m *model) shareOfWidth(i int) float64 {
 }
 
 // shareOfGap returns how much of the gap below node i its first operand causes.
-func (b *blame) shareOfGap(m *model, i int) float64 {
+func (b *gapSources) shareOfGap(m *model, i int) float64 {
 	in := m.nodes[i]
 	first, second := operands(in, m.ranges)
 	switch in.op {
