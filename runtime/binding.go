@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -158,18 +159,19 @@ func (b *binding) missing(v code.Variable, l layout) error {
 	if err := b.unreadable(v, l); err != nil {
 		return err
 	}
+	data := cmp.Or(b.options.DataName, "the data")
 	if l.names == nil {
-		return b.spec.Source.Wrap(v.Pos, option.Errorf("the data has no variable %q: its dimensions have no names, so they are x0 to x%d; name all %d in a state line, or with %v", v.Name, l.dim-1, l.dim, option.Named("Names")))
+		return b.spec.Source.Wrap(v.Pos, option.Errorf("%s has no variable %q: its dimensions have no names, so they are x0 to x%d; name all %d in a state line, or with %v", data, v.Name, l.dim-1, l.dim, option.Named("Names")))
 	}
 	if near := source.Suggest(v.Name, slices.Concat(l.names, b.paramNames(), namesOf(b.spec.Inputs))); near != "" {
-		return b.spec.Source.Errorf(v.Pos, "the data has no variable %q; did you mean %q?", v.Name, near)
+		return b.spec.Source.Errorf(v.Pos, "%s has no variable %q; did you mean %q?", data, v.Name, near)
 	}
 	for _, name := range l.names {
 		if rest, ok := strings.CutPrefix(name, v.Name); ok && strings.IndexAny(rest, " ([/-") == 0 {
-			return b.spec.Source.Errorf(v.Pos, "the data has no variable %q; did you mean `%s`, in backquotes?", v.Name, name)
+			return b.spec.Source.Errorf(v.Pos, "%s has no variable %q; did you mean `%s`, in backquotes?", data, v.Name, name)
 		}
 	}
-	return b.spec.Source.Errorf(v.Pos, "the data has no variable %q; it has %s", v.Name, list(l.names))
+	return b.spec.Source.Errorf(v.Pos, "%s has no variable %q; it has %s", data, v.Name, list(l.names))
 }
 
 // unreadable returns why the column of v's name was skipped, if it was.

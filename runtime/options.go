@@ -55,6 +55,9 @@ type Options struct {
 	// Data that states another unit is then counted in seconds, and so are At and
 	// the times in results.
 	Seconds bool
+
+	// DataName is what an error calls the data that lacks a variable, such as its file.
+	DataName string
 }
 
 func (o Options) check() error {

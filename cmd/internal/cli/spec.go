@@ -118,6 +118,11 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 		}
 		c.at, c.options.At = &at, &at
 	}
+	for _, name := range []string{"tube", "samples"} {
+		if cmd.Flags().Changed(name) && cmd.Name() != "monitor" { // whose ticks bring other tubes
+			c.options.DataName = cmd.Flag(name).Value.String()
+		}
+	}
 	if f.inputs != "" {
 		o := data.options(cmd)
 		_, o.Signals = c.program.Signals(c.names...)
@@ -233,12 +238,10 @@ func (v *verdicts) exit() error {
 	return nil
 }
 
-// onData names the data file in an error from evaluating on it.
+// onData names the data file in an error from evaluating on it, unless that has a place in the spec.
 func onData(path string, err error) error {
 	if e, ok := errors.AsType[*runtime.Error](err); ok {
-		named := *e
-		named.Message = strings.Replace(e.Message, "the data has", path+" has", 1)
-		return &named
+		return e
 	}
 	return fmt.Errorf("%s: %w", path, err)
 }
