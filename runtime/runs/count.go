@@ -189,6 +189,10 @@ func (c *counter) tally(b *batch) error {
 		}
 		for spec, t := range c.tallies {
 			t.add(run, b.first+i, &b.results[i*len(c.tallies)+spec])
+			if b.first+i == 0 {
+				t.Preparation = run.Trace.Preparation()
+			}
+			t.Preparation.Cut = t.Preparation.Cut || open(run.Trace).Preparation.Cut
 		}
 	}
 	for _, w := range b.warnings {

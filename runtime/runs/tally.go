@@ -51,9 +51,6 @@ func (t *tally) add(run reach.Run, number int, r *runtime.Result) {
 	}
 	t.Lower, t.Upper = min(t.Lower, r.Lower), max(t.Upper, r.Upper)
 	t.Robustness = append(t.Robustness, r.Lower)
-	if number == 0 {
-		t.Preparation = run.Trace.Preparation()
-	}
 
 	place := len(t.Worst)
 	for place > 0 && worse(r.Point, t.Worst[place-1].Point) {

@@ -67,6 +67,9 @@ func (p page) runsNotes(r *runs.Report) {
 	if r.Repeats > 0 {
 		p.line("void", "unless the %d repeats are natural; then the probability is from %s to %s", r.Repeats, Chance(r.Counted.Lower, -1), Chance(r.Counted.Upper, 1))
 	}
+	if about := Prepared(r.Preparation); about != "" {
+		p.line("about", "%s", about)
+	}
 	if note := ShiftNote(r.Shift); note != "" {
 		p.line("shift", "%s", note)
 	}
@@ -126,6 +129,7 @@ type runsSpecJSON struct {
 	Wanted      *wantedJSON      `json:"wanted,omitempty"`
 	Outcome     string           `json:"outcome,omitempty"` // where it is not the verdict
 	Shift       Shift            `json:"shift,omitzero"`
+	Preparation Preparation      `json:"preparation,omitzero"`
 	Runs        runsJSON         `json:"runs"`
 	Warnings    []string         `json:"warnings"`
 	Advice      []Advice         `json:"advice,omitempty"`
@@ -161,7 +165,7 @@ type quantileJSON struct {
 func (r Runs) json() runsSpecJSON {
 	out := runsSpecJSON{
 		Name: r.Spec, Verdict: r.Verdict.String(), Lower: Float(r.Lower), Upper: Float(r.Upper),
-		Probability: ProbabilityOf(&r.Probability), Shift: Shift(r.Shift), Runs: evidence(r.Report),
+		Probability: ProbabilityOf(&r.Probability), Shift: Shift(r.Shift), Preparation: Preparation(r.Preparation), Runs: evidence(r.Report),
 		Warnings: WarningList(r.Warnings), Advice: AdviceOf(r.Advice, r.Command),
 	}
 	if r.Level > 0 {
