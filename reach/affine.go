@@ -15,13 +15,14 @@ import (
 type affine struct {
 	matrix, shift []float64
 	dim           int
+	delays        bool // the times change as well
 }
 
 func (a affine) row(i int) []float64 { return convex.Row(a.matrix, i, a.dim) }
 
 // onlyShifts reports whether the map leaves dimension j as it is, but for its shift.
 func (a affine) onlyShifts(j int) bool {
-	if len(a.shift) != a.dim {
+	if len(a.shift) != a.dim || j < 0 {
 		return false
 	}
 	for k, x := range a.row(j) {
@@ -40,6 +41,9 @@ func (a affine) apply(d *tube.Data) (err error) {
 		return errors.New("the map holds a number that is not finite")
 	}
 	square, signals := len(a.shift) == a.dim, d.Signals()
+	if d.AnglesInferred && slices.ContainsFunc(d.Preparation.Angles, func(name string) bool { return !a.onlyShifts(d.Signal(name)) }) {
+		return errors.New("the tube was fitted for a spec that ignores its angles' whole turns, so a map can only shift those angles")
+	}
 	a.moveAngles(d)
 	if d.Limits = nil; square {
 		a = a.withoutStaleDerived(d)
@@ -67,7 +71,7 @@ func (a affine) apply(d *tube.Data) (err error) {
 func (a affine) moveAngles(d *tube.Data) {
 	d.AngleStarts = slices.Clone(d.AngleStarts)
 	for i := range d.AngleStarts {
-		j := slices.Index(d.Names, d.Preparation.Angles[i])
+		j := d.Signal(d.Preparation.Angles[i])
 		if !a.onlyShifts(j) {
 			d.AngleStarts = nil
 			return
@@ -83,10 +87,10 @@ func (a affine) withoutStaleDerived(d *tube.Data) affine {
 		return a
 	}
 	signals, names, derived := d.Signals(), d.Names, d.Derived
-	kept := affine{slices.Clone(a.matrix[:signals*a.dim]), slices.Clone(a.shift[:signals]), a.dim}
+	kept := affine{matrix: slices.Clone(a.matrix[:signals*a.dim]), shift: slices.Clone(a.shift[:signals]), dim: a.dim}
 	d.Names, d.Derived = slices.Clone(names[:signals]), nil
 	for i, definition := range derived {
-		stale := a.changes(signals + i)
+		stale := a.changes(signals+i) || a.delays && definition.ReadsTime()
 		for j := range signals {
 			stale = stale || definition.Reads(j) && a.changes(j)
 		}

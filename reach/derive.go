@@ -26,14 +26,11 @@ func (t *Tube) derive(edit func(d *tube.Data) error) (*Tube, error) {
 // WithNames returns the tube with its dimensions named, or with no names if none are given.
 func (t *Tube) WithNames(names ...string) (*Tube, error) {
 	return t.derive(func(d *tube.Data) error {
-		d.Preparation.Angles = slices.Clone(d.Preparation.Angles)
+		d.Names, d.Preparation.Angles = copyNames(names), slices.Clone(d.Preparation.Angles)
 		for i, angle := range d.Preparation.Angles {
-			if j := slices.Index(d.Names, angle); j >= 0 && j < len(names) {
-				d.Preparation.Angles[i] = names[j]
+			if j := t.data().Signal(angle); j >= 0 && (d.Names == nil || j < len(names)) {
+				d.Preparation.Angles[i] = d.Name(j)
 			}
-		}
-		if d.Names = copyNames(names); d.Names == nil {
-			d.AngleStarts = nil
 		}
 		return nil
 	})
@@ -103,6 +100,7 @@ func (t *Tube) Scale(s float64) (*Tube, error) {
 
 // Delay returns the tube with by, which may be negative, added to every time.
 // It keeps its guarantee, which assumes that the dynamics do not depend on time.
+// A derived dimension that reads the time is dropped.
 func (t *Tube) Delay(by float64) (*Tube, error) {
 	return t.derive(func(d *tube.Data) error {
 		if !finite(by) {
@@ -121,6 +119,10 @@ func (t *Tube) Delay(by float64) (*Tube, error) {
 		}
 		if d.Times = times; d.Continuous {
 			d.End = times[len(times)-1] + (d.End - last)
+		}
+		if by != 0 && slices.ContainsFunc(d.Derived, tube.Derived.ReadsTime) {
+			n := d.Dim()
+			return affine{matrix: identity(n), shift: make([]float64, n), dim: n, delays: true}.apply(d)
 		}
 		return nil
 	})

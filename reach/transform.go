@@ -45,7 +45,7 @@ func (t *Tube) Transform(m mat.Matrix, shift []float64) (*Tube, error) {
 		case len(shift) != rows:
 			return fmt.Errorf("the shift has %d numbers, but the result has %d dimensions", len(shift), rows)
 		}
-		return affine{data, shift, n}.apply(d)
+		return affine{matrix: data, shift: shift, dim: n}.apply(d)
 	})
 }
 
@@ -106,6 +106,6 @@ func (t *Tube) Move(m Motion) (*Tube, error) {
 		for _, name := range m.Headings {
 			shift[slices.Index(names, name)] = m.Angle
 		}
-		return affine{matrix, shift, n}.apply(d)
+		return affine{matrix: matrix, shift: shift, dim: n}.apply(d)
 	})
 }

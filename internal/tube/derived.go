@@ -3,6 +3,7 @@ package tube
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/expr"
 )
@@ -11,9 +12,7 @@ import (
 // y − 1.15·ref or rate(u). A set then bounds that value directly, which is
 // tighter than working it out from the bounds on its signals.
 type Derived struct {
-	// Tape's last instruction gives the value. State number j is dimension j of
-	// the tube, which is a signal. Params have been replaced by their values, and
-	// nothing reads an input, the time or a centre.
+	// Tape is standalone (see expr.Tape.Standalone), and reads only signals.
 	Tape expr.Tape
 }
 
@@ -25,32 +24,20 @@ func (d *Data) checkDerived() error {
 		return errors.New("a tube with derived dimensions needs names, and at least one signal")
 	}
 	for i, derived := range d.Derived {
-		if err := derived.Check(d.Signals()); err != nil {
+		err := derived.Tape.Standalone(d.Signals())
+		if len(derived.Tape) > maxTape {
+			err = fmt.Errorf("it has %d instructions; the limit is %d", len(derived.Tape), maxTape)
+		}
+		if err != nil {
 			return fmt.Errorf("the derived dimension %q: %w", d.Names[d.Signals()+i], err)
 		}
 	}
 	return nil
 }
 
-// Check returns an error unless the tape can run on that many signals.
-func (d Derived) Check(signals int) error {
-	if len(d.Tape) == 0 || len(d.Tape) > maxTape {
-		return fmt.Errorf("it has %d instructions; it must have from 1 to %d", len(d.Tape), maxTape)
-	}
-	for i, in := range d.Tape {
-		below := func(r expr.Ref, n int) bool { return r >= 0 && int(r) < n }
-		switch {
-		case in.Op >= expr.NumOps:
-			return fmt.Errorf("instruction %d has the unknown operation %d", i, uint8(in.Op))
-		case in.Op == expr.Param || in.Op == expr.Time || in.Op == expr.Input || in.Op == expr.Center:
-			return fmt.Errorf("instruction %d is %v, but only signals and numbers can be read", i, in.Op)
-		case in.Op == expr.State && !below(in.A, signals):
-			return fmt.Errorf("instruction %d reads signal %d, but there are %d", i, in.A, signals)
-		case in.Op.Arity() > 0 && !below(in.A, i) || in.Op.Arity() > 1 && !below(in.B, i):
-			return fmt.Errorf("instruction %d reads a result that does not come before it", i)
-		}
-	}
-	return nil
+// ReadsTime reports whether the value depends on the time itself.
+func (d Derived) ReadsTime() bool {
+	return slices.ContainsFunc(d.Tape, func(in expr.Instr) bool { return in.Op == expr.Time })
 }
 
 // Reads reports whether the value depends on a signal.

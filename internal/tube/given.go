@@ -101,6 +101,7 @@ type Placement struct {
 	from   *Data
 	placed Sealed
 	lists  [][]convex.Set // placed's sets, by mode
+	angles []int          // the dimension of each of AngleStarts
 
 	observation, deviation, prediction []float64
 }
@@ -109,6 +110,9 @@ type Placement struct {
 func NewPlacement(d *Data) *Placement {
 	n := len(d.Given.Mean)
 	p := &Placement{from: d, observation: make([]float64, n), deviation: make([]float64, n), prediction: make([]float64, len(d.Given.Base))}
+	for i := range d.AngleStarts {
+		p.angles = append(p.angles, d.Signal(d.Preparation.Angles[i]))
+	}
 	placed := *d
 	placed.Given, placed.Observed, placed.Scores, placed.ScoreModes = nil, d.Given.Steps, nil, nil
 	placed.Modes = slices.Clone(d.Modes)
@@ -136,10 +140,8 @@ func (p *Placement) Place(observation []float64) (*Sealed, error) {
 			return nil, fmt.Errorf("the observation of %s at time %v is %v, not a finite number", d.Name(i%signals), d.Times[i/signals], x)
 		}
 	}
-	for i, start := range d.AngleStarts {
-		if j := slices.Index(d.Names, d.Preparation.Angles[i]); j < signals {
-			Unwrap(p.observation[j:], signals, start)
-		}
+	for i, j := range p.angles {
+		Unwrap(p.observation[j:], signals, d.AngleStarts[i])
 	}
 	d.Given.Predict(p.prediction, p.observation, p.deviation, dim)
 	identity := make([]float64, dim*dim)
@@ -169,14 +171,6 @@ func Unwrap(values []float64, stride int, start float64) {
 		}
 		start = values[i]
 	}
-}
-
-// Name returns what specs call dimension j.
-func (d *Data) Name(j int) string {
-	if d.Names == nil {
-		return fmt.Sprintf("x%d", j)
-	}
-	return d.Names[j]
 }
 
 // AppendObservation appends the observation that the given tube d needs, from a

@@ -206,8 +206,8 @@ func (d *Data) checkPreparation() error {
 		return fmt.Errorf("there are %d starting values for %d angles", len(d.AngleStarts), len(p.Angles))
 	}
 	for i, start := range d.AngleStarts {
-		if !slices.Contains(d.Names, p.Angles[i]) || !finite(start) {
-			return fmt.Errorf("the angle %q must be a dimension, and start at a finite number", p.Angles[i])
+		if d.Signal(p.Angles[i]) < 0 || !finite(start) {
+			return fmt.Errorf("the angle %q must be a signal, and start at a finite number", p.Angles[i])
 		}
 	}
 	return nil

@@ -3,6 +3,7 @@
 package tube
 
 import (
+	"strconv"
 	"time"
 
 	"github.com/pacstl/pacstl/internal/convex"
@@ -34,7 +35,11 @@ type Data struct {
 	// AngleStarts is nil, or has a value for each of Preparation.Angles. Each run
 	// is shifted by whole turns, so that the angle starts within π of that value.
 	AngleStarts []float64
-	TimeUnit    string // of Times, such as "s" or "ms", if the data stated one
+	// AnglesInferred means that the user did not ask for the unwrapping, so a spec
+	// may read those signals only through functions that ignore whole turns.
+	AnglesInferred bool
+
+	TimeUnit string // of Times, such as "s" or "ms", if the data stated one
 
 	Guarantee     *Guarantee      // nil if there is none
 	Deterministic bool            // every trajectory stays inside; excludes Guarantee
@@ -108,6 +113,24 @@ func (d *Data) Dim() int {
 		return len(d.Sets[0].Center())
 	}
 	return len(d.Columns)
+}
+
+// Name returns what specs call dimension j.
+func (d *Data) Name(j int) string {
+	if d.Names == nil {
+		return "x" + strconv.Itoa(j)
+	}
+	return d.Names[j]
+}
+
+// Signal returns the dimension of the signal that specs call name, or −1.
+func (d *Data) Signal(name string) int {
+	for j := range d.Signals() {
+		if d.Name(j) == name {
+			return j
+		}
+	}
+	return -1
 }
 
 // Signals returns the number of dimensions that are not derived.
