@@ -15,6 +15,7 @@ type checkFlags struct {
 	spec       specFlags
 	data       dataFlags
 	tube       string
+	samples    samplesFlags
 	request    runtime.Request
 	maxEpsilon float64
 	json       bool
@@ -24,10 +25,10 @@ type checkFlags struct {
 func checkCommand() *cobra.Command {
 	var f checkFlags
 	cmd := &cobra.Command{
-		Use:   "check SPEC | -e FORMULA --tube FILE",
-		Short: "Check specs against a tube or a trace",
-		Long: `Check specs against a tube or a trace, and print each one's verdict, how likely
-it is to hold, and its robustness interval.
+		Use:   "check SPEC | -e FORMULA --tube FILE | --samples RUNS",
+		Short: "Check specs against runs, a tube or a trace",
+		Long: `Check specs against runs, a tube or a trace, and print each one's verdict, how
+likely it is to hold, and its robustness interval.
 
 The exit code is 2 on an error; else 1 if a spec is false; else 3 if one is
 undefined or lacks the guarantee that --max-epsilon asks for; else 0. With
@@ -40,6 +41,7 @@ if that is open; else 0.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.tube, "tube", "", "the tube or trace `FILE`")
+	f.samples.register(cmd)
 	f.spec.register(cmd)
 	f.spec.registerTube(cmd)
 	registerProbability(cmd, &f.request.Probability, "exit with 0 only if the spec holds with probability at least `P`")
@@ -48,11 +50,11 @@ if that is open; else 0.`,
 	flags.BoolVar(&f.request.Explain, "explain", false, "show the formula as a tree, and the states that decide it")
 	f.plot.register(cmd)
 	flags.BoolVar(&f.json, "json", false, "print JSON")
-	f.data.register(cmd)
+	f.data.registerSamples(cmd)
 	return cmd
 }
 
-var errNoTube = errors.New("give the tube or trace with --tube FILE")
+var errNoTube = errors.New("give the tube or trace with --tube FILE, or the runs with --samples RUNS")
 
 func (f *checkFlags) check(cmd *cobra.Command, args []string) error {
 	if cmd.Flags().Changed("max-epsilon") {
@@ -63,9 +65,16 @@ func (f *checkFlags) check(cmd *cobra.Command, args []string) error {
 	if err := f.plot.validate(cmd, f.json); err != nil {
 		return err
 	}
+	onRuns, err := f.samples.chosen(cmd)
+	if err != nil {
+		return err
+	}
 	chosen, err := f.spec.load(cmd, args, &f.data)
 	if err != nil {
 		return err
+	}
+	if onRuns {
+		return f.samples.check(cmd, args, chosen, &f.data, f.request, f.json, &f.plot)
 	}
 	evaluators, err := chosen.evaluators()
 	if err != nil {

@@ -15,6 +15,7 @@ import (
 type solveFlags struct {
 	spec               specFlags
 	data               dataFlags
+	samples            samplesFlags
 	tube, param, limit string
 	probability        float64
 	json               bool
@@ -23,11 +24,12 @@ type solveFlags struct {
 func solveCommand() *cobra.Command {
 	var f solveFlags
 	cmd := &cobra.Command{
-		Use:   "solve SPEC --tube FILE --for PARAM",
+		Use:   "solve SPEC --tube FILE | --samples RUNS --for PARAM",
 		Short: "Find the tightest value of a param at which a spec is true",
 		Long: `Find the tightest value of a param at which a spec is still true. Without
 --range it searches to a million times the param's default or to a billion,
-whichever is more, either way.
+whichever is more, either way. With --probability P it finds the tightest value
+at which the spec holds with probability at least P.
 
 The exit code is 1 if no value works, and 2 on an error or if the verdict is seen
 to change more than once.`,
@@ -36,13 +38,14 @@ to change more than once.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.tube, "tube", "", "the tube or trace `FILE`")
+	f.samples.register(cmd)
 	flags.StringVar(&f.param, "for", "", "the `PARAM` to solve for")
 	flags.StringVar(&f.limit, "range", "", "search only from `LO,HI`")
 	registerProbability(cmd, &f.probability, "find the tightest value at which it holds with probability at least `P`")
 	f.spec.register(cmd)
 	f.spec.registerTube(cmd)
 	flags.BoolVar(&f.json, "json", false, "print JSON")
-	f.data.register(cmd)
+	f.data.registerSamples(cmd)
 	return cmd
 }
 
@@ -61,6 +64,10 @@ func (f *solveFlags) limits(c *chosen) (lo, hi float64, err error) {
 }
 
 func (f *solveFlags) solve(cmd *cobra.Command, args []string) error {
+	onRuns, err := f.samples.chosen(cmd)
+	if err != nil {
+		return err
+	}
 	chosen, err := f.spec.load(cmd, args, &f.data)
 	if err != nil {
 		return err
@@ -69,7 +76,7 @@ func (f *solveFlags) solve(cmd *cobra.Command, args []string) error {
 	switch {
 	case err != nil:
 		return err
-	case f.tube == "":
+	case f.tube == "" && !onRuns:
 		return errNoTube
 	case f.param == "":
 		return errors.New("name the param to solve for with --for")
@@ -82,6 +89,9 @@ func (f *solveFlags) solve(cmd *cobra.Command, args []string) error {
 	}
 	if err != nil {
 		return err
+	}
+	if onRuns {
+		return f.solveOnRuns(cmd, &f.samples, chosen, lo, hi)
 	}
 	tube, err := chosen.readTube(cmd, f.tube, &f.data)
 	if err != nil {
