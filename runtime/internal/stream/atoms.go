@@ -2,7 +2,6 @@ package stream
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/code"
@@ -11,8 +10,16 @@ import (
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
 
-// Bound works out every atom at the one step of f. Nothing counts until Advance.
-func (m *Monitor) Bound(ctx context.Context, f *atoms.Frame) error {
+// Push takes the one step of f, which must be later than the last. On an error the monitor is as it was.
+func (m *Monitor) Push(ctx context.Context, f *atoms.Frame) error {
+	if err := m.bound(ctx, f); err != nil {
+		return err
+	}
+	m.advance(f.Times[0])
+	return nil
+}
+
+func (m *Monitor) bound(ctx context.Context, f *atoms.Frame) error {
 	s, slot := m.Solver, m.nextSlot()
 	m.plain.ready = false
 	s.Begin(f)
@@ -104,16 +111,22 @@ func (m *Monitor) Locate(states, inputs []int) {
 		}
 	}
 	for _, a := range m.program.Atoms {
-		t.usable = t.usable && !a.Joint
+		t.usable = t.usable && !a.Joint && !a.Flag && m.Solver.Uses(a.Value)&expr.UsesSteps == 0
 	}
 }
 
-// PushPoint is Bound and Advance for the usual step: a later one, at a point
+// Expect limits PushPoint to steps that are longer than shortest, and no longer than longest.
+func (m *Monitor) Expect(shortest, longest float64) { m.shortest, m.longest = shortest, longest }
+
+// Expects reports whether a step of that length is within those limits.
+func (m *Monitor) Expects(step float64) bool { return step > m.shortest && step <= m.longest }
+
+// PushPoint is Push for the usual step: one of an expected length, at a point
 // whose values are finite and whose atoms are defined. It reports false for
 // any other, and changes nothing then.
 func (m *Monitor) PushPoint(time float64, point []float64) bool {
 	t := &m.plain
-	if last, _ := m.clock.Last(); !t.ready || !(time > last && time-last <= math.MaxFloat64) {
+	if last, _ := m.clock.Last(); !t.ready || !m.Expects(time-last) {
 		return false
 	}
 	slot := m.nextSlot()
@@ -137,7 +150,7 @@ func (m *Monitor) PushPoint(time float64, point []float64) bool {
 		}
 		a.node.values[slot] = rho.Only(rho.Of(x, a.strict))
 	}
-	m.Advance(time)
+	m.advance(time)
 	return true
 }
 

@@ -50,6 +50,8 @@ type Monitor struct {
 	plain   plainTape
 	cell    [1]atoms.Cell
 
+	shortest, longest float64 // see Expect
+
 	clock   tube.Clock
 	start   float64
 	times   []float64
@@ -124,6 +126,7 @@ func New(p *code.Program, params []float64, o Options) (*Monitor, error) {
 		m.mostTold = 1
 	}
 	m.plan()
+	m.Expect(0, math.MaxFloat64)
 	m.plain = newPlainTape(m)
 	m.resize(16)
 	return m, nil
@@ -179,8 +182,14 @@ func (n *node) sameStep() bool { return n.window == nil && n.Op != code.Next && 
 // Last returns the newest step's time.
 func (m *Monitor) Last() (t float64, ok bool) { return m.clock.Last() }
 
-// Advance takes the step whose atoms were bounded last, at a time t after the last step's.
-func (m *Monitor) Advance(t float64) {
+// Slack returns how near a time must be to that of the next step, t, to count as equal.
+func (m *Monitor) Slack(t float64) float64 {
+	clock := m.clock
+	return clock.Tick(t)
+}
+
+// advance takes the step whose atoms were bounded last, at a time t after the last step's.
+func (m *Monitor) advance(t float64) {
 	now := m.arrived
 	if now == 0 {
 		m.start = t
@@ -217,7 +226,7 @@ func (m *Monitor) End() {
 	}
 }
 
-// News returns what the last call of Advance or End has settled: the steps from
+// News returns what the last step or End has settled: the steps from
 // from up to to are final, and those in early have a verdict. Both are in order.
 func (m *Monitor) News() (from, to int64, early []int64) {
 	from, m.told = m.told, min(m.root.done, m.arrived, m.mostTold)
