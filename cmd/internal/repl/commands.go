@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/runtime"
 )
 
 // A command is a line that starts with a colon.
@@ -35,8 +35,8 @@ func commands() [][]command {
 		{":save", "FILE", "write the definitions as a .stl file", (*session).save, paths},
 	}, {
 		{":check", "[FORMULA]", "check it, or every spec", (*session).check, names},
-		{":explain", "[FORMULA]", "show the last formula as a tree, with its witnesses", showing(report.Request{Explain: true}), names},
-		{":series", "[FORMULA]", "list the last formula or expression at every step", showing(report.Request{Series: true}), names},
+		{":explain", "[FORMULA]", "show the last formula as a tree, with its witnesses", showing(runtime.Request{Explain: true}), names},
+		{":series", "[FORMULA]", "list the last formula or expression at every step", showing(runtime.Request{Series: true}), names},
 		{":plot", "[FILE]", "draw it, here or to a .svg, .png or .pdf file", (*session).plot, paths},
 		{":plan", "[FORMULA]", "show its atoms' classes and solvers, and its bytecode", (*session).plan, names},
 		{":solve", "PARAM [LO,HI]", "find the tightest value at which it is true", (*session).solve, (*session).completeParam},

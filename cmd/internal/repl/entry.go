@@ -82,7 +82,7 @@ func (s *session) flush(ctx context.Context) {
 	if !s.entry.waiting() || s.quit {
 		return
 	}
-	s.entry.ran, s.line, s.gap = true, s.entry.line+1, false
+	s.entry.ran, s.line, s.gap, s.warned = true, s.entry.line+1, false, nil
 	o := typed(s.entry.text)
 	o.line = s.entry.line
 	if err := s.run(ctx, o); err != nil && ctx.Err() == nil {

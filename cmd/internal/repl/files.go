@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
-	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 )
@@ -22,14 +21,12 @@ type dataFile struct {
 	dt            float64
 }
 
-func (f dataFile) data() *tube.Data { return tube.Open((*tube.Sealed)(f.Tube)) }
-
 func (f dataFile) variables() (names []string) {
 	if f.Tube == nil {
 		return nil
 	}
-	if names = f.data().Names; names != nil {
-		return slices.Clone(names)
+	if names = f.Names(); names != nil {
+		return names
 	}
 	for i := range f.Dim() {
 		names = append(names, fmt.Sprint("x", i))
@@ -81,24 +78,25 @@ func (s *session) readData(ctx context.Context, f dataFile, inputs bool) (dataFi
 	if err != nil {
 		return f, err
 	}
+	read := files.ReadTube
 	if inputs && slices.Equal(f.flags, s.config.DataFlags) {
-		o = files.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal} // the rest describe the tube's file
+		read = files.ReadInputs // which leaves out the flags that describe the tube's file
 	}
-	var notices []string
-	o.Notice = func(message string) { notices = append(notices, message) }
+	var notices []error
+	o.Warn = func(err error) { notices = append(notices, err) }
 	path, content := f.path, f.content
 	f.dt = o.Dt
 	f.Tube, err = await(ctx, func() (*reach.Tube, error) {
 		if content != "" {
 			return files.DecodeTube(path, []byte(content), o)
 		}
-		return files.ReadTube(path, o)
+		return read(path, o)
 	})
 	if err != nil {
 		return f, err
 	}
 	for _, notice := range notices {
-		s.warn("%s", notice)
+		s.warn("%s", report.Message(notice))
 	}
 	return f, nil
 }
@@ -123,9 +121,9 @@ func (s *session) useTube(ctx context.Context, arg argument) error {
 
 func (s *session) announceTube(ctx context.Context) {
 	s.describe("tube", s.tube)
-	if s.at != nil && s.checkTime(ctx, *s.at) != nil && ctx.Err() == nil {
+	if s.options.At != nil && s.checkTime(ctx, *s.options.At) != nil && ctx.Err() == nil {
 		s.warn("this tube has no step at %s, so formulas are now evaluated at its first", s.when())
-		s.at = nil
+		s.options.At = nil
 	}
 }
 
@@ -147,14 +145,14 @@ func (s *session) describe(role string, f dataFile) {
 	if f.Tube == nil {
 		return
 	}
-	d := f.data()
-	about := fmt.Sprintf("%s from t = %s to %s", count(len(d.Times), "step"), report.Time(d.Times[0]), report.Time(d.Times[len(d.Times)-1]))
-	if d.Continuous {
-		about += ", continuous until " + report.Time(d.End)
+	times := f.Times()
+	about := fmt.Sprintf("%s from t = %s to %s", count(len(times), "step"), report.Time(times[0]), report.Time(times[len(times)-1]))
+	if end, ok := f.Continuous(); ok {
+		about += ", continuous until " + report.Time(end)
 	}
-	if d.Deterministic {
+	if f.Deterministic() {
 		about += ", deterministic"
-	} else if g := d.Guarantee; g != nil {
+	} else if g, ok := f.Guarantee(); ok {
 		about += fmt.Sprintf(", ε = %s, β = %v", report.Risk(g.Epsilon), g.Beta)
 	}
 	s.say("%s %s: %s", role, f.path, about)

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/source"
+	"github.com/pacstl/pacstl/runtime"
 	"github.com/pacstl/pacstl/specs"
 )
 
@@ -42,14 +42,15 @@ func (f specFile) read(ctx context.Context) ([]*statement, error) {
 	if err != nil {
 		return nil, err
 	}
-	if code.IsProgram(data) {
-		p, err := code.Decode(data)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", f.name, err)
-		}
-		data = []byte(p.Source.Text)
+	text := string(data)
+	p, notCompiled := runtime.Load(data)
+	if notCompiled == nil {
+		_, text = p.Source()
 	}
-	statements, err := parse(&origin{File: source.File{Name: f.name, Text: string(data)}, loaded: true})
+	statements, err := parse(&origin{File: source.File{Name: f.name, Text: text}, loaded: true})
+	if err != nil && notCompiled != nil && filepath.Ext(f.name) == ".stlc" {
+		return nil, fmt.Errorf("%s: %w", f.name, notCompiled)
+	}
 	return statements, cmp.Or(err, checkRepeats(statements))
 }
 

@@ -10,35 +10,20 @@ import (
 
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/compile"
-	"github.com/pacstl/pacstl/internal/code"
-	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/runtime"
 )
 
-// A query is a formula or an expression, compiled with the session's definitions.
+// A query is a formula or an expression, with the session's definitions.
 type query struct {
 	*document
 	name    string
 	value   ast.Expr
-	formula *compiled // nil if it is an expression
-	states  []string  // the names that it and the definitions take for state variables
+	info    *ast.Info
+	formula *runtime.Program // nil if it is an expression
 }
 
-// compiled is a program with one spec.
-type compiled struct {
-	*runtime.Program
-	constant  bool     // it reads nothing from a tube
-	variables []string // the states and inputs that it reads
-}
-
-// trivial returns the spec true, on which settings can be tried.
-func trivial() *compiled {
-	p, _ := compile.Source("", "true")
-	return &compiled{Program: p, constant: true}
-}
-
-// unnamed is what a query is called in its document. No name can hold a backquote.
+// unnamed starts the names that the session makes up. No typed name holds a backquote.
 const unnamed = "`"
 
 func (s *session) compile(st *statement) (*query, error) {
@@ -48,8 +33,23 @@ func (s *session) compile(st *statement) (*query, error) {
 	}
 	q := &query{document: d, value: d.Statements[0].(*ast.Spec).Value}
 	q.name = title(q.value)
-	if q.formula, err = q.compile(q.value); err != nil {
-		return nil, err
+
+	// The query is to be the only spec, so the others become lets.
+	for i, statement := range d.Statements {
+		switch st := statement.(type) {
+		case *ast.Spec:
+			d.Statements[i] = &ast.Let{Span: st.Span, Name: cmp.Or(st.Name, &ast.Name{Text: unnamed}), Value: st.Value}
+		case *ast.Assign:
+			d.Statements = append(d.Statements, &ast.Let{Name: &ast.Name{Text: unnamed + st.Name.Text}, Value: st.Name})
+		}
+	}
+	if q.info, err = compile.Check(d.File); err != nil {
+		return nil, q.locate(err)
+	}
+	if q.info.Types[q.value].Kind == ast.KindFormula {
+		if q.formula, err = q.compile(q.value); err != nil {
+			return nil, err
+		}
 	}
 	return q, s.checkSpelling(q)
 }
@@ -67,100 +67,69 @@ func title(e ast.Expr) string {
 func (s *session) checkSpelling(q *query) (err error) {
 	variables := s.tube.variables()
 	ast.Inspect(q.value, func(e ast.Expr) bool {
-		name, ok := e.(*ast.Name)
-		if !ok || variables == nil || !slices.Contains(q.states, name.Text) || slices.Contains(variables, name.Text) || s.sheet.defines(name.Text) {
+		d := q.info.Uses[e]
+		if d == nil || d.Role != ast.RoleState || !d.Implicit || variables == nil || slices.Contains(variables, d.Name) {
 			return err == nil
 		}
-		if near := source.Suggest(name.Text, s.names()); err == nil && s.sheet.defines(near) {
-			err = q.locate(&ast.Error{Pos: name.From, Message: fmt.Sprintf("unknown name %q; did you mean %q?", name.Text, near)})
+		if near := source.Suggest(d.Name, s.names()); err == nil && s.sheet.defines(near) {
+			err = q.locate(&ast.Error{Pos: e.Extent().From, Message: fmt.Sprintf("unknown name %q; did you mean %q?", d.Name, near)})
 		}
 		return false
 	})
 	return err
 }
 
-// compile compiles e in the query's place. It returns nil if e is not a formula.
-func (q *query) compile(e ast.Expr) (*compiled, error) {
-	// Nothing uses this assignment, so it is a spec exactly if it is a formula.
-	q.Statements[0] = &ast.Assign{Span: e.Extent(), Name: &ast.Name{Span: e.Extent(), Text: unnamed}, Value: e}
-	all, err := compile.Tree(q.File)
-	if err != nil {
-		return nil, q.locate(err)
+// compile returns a program whose one spec is e, in the query's place.
+func (q *query) compile(e ast.Expr) (*runtime.Program, error) {
+	file, name := *q.File, ast.String(e)
+	if _, taken := e.(*ast.Name); taken {
+		name = "(" + name + ")"
 	}
-	if q.states = all.States(); !slices.Contains(all.Specs(), unnamed) {
-		return nil, nil
-	}
-	p, err := code.Decode(all.Bytes())
-	if err != nil {
-		return nil, err
-	}
-	p = p.Extract(p.Specs[slices.Index(all.Specs(), unnamed)])
-	p.Specs[0].Name, p.Outline[p.Specs[0].Node].Name = title(e), ""
-	if _, named := e.(*ast.Name); named {
-		p.Outline[p.Specs[0].Node].Name = title(e)
-	}
-	return load(p)
-}
-
-func load(p *code.Program) (c *compiled, err error) {
-	c = &compiled{constant: true}
-	for _, in := range p.Tape {
-		switch in.Op {
-		case expr.State, expr.Center:
-			c.variables = append(c.variables, p.States[in.A].Name)
-		case expr.Input:
-			c.variables = append(c.variables, p.Inputs[in.A].Name)
-		case expr.Time, expr.Dt:
-			c.constant = false
-		}
-	}
-	for _, form := range p.Forms {
-		for _, v := range form.Vars {
-			c.variables = append(c.variables, p.States[v].Name)
-		}
-	}
-	c.constant = c.constant && c.variables == nil
-	c.Program, err = runtime.Load(code.Encode(p))
-	return c, err
+	file.Statements = slices.Concat([]ast.Statement{&ast.Spec{Span: e.Extent(), Value: e}}, q.Statements[1:],
+		[]ast.Statement{&ast.Title{Name: &ast.Name{Text: name}}})
+	p, err := compile.Tree(&file)
+	return p, q.locate(err)
 }
 
 // A component is one number of an expression. Its program is `number >= 0`, whose
 // robustness is that number.
 type component struct {
-	name string
-	*compiled
-	opens, closes int // how many vectors start and end with it
+	ast.Expr
+	program *runtime.Program
 }
 
 // mostComponents bounds the work, since each component is compiled by itself.
 const mostComponents = 400
 
-// components appends the numbers that e consists of, by rows.
-func (q *query) components(ctx context.Context, list []component, e ast.Expr) ([]component, error) {
-	if len(list) >= mostComponents {
+// components returns the numbers that the query consists of, by rows.
+func (q *query) components(ctx context.Context) (list []component, err error) {
+	t := q.info.Types[q.value]
+	if t.Rows*t.Cols > mostComponents {
 		return nil, fmt.Errorf("this has more than %d entries: choose one with an index", mostComponents)
 	}
-	for i, first := 0, len(list); ctx.Err() == nil; i++ {
-		item := itemOf(e, i)
-		if _, err := q.compile(item); err != nil && i > 0 {
-			list[first].opens++
-			list[len(list)-1].closes++
-			return list, nil
-		} else if err != nil { // so e is a number
-			p, err := q.compile(&ast.Compare{Span: e.Extent(), Operands: []ast.Expr{e, literal(e, 0)}, Ops: []ast.Op{ast.GreaterEq}})
-			return append(list, component{name: ast.String(e), compiled: p}), err
+	for i := range t.Rows * t.Cols {
+		c := component{Expr: q.value}
+		if t.Kind != ast.KindNumber {
+			c.Expr = itemOf(c.Expr, i/t.Cols)
 		}
-		var err error
-		if list, err = q.components(ctx, list, item); err != nil {
-			return nil, err
+		if t.Kind == ast.KindMatrix {
+			c.Expr = itemOf(c.Expr, i%t.Cols)
 		}
+		if c.program, err = q.compile(notNegative(c.Expr)); err != nil || ctx.Err() != nil {
+			return nil, cmp.Or(err, ctx.Err())
+		}
+		list = append(list, c)
 	}
-	return nil, ctx.Err()
+	return list, nil
+}
+
+func notNegative(e ast.Expr) ast.Expr {
+	return &ast.Compare{Span: e.Extent(), Operands: []ast.Expr{e, literal(e, 0)}, Ops: []ast.Op{ast.GreaterEq}}
 }
 
 // itemOf returns e[i].
 func itemOf(e ast.Expr, i int) ast.Expr {
-	if list, ok := e.(*ast.List); ok && i < len(list.Items) {
+	if list, ok := e.(*ast.List); ok {
 		return list.Items[i]
 	}
 	return &ast.Index{Span: e.Extent(), X: e, Indices: []ast.Expr{literal(e, i)}}
@@ -170,18 +139,11 @@ func literal(at ast.Expr, n int) ast.Expr {
 	return &ast.Number{Span: at.Extent(), Value: float64(n), Text: strconv.Itoa(n)}
 }
 
-// evaluatorOf returns an evaluator with the session's settings.
-func (s *session) evaluatorOf(p *compiled) (*runtime.Evaluator, error) {
+// evaluation returns the session's settings and data as options.
+func (s *session) evaluation() runtime.Options {
 	o := s.options
-	o.Dt = s.tube.dt
-	e, err := p.NewEvaluator(o)
-	if err != nil {
-		return nil, err
-	}
-	if e.UseInputs(s.inputs.Tube); s.at != nil {
-		e.At(*s.at)
-	}
-	return e, nil
+	o.Dt, o.Inputs = s.tube.dt, s.inputs.Tube
+	return o
 }
 
 var errNoTube = errors.New("there is no tube yet: read one with :tube FILE, or try :example")
@@ -190,11 +152,11 @@ var errNoTube = errors.New("there is no tube yet: read one with :tube FILE, or t
 func (s *session) evaluator(q *query) (*runtime.Evaluator, error) {
 	switch {
 	case q.formula == nil:
-		return nil, fmt.Errorf("%s is not a formula: compare it with something, such as >= 0", q.name)
+		return nil, fmt.Errorf("%s is not a formula: compare it with something, such as > 0", q.name)
 	case s.tube.Tube == nil:
 		return nil, errNoTube
 	}
-	return s.evaluatorOf(q.formula)
+	return q.formula.NewEvaluator(s.evaluation())
 }
 
 // everySpec returns a query for each spec.

@@ -8,9 +8,11 @@ import (
 
 	"github.com/mattn/go-runewidth"
 
+	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime"
 )
 
 const (
@@ -20,13 +22,17 @@ const (
 
 // A span is the range of a number at each step.
 type span struct {
-	component
-	lower, upper []float64
-	warning      string
+	name                string
+	times, lower, upper []float64
+	constant            bool // it reads nothing from a tube
+	warnings            []string
 }
 
 // hull returns the range over the steps from one up to another.
 func (r span) hull(from, to int) (lower, upper float64) {
+	if r.constant {
+		from, to = 0, 1
+	}
 	return slices.Min(r.lower[from:to]), slices.Max(r.upper[from:to])
 }
 
@@ -34,53 +40,57 @@ func (r span) cell(from, to int) string { return report.Interval(r.hull(from, to
 
 // ranges evaluates each number of an expression. Constants need no tube.
 func (s *session) ranges(ctx context.Context, q *query) ([]span, error) {
-	components, err := q.components(ctx, nil, q.value)
+	components, err := q.components(ctx)
 	if err != nil {
 		return nil, err
 	}
-	var list []span
-	for _, c := range components {
-		on := s.tube.Tube
-		if on == nil && !c.constant {
-			return nil, errNoTube
-		} else if on == nil {
-			if on, err = reach.NewTrace(nil, []float64{0}, []float64{0}); err != nil {
-				return nil, err
-			}
-		}
-		e, err := s.evaluatorOf(c.compiled)
-		if err != nil {
+	list := make([]span, len(components))
+	for i, c := range components {
+		if list[i], err = s.rangeOf(ctx, c); err != nil {
 			return nil, err
 		}
-		points, err := e.Series(ctx, on, nil)
-		if err != nil {
-			return nil, err
-		}
-		r := span{component: c, lower: make([]float64, len(points)), upper: make([]float64, len(points))}
-		for i, p := range points {
-			r.lower[i], r.upper[i] = p.Lower, p.Upper
-		}
-		atom := e.Atoms()[0]
-		if on == s.tube.Tube && s.tube.data().Continuous {
-			// An expression that reads t goes on changing until the next step.
-			profile, err := e.Profile(ctx, on, atom.Text)
-			if err != nil {
-				return nil, err
-			}
-			r.lower, r.upper = profile.Lower, profile.Upper
-		}
-		atom.Text = c.name
-		r.warning = report.AtomWarning(atom)
-		list = append(list, r)
 	}
 	return list, nil
 }
 
+func (s *session) rangeOf(ctx context.Context, c component) (r span, err error) {
+	e, err := c.program.NewEvaluator(s.evaluation())
+	if err != nil {
+		return r, err
+	}
+	states, inputs := c.program.Signals()
+	on, atom := s.tube.Tube, e.Atoms()[0]
+	r = span{name: ast.String(c.Expr), constant: states == nil && inputs == nil && !atom.Timed}
+	if r.constant {
+		e, _ = c.program.NewEvaluator(runtime.Options{})
+		on, _ = reach.NewTrace(nil, []float64{0}, []float64{0})
+	} else if on == nil {
+		return r, errNoTube
+	}
+	points, err := e.Series(ctx, on, nil)
+	if err != nil {
+		return r, err
+	}
+	for _, p := range points {
+		r.times, r.lower, r.upper = append(r.times, p.Time), append(r.lower, p.Lower), append(r.upper, p.Upper)
+	}
+	for _, w := range e.Warnings(on, runtime.Result{}) {
+		r.warnings = append(r.warnings, strings.Replace(report.Message(w), atom.Text, r.name, 1))
+	}
+	if _, continuous := on.Continuous(); continuous {
+		// An expression that reads t goes on changing until the next step.
+		profile, err := e.Profile(ctx, on, atom.Text)
+		if err != nil {
+			return r, err
+		}
+		r.times, r.lower, r.upper = profile.Times, profile.Lower, profile.Upper
+	}
+	return r, nil
+}
+
 func (s *session) warnOfRanges(list []span) {
 	for _, r := range list {
-		if r.warning != "" {
-			s.warn("%s", r.warning)
-		}
+		s.warnOnce(r.warnings...)
 	}
 }
 
@@ -92,16 +102,13 @@ func (s *session) showRanges(ctx context.Context, q *query, everyStep bool) erro
 		return err
 	}
 	defer s.warnOfRanges(list)
-	if !slices.ContainsFunc(list, func(r span) bool { return !r.constant }) {
-		var values []string
-		for _, r := range list {
-			values = append(values, strings.Repeat("[", r.opens)+r.cell(0, 1)+strings.Repeat("]", r.closes))
-		}
-		s.say("%s", strings.Join(values, ", "))
+	varying := slices.IndexFunc(list, func(r span) bool { return !r.constant })
+	if varying < 0 {
+		s.say("%s", constantText(q.info.Types[q.value], list))
 		return nil
 	}
 
-	times, group := s.tube.data().Times, 1
+	times, group := list[varying].times, 1
 	if len(times) > mostSteps && !everyStep {
 		group = (len(times) + shortRows - 1) / shortRows
 	}
@@ -124,6 +131,22 @@ func (s *session) showRanges(ctx context.Context, q *query, everyStep bool) erro
 		s.note("guarantee: %s", report.Promise(g, "a new trajectory is in all these ranges at the sampled times"))
 	}
 	return nil
+}
+
+// constantText writes a constant of type t as a spec would.
+func constantText(t ast.Type, entries []span) string {
+	if t.Kind == ast.KindNumber {
+		return entries[0].cell(0, 1)
+	}
+	item := ast.Type{Kind: ast.KindNumber}
+	if t.Kind == ast.KindMatrix {
+		item = ast.Type{Kind: ast.KindVector, Cols: 1}
+	}
+	var items []string
+	for row := range slices.Chunk(entries, t.Cols) {
+		items = append(items, constantText(item, row))
+	}
+	return "[" + strings.Join(items, ", ") + "]"
 }
 
 // column returns a heading, a cell for each group of steps and a total, all

@@ -50,7 +50,6 @@ type session struct {
 	loaded       []specFile
 	tube, inputs dataFile
 	options      runtime.Options
-	at           *float64
 
 	subjects []*statement // what :explain and the like work on; nil means every spec
 	formula  *statement   // the last that was typed
@@ -98,7 +97,7 @@ func (s *session) start(ctx context.Context) (err error) {
 		}
 		s.subjects = append(s.subjects, reference(name))
 	}
-	if _, err := s.evaluatorOf(trivial()); err != nil {
+	if _, err := s.trivial(); err != nil {
 		return err
 	}
 	for _, setting := range c.Settings {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strings"
@@ -13,10 +14,10 @@ import (
 	"github.com/pacstl/pacstl/runtime"
 )
 
-var plainly report.Request
+var plainly runtime.Request
 
 // show prints each formula's result and each expression's range.
-func (s *session) show(ctx context.Context, list []*statement, r report.Request) error {
+func (s *session) show(ctx context.Context, list []*statement, r runtime.Request) error {
 	return s.each(list, func(q *query) error {
 		if q.formula == nil && !r.Explain {
 			return s.showRanges(ctx, q, r.Series)
@@ -25,27 +26,35 @@ func (s *session) show(ctx context.Context, list []*statement, r report.Request)
 		if err != nil {
 			return err
 		}
-		result, err := report.Check(ctx, q.name, e, s.tube.Tube, r)
+		result, err := e.Check(ctx, s.tube.Tube, r)
 		if err != nil {
 			return err
 		}
-		var page strings.Builder
-		if err := result.Text(&page, s.style); err != nil {
-			return err
-		}
-		err = s.print(ctx, asCommands.Replace(page.String()))
-		for _, warning := range result.Warnings() {
-			if len(list) > 1 {
-				warning = q.name + ": " + warning
-			}
-			s.warn("%s", warning)
-		}
-		return err
+		result.Spec = q.name
+		return s.publish(ctx, q, report.Spec{Report: result}.Text, result.Warnings, len(list) > 1)
 	})
 }
 
+// publish prints a report on q, and then its warnings, which name q if it is one of several.
+func (s *session) publish(ctx context.Context, q *query, write func(io.Writer, report.Style) error, warnings []runtime.Warning, several bool) error {
+	var page strings.Builder
+	if err := write(&page, s.style); err != nil {
+		return err
+	}
+	err := s.print(ctx, asCommands.Replace(strings.TrimPrefix(page.String(), "\n")))
+	for _, w := range warnings {
+		if w.Spec == "" || !several {
+			w.Spec = ""
+		} else {
+			w.Spec = q.name
+		}
+		s.warnOnce(report.WarningText(w))
+	}
+	return err
+}
+
 // showing returns the command that shows its subjects as r asks.
-func showing(r report.Request) func(*session, context.Context, argument) error {
+func showing(r runtime.Request) func(*session, context.Context, argument) error {
 	return func(s *session, ctx context.Context, arg argument) error {
 		list, err := s.subjectsOf(arg)
 		if err != nil {
@@ -68,31 +77,28 @@ func (s *session) plan(ctx context.Context, arg argument) error {
 		return err
 	}
 	return s.each(list, func(q *query) (err error) {
-		parts := []component{{compiled: q.formula}}
+		parts := []component{{q.value, q.formula}}
 		if q.formula == nil {
-			if parts, err = q.components(ctx, nil, q.value); err != nil {
+			if parts, err = q.components(ctx); err != nil {
 				return err
 			}
 		}
 		o := s.options
-		if s.tube.Tube != nil {
-			o.Dt = s.tube.data().Dt
-		}
-		var pages []string
-		for _, part := range parts {
-			plan, err := report.PlanOf(part.Program, o)
+		o.Dt = s.tube.Dt()
+		for i, part := range parts {
+			plan, err := report.PlanOf(part.program, o)
 			if err != nil {
 				return err
 			}
-			unread := func(name string) bool { return !slices.Contains(part.variables, name) }
-			plan.States, plan.Inputs = slices.DeleteFunc(plan.States, unread), slices.DeleteFunc(plan.Inputs, unread)
-			var page strings.Builder
-			if err := plan.Text(&page, s.style); err != nil {
+			if plan.States, plan.Inputs = part.program.Signals(); q.formula != nil {
+				plan.Specs[0].Name = q.name
+			}
+			s.gap = s.gap || i > 0
+			if err := s.publish(ctx, q, plan.Text, nil, false); err != nil {
 				return err
 			}
-			pages = append(pages, strings.TrimPrefix(page.String(), "\n"))
 		}
-		return s.print(ctx, strings.Join(pages, "\n"))
+		return nil
 	})
 }
 
@@ -112,6 +118,9 @@ func (s *session) bands(ctx context.Context, q *query) (bands []*plot.Band, err 
 	list, err := s.ranges(ctx, q)
 	s.warnOfRanges(list)
 	for _, r := range list {
+		if r.constant {
+			r.lower, r.upper = slices.Repeat(r.lower, s.tube.Len()), slices.Repeat(r.upper, s.tube.Len())
+		}
 		bands = append(bands, plot.Range(r.name, s.tube.Tube, r.lower, r.upper))
 	}
 	return bands, err
@@ -193,21 +202,15 @@ func (s *session) solve(ctx context.Context, arg argument) error {
 		if err != nil {
 			return err
 		}
-		solution, err := e.Solve(ctx, s.tube.Tube, param, lo, hi)
+		solved, err := report.Solve(ctx, e, s.tube.Tube, param, lo, hi, 0)
 		if errors.Is(err, runtime.ErrNoValue) {
 			s.say("%s: %v", q.name, err) // an answer, like false, and no failure
 			return nil
 		} else if err != nil {
 			return err
 		}
-		lines, warning := report.Solution(q.name, spell(param), solution, s.tube.Tube)
-		if warning != "" {
-			s.warn("%s", warning)
-		}
-		for _, line := range lines {
-			s.say("%s", line)
-		}
-		return nil
+		solved.Param, solved.Report.Spec = spell(param), q.name
+		return s.publish(ctx, q, solved.Text, solved.Report.Warnings, len(list) > 1)
 	})
 }
 

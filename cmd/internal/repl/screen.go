@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/mattn/go-runewidth"
@@ -21,7 +22,8 @@ import (
 type screen struct {
 	out, err io.Writer
 	style    report.Style
-	gap      bool // an empty line is due before more is printed
+	warned   []string // by the running entry
+	gap      bool     // an empty line is due before more is printed
 
 	script bool
 	line   int   // at which the entry being run starts
@@ -30,7 +32,8 @@ type screen struct {
 }
 
 // asCommands turns the advice of the command line into that of the session.
-var asCommands = strings.NewReplacer(" --end ", " :end ", " --budget", " :budget", " --tolerance", " :tolerance", " --inputs", " :inputs", " --tight", " :tight")
+var asCommands = strings.NewReplacer(" --end ", " :end ", " --budget", " :budget", " --tolerance", " :tolerance", " --inputs", " :inputs",
+	" --tight", " :tight", " --explain", " :explain")
 
 func (s *screen) width() int { return plot.Width(s.out) }
 
@@ -111,6 +114,16 @@ func (s *screen) warn(format string, args ...any) {
 		place = fmt.Sprintf("%s:%d: ", stdin, s.line)
 	}
 	s.complain("warning: " + place + asCommands.Replace(text.Printable(fmt.Sprintf(format, args...))))
+}
+
+// warnOnce prints the warnings that the running entry has not given yet.
+func (s *screen) warnOnce(warnings ...string) {
+	for _, w := range warnings {
+		if !slices.Contains(s.warned, w) {
+			s.warned = append(s.warned, w)
+			s.warn("%s", w)
+		}
+	}
 }
 
 // A refusal is an error in a place other than what was typed, and what came of it.

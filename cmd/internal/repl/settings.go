@@ -14,6 +14,7 @@ import (
 
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/runtime"
 )
 
 const anyName = "`[^`]*`|[^\\s,=\\[]+"
@@ -64,7 +65,7 @@ func (s *session) setAt(ctx context.Context, arg argument) error {
 	switch arg.text {
 	case "":
 	case "start":
-		s.at = nil
+		s.options.At = nil
 	default:
 		at, err := s.number(ctx, arg.text)
 		if err == nil {
@@ -73,10 +74,20 @@ func (s *session) setAt(ctx context.Context, arg argument) error {
 		if err != nil {
 			return err
 		}
-		s.at = &at
+		s.options.At = &at
 	}
 	s.say("evaluating at %s", s.when())
 	return nil
+}
+
+// trivial returns an evaluator of the spec true, on which settings can be tried.
+func (s *session) trivial() (*runtime.Evaluator, error) {
+	list, _ := parse(typed("true"))
+	q, err := s.compile(list[0])
+	if err != nil {
+		return nil, err
+	}
+	return q.formula.NewEvaluator(s.evaluation())
 }
 
 // checkTime returns an error if there is a tube and it cannot be evaluated at t.
@@ -84,7 +95,7 @@ func (s *session) checkTime(ctx context.Context, t float64) error {
 	if math.IsInf(t, 0) {
 		return errors.New("the time must be finite")
 	}
-	e, err := s.evaluatorOf(trivial())
+	e, err := s.trivial()
 	if err == nil && s.tube.Tube != nil {
 		e.At(t)
 		_, err = e.Eval(ctx, s.tube.Tube)
@@ -93,10 +104,10 @@ func (s *session) checkTime(ctx context.Context, t float64) error {
 }
 
 func (s *session) when() string {
-	if s.at == nil {
+	if s.options.At == nil {
 		return "the first step"
 	}
-	return "t = " + report.Time(*s.at)
+	return "t = " + report.Time(*s.options.At)
 }
 
 func (s *session) setEnd(_ context.Context, arg argument) error {
@@ -161,8 +172,8 @@ const (
 
 // flags returns the flags of check for the settings that are not its defaults.
 func (s *session) flags() (flags []string) {
-	if s.at != nil {
-		flags = append(flags, "--at", exactly(*s.at))
+	if s.options.At != nil {
+		flags = append(flags, "--at", exactly(*s.options.At))
 	}
 	if s.options.Clip {
 		flags = append(flags, "--end", "clip")

@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/pacstl/pacstl/ast"
+	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/grammar"
 	"github.com/pacstl/pacstl/internal/source"
 )
@@ -23,16 +24,15 @@ type origin struct {
 // errorAt returns e as an error at an offset of o.
 func (o *origin) errorAt(offset int, e ast.Error) *ast.Error {
 	before := o.Text[:min(offset, len(o.Text))]
-	placed := o.Errorf(ast.Pos{
+	return o.Errorf(ast.Pos{
 		Offset: len(before),
 		Line:   o.line + strings.Count(before, "\n") + 1,
 		Column: utf8.RuneCountInString(before[strings.LastIndexByte(before, '\n')+1:]) + 1,
 	}, "%s", e.Message)
-	placed.Cause = e.Cause
-	return placed
 }
 
-// relocate returns err with move applied to each mistake that has a place in a text.
+// relocate returns err with move applied to each mistake that has a place in a
+// text, and with the options that those mention called by their flags.
 func relocate(err error, move func(ast.Error) *ast.Error) error {
 	list, ok := errors.AsType[ast.Errors](err)
 	if one, isOne := errors.AsType[*ast.Error](err); !ok && isOne {
@@ -42,7 +42,11 @@ func relocate(err error, move func(ast.Error) *ast.Error) error {
 	}
 	moved := make(ast.Errors, len(list))
 	for i, e := range list {
-		moved[i] = move(*e)
+		worded := *e
+		if e.Cause != nil {
+			worded.Message, worded.Cause = strings.Replace(e.Message, e.Cause.Error(), report.Message(e.Cause), 1), nil
+		}
+		moved[i] = move(worded)
 	}
 	return moved
 }
