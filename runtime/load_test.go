@@ -60,8 +60,8 @@ func TestDamagedProgramsAreRefused(t *testing.T) {
 			data[n] ^= 1 << bit
 		}
 	}
-	data[8] = 2
-	if _, err := runtime.Load(withChecksum(data[:len(data)-4])); err == nil || !strings.Contains(err.Error(), "version 2") {
+	data[8] = 3
+	if _, err := runtime.Load(withChecksum(data[:len(data)-4])); err == nil || !strings.Contains(err.Error(), "version 3") {
 		t.Errorf("a newer file gives %v", err)
 	}
 }

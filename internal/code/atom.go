@@ -31,6 +31,10 @@ type Form struct {
 	Class Class
 	Vars  []int32
 	Coefs []expr.Ref
+
+	// Literals, in the form of a joint atom, are the values of the atoms that it
+	// joins. Where one is undefined, the others may still decide. No file stores them.
+	Literals []expr.Ref
 }
 
 // Rows returns the length of a Norm's D.
@@ -95,4 +99,12 @@ type Atom struct {
 // refs returns pointers to every result of the tape that a reads.
 func (a *Atom) refs() [6]*expr.Ref {
 	return [...]*expr.Ref{&a.Value, &a.Threshold, &a.Inner.Offset, &a.Inner.Scale, &a.Outer.Offset, &a.Outer.Scale}
+}
+
+// Roots appends the results of the tape that bounding a takes.
+func (p *Program) Roots(a *Atom, roots []expr.Ref) []expr.Ref {
+	if roots = append(roots, a.Value, a.Threshold); a.Form == None {
+		return roots
+	}
+	return append(append(roots, a.Inner.Offset, a.Inner.Scale, a.Outer.Offset, a.Outer.Scale), p.Forms[a.Form].Coefs...)
 }

@@ -10,7 +10,13 @@ func (p *Program) Densify() (*Program, error) {
 			return nil, p.Source.Errorf(in.Pos, "next, prev, rise and fall count steps, which a continuous tube does not have: use a time window")
 		}
 	}
-	out := p.rewrite(func(out *Program, _ int32, in Instr) int32 {
+	uses := p.Tape.Uses()
+	for _, a := range p.Atoms {
+		if uses[a.Value]&expr.UsesSteps != 0 {
+			return nil, p.Source.Errorf(a.Pos, "other steps' values, as in diff, rate, integral and initial, need steps, which a continuous tube does not have")
+		}
+	}
+	out := p.withTimeTolerance().rewrite(func(out *Program, _ int32, in Instr) int32 {
 		if in.Op != Until && in.Op != Since {
 			return out.emit(in)
 		}
@@ -23,7 +29,7 @@ func (p *Program) Densify() (*Program, error) {
 		return out.emit(Instr{Op: Or, A: out.emit(in), B: now})
 	})
 	// Within an interval t is one more unknown, which only the search handles.
-	uses := p.Tape.Uses()
+	uses = out.Tape.Uses()
 	for i := range out.Atoms {
 		if a := &out.Atoms[i]; uses[a.Value]&expr.UsesTime != 0 {
 			a.Plan = out.search(a.Value)

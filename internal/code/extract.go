@@ -55,9 +55,11 @@ func (p *Program) Extract(specs ...Spec) *Program {
 
 	for i := range out.Forms {
 		f := &out.Forms[i]
-		f.Coefs = slices.Clone(f.Coefs)
-		for j := range f.Coefs {
-			tapeRefs = append(tapeRefs, &f.Coefs[j])
+		f.Coefs, f.Literals = slices.Clone(f.Coefs), slices.Clone(f.Literals)
+		for _, list := range [...][]expr.Ref{f.Coefs, f.Literals} {
+			for j := range list {
+				tapeRefs = append(tapeRefs, &list[j])
+			}
 		}
 	}
 	out.Tape = keep(p.Tape, tapeRefs, func(in *expr.Instr, visit func(*int32)) {

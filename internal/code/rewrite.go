@@ -10,17 +10,23 @@ import (
 // replace emits for it. replace gets the instruction's old number, and the
 // instruction with its operands renumbered.
 func (p *Program) rewrite(replace func(out *Program, old int32, in Instr) int32) *Program {
-	out := *p
-	out.Tape, out.Forms, out.Atoms = slices.Clone(p.Tape), slices.Clone(p.Forms), slices.Clone(p.Atoms)
+	out := p.copyAtoms()
 	out.Outline, out.Instrs = slices.Clone(p.Outline), nil
 	number := make([]int32, len(p.Instrs))
 	for i, in := range p.Instrs {
 		visitFirst(in.Op.Arity(), &in.A, &in.B, func(operand *int32) { *operand = number[*operand] })
-		number[i] = replace(&out, int32(i), in)
+		number[i] = replace(out, int32(i), in)
 	}
 	for i := range out.Outline {
 		out.Outline[i].Instr = number[out.Outline[i].Instr]
 	}
+	return out
+}
+
+// copyAtoms returns a copy of p whose tape, forms and atoms can be changed.
+func (p *Program) copyAtoms() *Program {
+	out := *p
+	out.Tape, out.Forms, out.Atoms = slices.Clone(p.Tape), slices.Clone(p.Forms), slices.Clone(p.Atoms)
 	return &out
 }
 

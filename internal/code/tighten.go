@@ -13,10 +13,11 @@ const maxGathered = 2000
 // Tighten returns p with each Boolean combination of same-step atoms also
 // bounded as one function of the state, and the two bounds intersected.
 func (p *Program) Tighten() *Program {
+	p = p.withTimeTolerance()
 	t := tightener{p: p, instant: make([]bool, len(p.Instrs)), top: make([]bool, len(p.Instrs)), made: map[literal]joint{}}
 	for i, in := range p.Instrs {
 		operands, n := in.Operands()
-		t.instant[i] = in.Op <= Or
+		t.instant[i] = in.Op <= Or && !(in.Op == Bound && p.Atoms[in.A].Flag)
 		for _, operand := range operands[:n] {
 			t.instant[i] = t.instant[i] && t.instant[operand]
 		}
@@ -39,7 +40,7 @@ func (p *Program) Tighten() *Program {
 
 type tightener struct {
 	p       *Program
-	instant []bool // by instruction: it has no temporal operator in it
+	instant []bool // by instruction: it has no temporal operator or flag in it
 	top     []bool // by instruction: it gets a joint bound
 	made    map[literal]joint
 }
@@ -105,8 +106,27 @@ func (t *tightener) replace(out *Program, old int32, in Instr) int32 {
 	if atom.Skip[Lower] && atom.Skip[Upper] {
 		return plain
 	}
+	out.Forms[atom.Form].Literals = t.literals(out, j.value)
 	out.Atoms = append(out.Atoms, atom)
 	return out.emit(Instr{Op: Meet, A: plain, B: out.emit(Instr{Op: Bound, A: int32(len(out.Atoms) - 1)})})
+}
+
+// literals returns what the minima and maxima that combine has made join at root.
+func (t *tightener) literals(out *Program, root expr.Ref) (literals []expr.Ref) {
+	seen := map[expr.Ref]bool{}
+	for stack := []expr.Ref{root}; len(stack) > 0; {
+		ref := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		switch in := out.Tape[ref]; {
+		case seen[ref]:
+		case int(ref) >= len(t.p.Tape) && (in.Op == expr.Min || in.Op == expr.Max):
+			stack = append(stack, in.A, in.B)
+		default:
+			literals = append(literals, ref)
+		}
+		seen[ref] = true
+	}
+	return literals
 }
 
 // gather returns the same-step operands of the chain of Ands or Ors at root.

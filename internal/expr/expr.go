@@ -63,10 +63,8 @@ const (
 
 // The operations that no file holds.
 const (
-	Recall      = NumStored + iota // value number A of those that were computed from other steps
-	RecallRange                    // the same, where over sets it is known only as an interval
-	Slack                          // how near two times must be, at this step, to count as equal
-	Snap                           // 0 if |A| ≤ B, else A
+	Slack = NumStored + iota // how near two times must be, at this step, to count as equal
+	Snap                     // 0 if |A| ≤ B, else A
 
 	NumOps // how many operations there are
 )
@@ -98,7 +96,7 @@ var ops = [NumOps]struct {
 
 	Later: {"later", 0, UsesSteps}, Elapsed: {"elapsed", 0, UsesSteps},
 	Shift: {"shift", 2, UsesSteps}, Integral: {"integral", 1, UsesSteps}, Initial: {"initial", 1, UsesSteps},
-	Recall: {"recall", 0, UsesSteps}, RecallRange: {"range", 0, UsesSteps | UsesRange}, Slack: {"slack", 0, UsesSteps},
+	Slack: {"slack", 0, UsesTime},
 }
 
 // Arity returns how many earlier results op reads: none, A, or A and B.

@@ -33,21 +33,7 @@ func (m *mapping) through(f interval.Interval) interval.Interval {
 	if m.kind != code.NoFold {
 		f = m.fold(f)
 	}
-	return m.touch(f)
-}
-
-// touch widens h to 0 where only the rounding of m's own numbers may keep it
-// away: x/3 ≥ 1 has a solution in [1, 3], though 2/3 − 1 + 1/3 < 0 in float64.
-func (m *mapping) touch(h interval.Interval) interval.Interval {
-	const doubt = 0x1p-40 // what is left of a sum that is not refined
-	near := doubt * (math.Abs(m.bias) + m.slope*math.Abs(m.offset))
-	if h.Lo > 0 && h.Lo < near {
-		h.Lo = 0
-	}
-	if h.Hi < 0 && -h.Hi < near {
-		h.Hi = 0
-	}
-	return h
+	return f
 }
 
 // fold is the part of through after the inner scale and offset.

@@ -11,7 +11,7 @@ import (
 
 // Plain returns an atom's robustness at the centre of a step's set.
 func (s *Solver) Plain(atom int32, step int) rho.Range {
-	return s.only(atom, step, s.at(s.program.Atoms[atom].Value, step-s.from))
+	return s.only(atom, step, s.at(s.Program.Atoms[atom].Value, step-s.from))
 }
 
 // only returns the bounds of an atom that has the one value x at a step.
@@ -19,7 +19,7 @@ func (s *Solver) only(atom int32, step int, x float64) rho.Range {
 	if math.IsNaN(x) {
 		return s.undefined(atom, step)
 	}
-	return robustness(&s.program.Atoms[atom], interval.Point(x))
+	return robustness(&s.Program.Atoms[atom], interval.Point(x))
 }
 
 // atCenter evaluates ref plainly at a set's centre, whatever refine has made of it.
@@ -36,15 +36,16 @@ func (s *Strip) set(i int, r rho.Range) { s[code.Lower][i], s[code.Upper][i] = r
 // from. outer is sound. If limit is not nil, it receives how far inward solving
 // the cells could move outer.
 func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip) {
-	a, k := &s.program.Atoms[atom], from-s.from
+	a, k := &s.Program.Atoms[atom], from-s.from
 	f := &s.forms[a.Form]
 	values, shapes := s.Row(a.Value, from, from+len(cells)), s.shapes[k:][:len(cells)]
 	var m mapping
 	s.mapping(&m, a, k)
 	for i := range cells {
 		c := &cells[i]
-		if x := values[i]; c.constant || math.IsNaN(x) {
-			if shapes[i] != point && c.constant {
+		// A joint atom may be bounded although it has no value at the centre.
+		if x := values[i]; c.constant || math.IsNaN(x) && (!a.Joint || len(s.frame.Unknown) > 0) {
+			if shapes[i] != point && c.constant && (!math.IsNaN(x) || len(s.frame.Unknown) == 0) {
 				x = s.atCenter(a.Value, k+i)
 			}
 			r := s.only(atom, from+i, x)
@@ -54,15 +55,18 @@ func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip)
 			continue
 		}
 		m.offset = s.at(a.Inner.Offset, k+i)
-		if s.moving[atom] {
+		if s.atoms[atom].varying {
 			s.mapping(&m, a, k+i)
 		}
 
 		var h interval.Interval
-		if f.Class == code.Linear && shapes[i] == cornery && !c.undefined {
+		if f.Class == code.Linear && shapes[i] == hasVertices && !c.undefined {
 			h = s.atCorners(a, f, from+i, &m)
 		} else {
 			h = m.through(c.Outer)
+		}
+		if (h.Lo >= 0 || h.Hi <= 0) && !c.undefined && !a.Flag {
+			h = s.checkMargin(a, from+i, h, &m)
 		}
 		r, settled := robustness(a, h), c.solved(code.Lower) && c.solved(code.Upper)
 		switch {
@@ -95,6 +99,9 @@ func (s *Solver) overflows(a *code.Atom, f *form, k int, h interval.Interval) bo
 }
 
 func robustness(a *code.Atom, h interval.Interval) rho.Range {
+	if a.Flag {
+		return flagRange(h.Lo, h.Hi)
+	}
 	r := rho.Range{Lo: rho.Of(h.Lo, a.Strict[code.Lower]), Hi: rho.Of(h.Hi, a.Strict[code.Upper])}
 	if a.Skip[code.Lower] {
 		r.Lo = rho.Bottom
@@ -127,7 +134,7 @@ func (s *Solver) atCorners(a *code.Atom, f *form, step int, m *mapping) interval
 	case u.Lo == u.Hi: // the set is flat here, and acts as a point
 		return interval.Point(s.valueAt(&s.probe, a.Value, step-s.from, s.corner))
 	default:
-		return m.touch(h)
+		return h
 	}
 }
 
@@ -154,7 +161,7 @@ func negate(xs []float64) {
 
 // Needs returns the sides of the form that decide one side of an atom.
 func (s *Solver) Needs(atom int32, step int, c *Cell, side code.Side) (want [2]bool) {
-	a := &s.program.Atoms[atom]
+	a := &s.Program.Atoms[atom]
 	if a.Skip[side] {
 		return want
 	}
@@ -179,8 +186,8 @@ func (s *Solver) Needs(atom int32, step int, c *Cell, side code.Side) (want [2]b
 
 // Sides returns the sides of a form that any of its atoms has a use for.
 func (s *Solver) Sides(form int32) [2]bool {
-	if atoms := s.forms[form].atoms; len(atoms) == 1 && s.program.Atoms[atoms[0]].Joint {
-		skip := s.program.Atoms[atoms[0]].Skip
+	if atoms := s.forms[form].atoms; len(atoms) == 1 && s.Program.Atoms[atoms[0]].Joint {
+		skip := s.Program.Atoms[atoms[0]].Skip
 		return [2]bool{!skip[code.Lower], !skip[code.Upper]}
 	}
 	return [2]bool{true, true}

@@ -18,13 +18,14 @@ const cancelled = 0x1p-10
 
 // A refiner knows which results of a tape the solvers rest on.
 type refiner struct {
-	refs  []expr.Ref // those results and what they are made of, in order
-	sums  []expr.Ref // those of refs that can cancel the leading digits of a rounded term
-	risky []bool     // by Ref: it is one of sums
-	bent  []bool     // by Ref: it is not spelt as a linear function of the state
-	wides []wide     // by Ref
-	lossy []bool     // by Ref: it is a sum that cancels, or is made from one
-	steps []bool     // by step of the block: some sum cancels
+	refs    []expr.Ref // those results and what they are made of, in order
+	watched []expr.Ref // the sums, in refs or inside any atom, that can cancel the leading digits of a rounded term
+	risky   []bool     // by Ref: it is in both lists
+	bent    []bool     // by Ref: it is not spelt as a linear function of the state
+	wides   []wide     // by Ref
+	lossy   []bool     // by Ref: it is a sum that cancels, or is made from one
+
+	cancels []bool // by step of the block: one of the watched sums cancels
 }
 
 func newRefiner(p *code.Program, uses []expr.Uses) (r refiner) {
@@ -40,7 +41,15 @@ func newRefiner(p *code.Program, uses []expr.Uses) (r refiner) {
 	}
 	r.risky, r.bent = make([]bool, len(p.Tape)), make([]bool, len(p.Tape))
 	rounded := func(ref expr.Ref) bool { return p.Tape[ref].Op.Arity() > 0 }
+	inner := make([]bool, len(p.Tape)) // by Ref: another result is made from it
 	for ref, in := range slices.Backward(p.Tape) {
+		if in.Op.Arity() > 0 {
+			inner[in.A], inner[in.B] = true, inner[in.B] || in.Op.Arity() > 1
+		}
+		sum := (in.Op == expr.Add || in.Op == expr.Sub) && moves(expr.Ref(ref)) && (rounded(in.A) || rounded(in.B))
+		if sum && (needed[ref] || inner[ref]) {
+			r.watched = append(r.watched, expr.Ref(ref))
+		}
 		if !needed[ref] {
 			continue
 		}
@@ -50,9 +59,7 @@ func newRefiner(p *code.Program, uses []expr.Uses) (r refiner) {
 		if in.Op.Arity() > 1 {
 			needed[in.B] = true
 		}
-		if (in.Op == expr.Add || in.Op == expr.Sub) && moves(expr.Ref(ref)) && (rounded(in.A) || rounded(in.B)) {
-			r.sums, r.risky[ref] = append(r.sums, expr.Ref(ref)), true
-		}
+		r.risky[ref] = sum
 	}
 	slices.Reverse(r.refs)
 	for _, ref := range r.refs {
@@ -75,20 +82,20 @@ func cancels(sum, term float64) bool { return math.Abs(sum) < cancelled*math.Abs
 // values of plain evaluation.
 func (s *Solver) refine() {
 	r, found := &s.refiner, false
-	for _, ref := range r.sums {
+	r.cancels = append(r.cancels[:0], make([]bool, s.to-s.from)...)
+	for _, ref := range r.watched {
 		terms := s.Row(s.tape[ref].A, s.from, s.to)
 		for k, sum := range s.Row(ref, s.from, s.to) {
 			if cancels(sum, terms[k]) && s.shapes[k] != point {
-				if len(r.steps) < s.stride {
-					r.steps, r.wides, r.lossy = make([]bool, s.stride), make([]wide, len(s.tape)), make([]bool, len(s.tape))
-				}
-				r.steps[k], found = true, true
+				r.cancels[k], found = true, true
 			}
 		}
 	}
-	for k := 0; found && k < len(r.steps); k++ {
-		if r.steps[k] {
-			r.steps[k] = false
+	if found && r.wides == nil {
+		r.wides, r.lossy = make([]wide, len(s.tape)), make([]bool, len(s.tape))
+	}
+	for k := 0; found && k < len(r.cancels); k++ {
+		if r.cancels[k] {
 			s.refineStep(k)
 		}
 	}

@@ -1,17 +1,18 @@
-// Package atoms bounds a program's atoms at single steps. It evaluates the tape
-// at each set's centre, hands the coefficients to the set's solvers, and maps
-// their answers to robustness.
 package atoms
 
 import (
+	"math"
+	"slices"
+
 	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/interval"
 )
 
-// Frame is the data that a program runs on.
+// Frame is the data that a program runs on. A NaN in it is a value that is not known.
 type Frame struct {
 	Times   []float64
+	Slack   []float64           // by step, or one for all: how near two times must be to count as equal
 	Spans   []interval.Interval // the range of t at each step; nil unless time is continuous
 	Sets    []convex.Set        // by step; nil for a plain trace
 	Columns [][]float64         // of a plain trace, by dimension
@@ -19,6 +20,10 @@ type Frame struct {
 	// Unscaled, if not nil, has the sets that Sets were scaled from. Rounding
 	// moves a centre in scaling, and center(…) must stay the same number.
 	Unscaled []convex.Set
+
+	// Unknown[dim][step] is NaN where a set says nothing of that dimension. Either
+	// slice may be nil.
+	Unknown [][]float64
 
 	Dims   []int       // by state variable: its dimension
 	Inputs [][]float64 // by input: a value for each step, or one for all
@@ -33,33 +38,67 @@ const (
 	maxRegisters = 1 << 20
 )
 
-// Registers holds every result of a tape for one block of steps, with the state
-// at the sets' centres.
+// Registers holds the results of a tape for one block of steps, with the state
+// at the sets' centres and each crossing at the middle of its range.
 type Registers struct {
 	frame *Frame
+	dims  []int // by state variable: the frame's, and then the derived ones
 	tape  expr.Tape
 	uses  []expr.Uses
 
-	constants, fixed, varying []expr.Ref // by how often they change: never, by evaluation, by step
+	constants []expr.Ref // the results that never change
+	fixed     []expr.Ref // those that change only with params and dt
+	varying   []expr.Ref // those that load computes at each step
+
+	crossings []bounds // by Ref; nil if the tape has none
 
 	values   []float64 // by Ref, then by step
 	stride   int
 	from, to int         // the block's steps
 	centers  [][]float64 // by step of the block
+
+	visited []bool // scratch for reads
 }
 
+// bounds is a lower and an upper bound for each step. They are one slice where
+// the value is known exactly.
+type bounds struct{ lo, hi []float64 }
+
 func newRegisters(tape expr.Tape) Registers {
-	r := Registers{tape: tape, uses: tape.Uses()}
+	r := Registers{tape: tape, uses: tape.Uses(), visited: make([]bool, len(tape))}
 	for ref, uses := range r.uses {
-		list := &r.fixed
-		if uses&expr.PerStep != 0 {
-			list = &r.varying
-		} else if tape[ref].Op == expr.Const {
-			list = &r.constants
+		if tape[ref].Op == expr.Const {
+			r.constants = append(r.constants, expr.Ref(ref))
+		} else if uses&expr.PerStep == 0 {
+			r.fixed = append(r.fixed, expr.Ref(ref))
 		}
-		*list = append(*list, expr.Ref(ref))
 	}
 	return r
+}
+
+// reads returns the results that change from step to step and that roots are
+// computed from at one step, in the tape's order. It stops at crossings.
+func (r *Registers) reads(roots []expr.Ref) (refs []expr.Ref) {
+	add := func(ref expr.Ref) {
+		if r.uses[ref]&expr.PerStep != 0 && !r.visited[ref] {
+			r.visited[ref], refs = true, append(refs, ref)
+		}
+	}
+	for _, root := range roots {
+		add(root)
+	}
+	for done := 0; done < len(refs); done++ {
+		if in := r.tape[refs[done]]; in.Op.Arity() > 0 && !in.Op.CrossesSteps() {
+			if add(in.A); in.Op.Arity() > 1 {
+				add(in.B)
+			}
+		}
+	}
+	for _, ref := range refs {
+		r.visited[ref] = false
+	}
+	slices.Sort(refs)
+	return refs
 }
 
 // Fix computes the results that depend only on params and dt, which Fixed returns.
@@ -67,17 +106,17 @@ func (r *Registers) Fix(params []float64, dt float64, steps int) {
 	if stride := max(1, min(steps, maxBlock, maxRegisters/(len(r.tape)+1))); stride > r.stride {
 		r.stride, r.values, r.centers = stride, make([]float64, stride*len(r.tape)), make([][]float64, stride)
 		for _, ref := range r.constants {
-			r.fill(ref, r.tape[ref].Value)
+			fill(r.row(ref), r.tape[ref].Value)
 		}
 	}
 	for _, ref := range r.fixed {
 		switch in := &r.tape[ref]; in.Op {
 		case expr.Param:
-			r.fill(ref, params[in.A])
+			fill(r.row(ref), params[in.A])
 		case expr.Dt:
-			r.fill(ref, dt)
+			fill(r.row(ref), dt)
 		default:
-			r.fill(ref, expr.Apply(in.Op, r.Fixed(in.A), r.Fixed(in.B)))
+			fill(r.row(ref), expr.Apply(in.Op, r.Fixed(in.A), r.Fixed(in.B)))
 		}
 	}
 }
@@ -88,15 +127,13 @@ func (r *Registers) Fixed(ref expr.Ref) float64 { return r.at(ref, 0) }
 // Uses returns what a result depends on.
 func (r *Registers) Uses(ref expr.Ref) expr.Uses { return r.uses[ref] }
 
-// Use makes f the data that steps refer to.
-func (r *Registers) Use(f *Frame) { r.frame, r.from, r.to = f, 0, 0 }
-
-func (r *Registers) fill(ref expr.Ref, x float64) {
-	row := r.values[int(ref)*r.stride:][:r.stride]
+func fill(row []float64, x float64) {
 	for i := range row {
 		row[i] = x
 	}
 }
+
+func (r *Registers) row(ref expr.Ref) []float64 { return r.values[int(ref)*r.stride:][:r.stride] }
 
 func (r *Registers) at(ref expr.Ref, k int) float64 { return r.values[int(ref)*r.stride+k] }
 
@@ -105,14 +142,7 @@ func (r *Registers) Row(ref expr.Ref, from, to int) []float64 {
 	return r.values[int(ref)*r.stride+from-r.from:][:to-from]
 }
 
-// Load makes sure that the block holds step, and returns the step after the block.
-func (r *Registers) Load(step int) (end int) {
-	if step < r.from || step >= r.to {
-		r.load(step)
-	}
-	return r.to
-}
-
+// load computes the block that holds step.
 func (r *Registers) load(step int) {
 	f := r.frame
 	r.from, r.to = step, min(step+r.stride, len(f.Times))
@@ -124,94 +154,85 @@ func (r *Registers) load(step int) {
 			r.centers[k] = set.Center()
 		}
 	}
-	if r.stride == 1 && f.Unscaled == nil {
-		r.loadOne(step)
-		return
-	}
 	for _, ref := range r.varying {
 		in, out := &r.tape[ref], r.Row(ref, r.from, r.to)
 		switch {
+		case in.Op == expr.State || in.Op == expr.Center:
+			r.loadState(out, r.dims[in.A], in.Op == expr.Center)
+		case in.Op.CrossesSteps():
+			r.loadCrossing(out, ref)
 		case in.Op.Arity() > 0:
-			expr.ApplyRows(in.Op, out, r.Row(in.A, r.from, r.to), r.Row(in.B, r.from, r.to))
+			expr.ApplyRows(in.Op, out, r.row(in.A), r.row(in.B))
 		case in.Op == expr.Time:
 			copy(out, f.Times[r.from:])
-		case in.Op == expr.Input && len(f.Inputs[in.A]) == 1:
-			r.fill(ref, f.Inputs[in.A][0])
 		case in.Op == expr.Input:
-			copy(out, f.Inputs[in.A][r.from:])
-		case f.Sets == nil:
-			copy(out, f.Columns[f.Dims[in.A]][r.from:])
-		case in.Op == expr.Center && f.Unscaled != nil:
-			for k, set := range f.Unscaled[r.from:r.to] {
-				out[k] = set.Center()[f.Dims[in.A]]
-			}
+			r.loadGiven(out, f.Inputs[in.A])
 		default:
-			dim := f.Dims[in.A]
-			for k, center := range r.centers[:len(out)] {
-				out[k] = center[dim]
+			r.loadGiven(out, f.Slack)
+		}
+	}
+}
+
+// loadGiven loads values that are given by step, once for all steps, or not at all.
+func (r *Registers) loadGiven(out, values []float64) {
+	switch len(values) {
+	case 0:
+		clear(out)
+	case 1:
+		fill(out, values[0])
+	default:
+		copy(out, values[r.from:])
+	}
+}
+
+func (r *Registers) loadState(out []float64, dim int, unscaled bool) {
+	switch f := r.frame; {
+	case f.Sets == nil:
+		copy(out, f.Columns[dim][r.from:])
+		return
+	case unscaled && f.Unscaled != nil:
+		for k, set := range f.Unscaled[r.from:r.to] {
+			out[k] = set.Center()[dim]
+		}
+	default:
+		for k, center := range r.centers[:len(out)] {
+			out[k] = center[dim]
+		}
+	}
+	if unknown := r.frame.Unknown; dim < len(unknown) && len(unknown[dim]) > 0 {
+		for k, x := range unknown[dim][r.from:r.to] {
+			if math.IsNaN(x) {
+				out[k] = x
 			}
 		}
 	}
 }
 
-// loadOne is load for a stream, whose blocks are single steps.
-func (r *Registers) loadOne(step int) {
-	f, values := r.frame, r.values
-	for _, ref := range r.varying {
-		switch in := &r.tape[ref]; {
-		case in.Op == expr.Sub: // every comparison has one
-			values[ref] = values[in.A] - values[in.B]
-		case in.Op.Arity() > 0:
-			values[ref] = expr.Apply(in.Op, values[in.A], values[in.B])
-		case in.Op == expr.Time:
-			values[ref] = f.Times[step]
-		case in.Op == expr.Input:
-			values[ref] = f.Inputs[in.A][min(step, len(f.Inputs[in.A])-1)]
-		case f.Sets == nil:
-			values[ref] = f.Columns[f.Dims[in.A]][step]
+func (r *Registers) loadCrossing(out []float64, ref expr.Ref) {
+	c := r.crossings[ref]
+	if copy(out, c.lo[r.from:]); r.frame.Sets == nil {
+		return
+	}
+	for k, hi := range c.hi[r.from:r.to] {
+		if lo := out[k]; lo < hi {
+			out[k] = interval.Interval{Lo: max(lo, -math.MaxFloat64), Hi: min(hi, math.MaxFloat64)}.Mid()
+		}
+	}
+}
+
+// lacksData reports whether ref, which is NaN at step k of the block, is so because
+// the data has no value there, and not because an operation is undefined.
+func (r *Registers) lacksData(ref expr.Ref, k int) bool {
+	for {
+		switch in := r.tape[ref]; {
+		case in.Op.Arity() == 0 || in.Op.CrossesSteps():
+			return in.Op != expr.Const
+		case math.IsNaN(r.at(in.A, k)):
+			ref = in.A
+		case in.Op.Arity() > 1 && math.IsNaN(r.at(in.B, k)):
+			ref = in.B
 		default:
-			values[ref] = r.centers[0][f.Dims[in.A]]
+			return false
 		}
 	}
-}
-
-// A probe evaluates results of the tape at a state other than the centre.
-type probe struct {
-	values []float64
-	stamps []uint64 // by Ref: the visit that its value is from
-	visit  uint64
-
-	moved expr.Uses // UsesTime if t is time, and not the step's
-	time  float64
-
-	overflowed bool // in the last visit, finite operands had an infinite result
-}
-
-// valueAt returns ref at the state x, at step k of the block.
-func (r *Registers) valueAt(p *probe, ref expr.Ref, k int, x []float64) float64 {
-	if p.values == nil {
-		p.values, p.stamps = make([]float64, len(r.tape)), make([]uint64, len(r.tape))
-	}
-	p.visit, p.overflowed = p.visit+1, false
-	return r.walk(p, ref, k, x)
-}
-
-func (r *Registers) walk(p *probe, ref expr.Ref, k int, x []float64) float64 {
-	in := &r.tape[ref]
-	switch {
-	case r.uses[ref]&(expr.UsesState|p.moved) == 0:
-		return r.at(ref, k)
-	case in.Op == expr.Time:
-		return p.time
-	case in.Op == expr.State:
-		return x[r.frame.Dims[in.A]]
-	case p.stamps[ref] != p.visit:
-		a, b := r.walk(p, in.A, k, x), 0.0
-		if in.Op.Arity() == 2 {
-			b = r.walk(p, in.B, k, x)
-		}
-		p.values[ref], p.stamps[ref] = expr.Apply(in.Op, a, b), p.visit
-		p.overflowed = p.overflowed || !finite(p.values[ref]) && finite(a) && finite(b)
-	}
-	return p.values[ref]
 }

@@ -15,12 +15,17 @@ type Report struct {
 
 	Undefined bool
 	Time      float64 // when it first was
+
+	LacksData bool // it read a value that is unknown, such as one past the end
 }
 
 // undefined notes that an atom has no value somewhere in a step's set, and
 // returns its bounds.
 func (s *Solver) undefined(atom int32, step int) rho.Range {
-	if r, t := &s.Reports[atom], s.frame.Times[step]; !r.Undefined || t < r.Time {
+	r, t, value := &s.Reports[s.atoms[atom].reports], s.frame.Times[step], s.Program.Atoms[atom].Value
+	if k := step - s.from; math.IsNaN(s.at(value, k)) && s.lacksData(value, k) {
+		r.LacksData = true
+	} else if !r.Undefined || t < r.Time {
 		r.Undefined, r.Time = true, t
 	}
 	return rho.Unknown()
@@ -42,8 +47,8 @@ func (s *Solver) reportGaps(f *form, step int, c *Cell) {
 	}
 	for _, number := range f.atoms {
 		var m mapping
-		s.mapping(&m, &s.program.Atoms[number], step-s.from)
-		r := &s.Reports[number]
+		s.mapping(&m, &s.Program.Atoms[number], step-s.from)
+		r := &s.Reports[s.atoms[number].reports]
 		outer, inner, whole := m.through(b.Outer), m.through(b.Inner), m.through(c.Outer)
 		// Near zero the tolerance is absolute, or less for an atom that varies by less than 1.
 		floor := min(1, whole.Hi-whole.Lo)

@@ -60,7 +60,7 @@ func met(l branch.Limits, b convex.Bracket) [2]bool {
 func (s *Solver) atomsMet(f *form, step int, side code.Side, b convex.Bracket) bool {
 	for _, number := range f.atoms {
 		var m mapping
-		a, own := &s.program.Atoms[number], side
+		a, own := &s.Program.Atoms[number], side
 		if s.mapping(&m, a, step-s.from); m.scale < 0 {
 			own ^= 1
 		}

@@ -14,8 +14,9 @@ import (
 // as far as the solver can tell, with the time and the atom's robustness there.
 // It returns nil where the atom is undefined.
 func (s *Solver) Witness(ctx context.Context, atom int32, step int, side code.Side) (x []float64, time, value float64) {
+	s.focus(s.all)
 	s.Load(step)
-	a, k := &s.program.Atoms[atom], step-s.from
+	a, k := &s.Program.Atoms[atom], step-s.from
 	if s.frame.Sets == nil {
 		for _, column := range s.frame.Columns {
 			x = append(x, column[step])
@@ -29,8 +30,14 @@ func (s *Solver) Witness(ctx context.Context, atom int32, step int, side code.Si
 	time, value = s.frame.Times[step], s.valueAt(&s.probe, a.Value, k, x)
 	if s.frame.Spans != nil {
 		time, value = s.extremeTime(a, step, side, x)
+	} else if s.frame.Sets != nil && s.uses[a.Value]&expr.UsesRange != 0 {
+		r := s.rangeOf(a.Value, step, x, inFloat64) // with the other steps at their worst
+		value = [...]float64{r.Lo, r.Hi}[side]
 	}
-	if math.IsNaN(value) {
+	if a.Flag && !math.IsNaN(value) {
+		value = flagRange(value, value).At(side).Float()
+	}
+	if math.IsNaN(value) || len(s.frame.Unknown) > 0 && math.IsNaN(s.at(a.Value, k)) {
 		return nil, 0, 0
 	}
 	return x, time, value

@@ -60,6 +60,7 @@ func (m *Machine) Path(at Link) []Link {
 // reader returns a marked cell of instr that is made from operand.
 func (m *Machine) reader(instr int32, operand Link) (Link, bool) {
 	n := &m.nodes[instr]
+	m.restoreWindow(n)
 	isA, isB := n.Op.Arity() > 0 && n.A == operand.Instr, n.Op.Arity() > 1 && n.B == operand.Instr
 	for step := n.marks.from; (isA || isB) && step < n.marks.to; step++ {
 		for side := range code.Side(2) {
@@ -80,6 +81,10 @@ func (m *Machine) reader(instr int32, operand Link) (Link, bool) {
 // PastEnd reports whether a cell looks at the unknown step after the tube's end.
 func (m *Machine) PastEnd(at Link) bool {
 	n := &m.nodes[at.Instr]
+	if n.Op == code.Bound {
+		_, ahead := m.Solver.Reach(n.A)
+		return float64(at.Step)+ahead >= float64(m.steps) && !m.job.Clip
+	}
 	return n.Op.Future() && at.Step >= n.window.open || n.Op == code.Next && at.Step == m.steps-1 && !m.job.Clip
 }
 

@@ -18,8 +18,14 @@ type column struct {
 func (c *column) reset(to, split int) {
 	c.side[code.Lower], c.split = sized(c.side[code.Lower], to), split
 	if split < to {
-		c.side[code.Upper] = sized(c.side[code.Upper], to)
+		c.sizeUpper()
 	}
+}
+
+// sizeUpper gives the upper side the size and the room of the lower.
+func (c *column) sizeUpper() {
+	lower := c.side[code.Lower]
+	c.side[code.Upper] = sized(c.side[code.Upper], cap(lower))[:len(lower)]
 }
 
 func (c *column) at(side code.Side, step int) rho.Value {
@@ -27,6 +33,14 @@ func (c *column) at(side code.Side, step int) rho.Value {
 		side = code.Lower
 	}
 	return c.side[side][step]
+}
+
+// run returns as many of one side's values, from the step from up to to, as are stored together.
+func (c *column) run(side code.Side, from, to int) []rho.Value {
+	if side == code.Upper && from < c.split {
+		return c.side[code.Lower][from:min(to, c.split)]
+	}
+	return c.side[side][from:to]
 }
 
 func (c *column) set(step int, r rho.Range) {
@@ -49,7 +63,7 @@ func (c *column) read(side code.Side, from int) []rho.Value {
 func (c *column) widen(from int) {
 	lower := c.side[code.Lower]
 	if from < len(lower) {
-		c.side[code.Upper] = sized(c.side[code.Upper], len(lower))
+		c.sizeUpper()
 		copy(c.side[code.Upper][from:], lower[from:min(c.split, len(lower))])
 		c.split = from
 	}

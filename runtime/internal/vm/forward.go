@@ -23,16 +23,14 @@ func (n *node) column(l layer) *column {
 	return &n.outer
 }
 
+// long is a number of steps at which an instruction takes some tens of microseconds.
+const long = 4096
+
 // forward computes a layer of the operators: all of them, or the rough ones.
 func (m *Machine) forward(ctx context.Context, l layer, all bool) error {
-	const long = 4096 // steps: an instruction takes some tens of microseconds
 	for i := range m.nodes[:m.Root+1] {
 		n := &m.nodes[i]
 		if n.Op == code.Bound || !all && !n.rough {
-			continue
-		}
-		if n.from >= n.to {
-			n.column(l).reset(0, m.steps)
 			continue
 		}
 		if n.to-n.from > long && ctx.Err() != nil {
@@ -45,6 +43,10 @@ func (m *Machine) forward(ctx context.Context, l layer, all bool) error {
 
 // execute runs one instruction.
 func (m *Machine) execute(n *node, l layer) {
+	if n.from >= n.to {
+		n.column(l).reset(0, m.steps)
+		return
+	}
 	var a, b *column
 	switch n.Op.Arity() {
 	case 2:
@@ -78,12 +80,12 @@ func (m *Machine) split(n *node, a, b *column) int {
 		split = min(split, b.split)
 	}
 	switch w := &n.window; {
-	case split <= n.from, m.doubt:
+	case split <= n.from, m.emptyIsUnknown:
 		return 0
 	case n.Op == code.Next && (split < m.steps || !m.job.Clip):
 		return split - 1
 	case n.Op.Future():
-		return min(w.open, n.from+sort.Search(len(w.end), func(i int) bool { return int(w.end[i]) > split }))
+		return min(w.open, n.from+sort.Search(n.to-n.from, func(i int) bool { return w.end.at(n.from+i) > split }))
 	}
 	return split
 }

@@ -26,8 +26,8 @@ type grid struct {
 	slack    float64
 	origin   []int // by step: the tube's step whose set holds then
 	frame    atoms.Frame
-	inputs   [][]float64
-	timed    []bool // by form: it reads t
+	inputs   [][]float64  // the frame's Inputs, then its Unknown
+	points   []convex.Set // of a plain trace, by step of the tube
 
 	// The instants where an atom may change: the tube's steps, and more if one
 	// reads t. To be constant between two, it takes t to be anywhere between them.
@@ -40,8 +40,8 @@ type grid struct {
 	next []float64
 }
 
-// refine puts the job on a grid.
-func (m *Machine) refine() error {
+// useGrid puts the job on a grid.
+func (m *Machine) useGrid() error {
 	g, data := m.grid, m.job.Tube
 	g.next = append(g.next[:0], m.job.Time)
 	for i := range m.nodes {
@@ -56,22 +56,35 @@ func (m *Machine) refine() error {
 	}
 	bound := m.job.Frame
 	g.frame.Dims, g.frame.Params, g.frame.Dt = bound.Dims, bound.Params, bound.Dt
-	g.frame.Inputs, g.inputs = append(g.frame.Inputs[:0], bound.Inputs...), sized(g.inputs, len(bound.Inputs))
+	g.inputs = sized(g.inputs, len(bound.Inputs)+len(bound.Unknown))
 	for i, values := range bound.Inputs {
-		if len(values) > 1 {
-			g.inputs[i] = sized(g.inputs[i], len(g.origin))
-			for step, origin := range g.origin {
-				g.inputs[i][step] = values[origin]
-			}
-			g.frame.Inputs[i] = g.inputs[i]
-		}
+		g.inputs[i] = onGrid(g, g.inputs[i], values)
 	}
-	g.frame.Unscaled = nil
-	for step := 0; bound.Unscaled != nil && step < len(g.origin); step++ {
-		g.frame.Unscaled = append(g.frame.Unscaled, bound.Unscaled[g.origin[step]])
+	g.frame.Inputs, g.frame.Unknown = g.inputs[:len(bound.Inputs)], g.inputs[len(bound.Inputs):]
+	for i, values := range bound.Unknown {
+		g.frame.Unknown[i] = onGrid(g, g.frame.Unknown[i], values)
 	}
+	sets := bound.Sets
+	if sets == nil {
+		sets = g.points
+	}
+	g.frame.Sets, g.frame.Unscaled = onGrid(g, g.frame.Sets, sets), onGrid(g, g.frame.Unscaled, bound.Unscaled)
+	g.frame.Slack = append(g.frame.Slack[:0], g.slack)
 	m.frame, m.job.Step = &g.frame, g.locate(m.job.Time)
 	return nil
+}
+
+// onGrid returns, in buffer's memory, the values that each step of the grid has.
+// They are given by step of the tube, once for all steps, or not at all.
+func onGrid[T any](g *grid, buffer, values []T) []T {
+	if len(values) == 0 {
+		return nil
+	}
+	buffer = sized(buffer, len(g.origin))
+	for step, origin := range g.origin {
+		buffer[step] = values[min(origin, len(values)-1)]
+	}
+	return buffer
 }
 
 func (m *Machine) buildGrid() error {
@@ -80,13 +93,8 @@ func (m *Machine) buildGrid() error {
 	if len(data.Times) == 1 {
 		g.slack = max(g.slack, 1e-6*(data.End-data.Times[0]))
 	}
-	uses := m.Program.Tape.Uses()
-	g.timed = g.timed[:0]
-	for _, f := range m.Program.Forms {
-		g.timed = append(g.timed, slices.ContainsFunc(f.Coefs, func(ref expr.Ref) bool { return uses[ref]&expr.UsesTime != 0 }))
-	}
 	g.cuts, g.made = g.union(data.Times, []float64{data.End}, 0), 0
-	if slices.Contains(g.timed, true) {
+	if slices.ContainsFunc(m.bounds, m.readsTime) {
 		if err := m.cutAtWindows(); err != nil {
 			return err
 		}
@@ -108,6 +116,12 @@ func (m *Machine) buildGrid() error {
 	return g.layOut(data)
 }
 
+// readsTime reports whether an instruction is an atom that reads t.
+func (m *Machine) readsTime(instr int32) bool {
+	n := &m.nodes[instr]
+	return n.Op == code.Bound && m.Solver.Uses(m.Program.Atoms[n.A].Value)&expr.UsesTime != 0
+}
+
 // cutAtWindows adds to the cuts the times where windows end, seen from the
 // tube's steps and the job's time, so that t is exact there.
 func (m *Machine) cutAtWindows() error {
@@ -121,10 +135,8 @@ func (m *Machine) cutAtWindows() error {
 		for _, operand := range operands[:count] {
 			read[operand] = g.union(read[operand], ends, 0)
 		}
-		if n.Op == code.Bound {
-			if form := m.Program.Atoms[n.A].Form; form != code.None && g.timed[form] {
-				g.cuts = g.union(g.cuts, ends, 0)
-			}
+		if m.readsTime(i) {
+			g.cuts = g.union(g.cuts, ends, 0)
 		}
 		if err := cmp.Or(g.count(ends), g.count(g.cuts)); err != nil {
 			return err
@@ -173,22 +185,15 @@ func (g *grid) union(a, b []float64, shift float64) []float64 {
 	return out
 }
 
-// layOut gives each step its time and its set.
-func (g *grid) layOut(data *tube.Data) error {
-	sets := data.Sets
-	for step := len(sets); step < len(data.Times); step++ {
-		x := make([]float64, len(data.Columns))
-		for dim, column := range data.Columns {
-			x[dim] = column[step]
-		}
-		set, err := convex.New(convex.Description{Kind: convex.Point, Vector: x})
-		if err != nil {
+// layOut gives each step its time and its step of the tube.
+func (g *grid) layOut(data *tube.Data) (err error) {
+	if g.points = nil; data.Columns != nil {
+		if g.points, err = data.AsSets(); err != nil {
 			return err
 		}
-		sets = append(sets, set)
 	}
 	f, steps := &g.frame, 2*len(g.instants)-1
-	f.Times, f.Spans, f.Sets, g.origin = sized(f.Times, steps), sized(f.Spans, steps), sized(f.Sets, steps), sized(g.origin, steps)
+	f.Times, f.Spans, g.origin = sized(f.Times, steps), sized(f.Spans, steps), sized(g.origin, steps)
 	origin, cut := 0, 0
 	for step := range steps {
 		span := interval.Interval{Lo: g.instants[step/2], Hi: g.instants[(step+1)/2]}
@@ -198,7 +203,7 @@ func (g *grid) layOut(data *tube.Data) error {
 		for cut+1 < len(g.cuts) && g.cuts[cut+1] <= span.Lo {
 			cut++
 		}
-		f.Times[step], f.Sets[step], g.origin[step] = span.Lo+(span.Hi-span.Lo)/2, sets[origin], origin
+		f.Times[step], g.origin[step] = span.Lo+(span.Hi-span.Lo)/2, origin
 		if span.Hi > g.cuts[cut] {
 			span = interval.Interval{Lo: g.cuts[cut], Hi: max(span.Hi, g.cuts[min(cut+1, len(g.cuts)-1)])}
 		}
@@ -232,7 +237,7 @@ func (g *grid) lay(w *window, past bool, from, to int) {
 		} else if first, last = max(first, step), max(last, step); g.locate(now+w.reach()) == steps {
 			w.open = min(w.open, step)
 		}
-		w.first[step-from], w.end[step-from] = int32(max(first, 0)), int32(min(last+1, steps))
+		w.first.steps[step-from], w.end.steps[step-from] = int32(max(first, 0)), int32(min(last+1, steps))
 	}
 }
 
@@ -240,7 +245,11 @@ func (g *grid) lay(w *window, past bool, from, to int) {
 // before, which must not lie before from.
 func (m *Machine) sameAsBefore(form int32, step, from int) bool {
 	g := m.grid
-	return g != nil && step > from && g.origin[step] == g.origin[step-1] && (!g.timed[form] || g.frame.Spans[step] == g.frame.Spans[step-1])
+	if g == nil || step <= from || g.origin[step] != g.origin[step-1] {
+		return false
+	}
+	timed := func(ref expr.Ref) bool { return m.Solver.Uses(ref)&expr.UsesTime != 0 }
+	return g.frame.Spans[step] == g.frame.Spans[step-1] || !slices.ContainsFunc(m.Solver.Program.Forms[form].Coefs, timed)
 }
 
 // Origin returns the tube's step whose set a step of the machine uses.

@@ -16,8 +16,8 @@ type round struct {
 	endsOnly bool // just those that set an end of the root's band
 }
 
-// A search is dear and its estimate wide, so short ones come first, and at each
-// effort the cells that narrow the band most. Other forms need only the last round.
+// Branch and bound is expensive, so small budgets come first, and at each budget
+// the cells that narrow the band most. Other forms need only the last round.
 var rounds = []round{
 	{atoms.Glance, true}, {atoms.Glance, true}, {atoms.Glance, true}, {atoms.Glance, false},
 	{atoms.Sketch, true}, {atoms.Sketch, false},
@@ -27,12 +27,21 @@ var rounds = []round{
 // settle computes the operators, and in a lazy run solves the atoms wherever
 // they can still change the root's bounds or its characteristic times.
 func (m *Machine) settle(ctx context.Context) error {
+	if m.frugal {
+		for i := range m.nodes {
+			m.nodes[i].due, m.nodes[i].readers = true, 0
+		}
+		return m.runFrugally(ctx, nil)
+	}
 	if err := m.forward(ctx, outerLayer, true); err != nil || !m.lazy() {
 		return err
 	}
 	rounds := rounds
 	if !m.searches {
 		rounds = rounds[len(rounds)-1:]
+	}
+	if hull, r := m.job.Hull, m.At(m.Root, m.job.Step); hull != nil && r.Lo >= hull.Lo && r.Hi <= hull.Hi {
+		return nil
 	}
 	stale := true // the limit layer is behind the atoms
 	for _, r := range rounds {
@@ -64,6 +73,9 @@ func (m *Machine) findLive(endsOnly bool) {
 	root := &m.nodes[m.Root]
 	for goal := range code.Side(2) {
 		x, y := root.outer.at(goal, m.job.Step), root.limit.at(goal, m.job.Step)
+		if hull := m.job.Hull; hull != nil && (goal == code.Lower && x >= hull.Lo || goal == code.Upper && x <= hull.Hi) {
+			continue
+		}
 		m.mark(m.Root, m.job.Step, goal, band{min(x, y), max(x, y)}, true)
 		for _, instr := range m.bounds {
 			n := &m.nodes[instr]
@@ -87,7 +99,7 @@ func (m *Machine) solveLive(ctx context.Context, effort atoms.Effort) error {
 	slices.SortFunc(m.live, func(a, b Link) int { return cmp.Compare(a.Step, b.Step) })
 	for _, live := range m.live {
 		atom := m.nodes[live.Instr].A
-		form := m.Program.Atoms[atom].Form
+		form := m.Solver.Program.Atoms[atom].Form
 		f := &m.forms[form]
 		c := &f.cells[live.Step-f.from]
 		m.Solver.Load(live.Step)
@@ -95,7 +107,7 @@ func (m *Machine) solveLive(ctx context.Context, effort atoms.Effort) error {
 			c.Adopt(&f.cells[live.Step-1-f.from])
 		}
 		m.Solver.Solve(ctx, form, live.Step, m.Solver.Needs(atom, live.Step, c, live.Side), effort, c)
-		m.spread(form, live.Step, f.cells[live.Step-f.from:][:1], true)
+		m.spread(m.Solver.Atoms(form), live.Step, f.cells[live.Step-f.from:][:1], true)
 		if err := ctx.Err(); err != nil {
 			return err
 		}

@@ -1,8 +1,8 @@
 package vm
 
 import (
+	"cmp"
 	"context"
-	"math"
 
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/runtime/internal/atoms"
@@ -29,16 +29,40 @@ func (m *Machine) loadAtoms(ctx context.Context) error {
 		}
 		end := min(m.Solver.Load(from), to)
 		for atom, instr := range m.bounds {
-			if n := &m.nodes[instr]; m.frame.Sets == nil || m.Program.Atoms[atom].Form == code.None {
-				m.loadPlain(n, max(from, n.from), min(end, n.to))
+			if n := &m.nodes[instr]; m.frame.Sets == nil || m.Solver.Program.Atoms[atom].Form == code.None {
+				if err := m.loadPlain(n, max(from, n.from), min(end, n.to)); err != nil {
+					return err
+				}
 			}
 		}
 		for form := 0; m.frame.Sets != nil && form < len(m.forms); form++ {
-			m.loadForm(ctx, int32(form), max(from, m.forms[form].from), min(end, m.forms[form].to))
+			m.loadForm(ctx, int32(form), m.Solver.Atoms(int32(form)), max(from, m.forms[form].from), min(end, m.forms[form].to))
 		}
 		from = end
 	}
 	return ctx.Err()
+}
+
+// loadAtom fills one atom's column, apart from the others.
+func (m *Machine) loadAtom(ctx context.Context, n *node) (err error) {
+	form := m.Solver.Program.Atoms[n.A].Form
+	plain := m.frame.Sets == nil || form == code.None
+	if plain {
+		n.outer.reset(n.to, m.steps)
+	} else {
+		n.outer.reset(n.to, 0)
+	}
+	m.Solver.Focus(n.A)
+	for from := n.from; from < n.to && err == nil; {
+		end := min(m.Solver.Load(from), n.to)
+		if plain {
+			err = m.loadPlain(n, from, end)
+		} else {
+			m.loadForm(ctx, form, []int32{n.A}, from, end)
+		}
+		from, err = end, cmp.Or(err, ctx.Err())
+	}
+	return err
 }
 
 // prepareAtoms sizes the atoms' columns, and returns the steps that any needs.
@@ -48,7 +72,7 @@ func (m *Machine) prepareAtoms() (from, to int) {
 	}
 	from, lazy := m.steps, m.lazy()
 	for atom, instr := range m.bounds {
-		n, form := &m.nodes[instr], m.Program.Atoms[atom].Form
+		n, form := &m.nodes[instr], m.Solver.Program.Atoms[atom].Form
 		from, to = min(from, n.from), max(to, n.to)
 		if m.frame.Sets == nil || form == code.None {
 			n.outer.reset(n.to, m.steps)
@@ -66,31 +90,37 @@ func (m *Machine) prepareAtoms() (from, to int) {
 }
 
 // loadPlain fills an atom's column by plain evaluation.
-func (m *Machine) loadPlain(n *node, from, to int) {
+func (m *Machine) loadPlain(n *node, from, to int) error {
 	if from >= to {
-		return
+		return nil
 	}
-	atom, c := &m.Program.Atoms[n.A], &n.outer
-	lower, strict := c.side[code.Lower][from:to], atom.Strict[code.Lower]
-	twoSided := atom.Joint || c.split < to
-	for i, x := range m.Solver.Row(atom.Value, from, to) {
-		lower[i] = rho.Of(x, strict)
-		twoSided = twoSided || math.IsNaN(x)
+	atom, c := &m.Solver.Program.Atoms[n.A], &n.outer
+	lower, values := c.side[code.Lower][from:to], m.Solver.Row(atom.Value, from, to)
+	var known bool
+	if atom.Flag {
+		if known = rho.OfFlags(lower, values); !known {
+			if err := m.Solver.CheckFlag(n.A, from, to); err != nil {
+				return err
+			}
+		}
+	} else {
+		known = rho.OfRow(lower, values, atom.Strict[code.Lower])
 	}
-	if twoSided {
+	if !known || atom.Joint || c.split < to {
 		c.read(code.Upper, from)
 		for step := from; step < to; step++ {
 			c.set(step, m.Solver.Plain(n.A, step))
 		}
 	}
+	return nil
 }
 
-// loadForm bounds a form and fills the columns of its atoms.
-func (m *Machine) loadForm(ctx context.Context, form int32, from, to int) {
+// loadForm bounds a form and fills the columns of some of its atoms.
+func (m *Machine) loadForm(ctx context.Context, form int32, of []int32, from, to int) {
 	if from >= to {
 		return
 	}
-	f, linear := &m.forms[form], m.Program.Forms[form].Class == code.Linear
+	f, linear := &m.forms[form], m.Solver.Program.Forms[form].Class == code.Linear
 	keep := !linear && m.lazy()
 	var cells []atoms.Cell
 	if keep {
@@ -108,12 +138,12 @@ func (m *Machine) loadForm(ctx context.Context, form int32, from, to int) {
 			m.Solver.Solve(ctx, form, from+i, m.Solver.Sides(form), atoms.Full, &cells[i])
 		}
 	}
-	m.spread(form, from, cells, keep)
+	m.spread(of, from, cells, keep)
 }
 
-// spread writes what a form's cells say, from the step from on, into the columns of its atoms.
-func (m *Machine) spread(form int32, from int, cells []atoms.Cell, withLimit bool) {
-	for _, atom := range m.Solver.Atoms(form) {
+// spread writes what a form's cells say, from the step from on, into the columns of some of its atoms.
+func (m *Machine) spread(of []int32, from int, cells []atoms.Cell, withLimit bool) {
+	for _, atom := range of {
 		n := &m.nodes[m.bounds[atom]]
 		first, end := max(from, n.from), min(from+len(cells), n.to)
 		if first >= end {

@@ -37,17 +37,25 @@ type Machine struct {
 	steps int
 	grid  *grid // nil unless time is continuous
 
-	nodes    []node
-	bounds   []int32 // by atom: its node
-	forms    []formColumn
-	searches bool // some form is general
-	hasEmpty bool // a needed window holds no step
-	doubt    bool // such a window counts as unknown
+	nodes          []node
+	bounds         []int32 // by atom: its node
+	forms          []formColumn
+	searches       bool // some form is general
+	hasEmpty       bool // a needed window holds no step
+	emptyIsUnknown bool // such a window counts as unknown
+	clock          evenClock
+	derived        derived
+
+	frugal bool             // see frugal.go
+	spare  [][2][]rho.Value // the memory of dropped columns
+	laid   *node            // whose window scratch.window holds
 
 	live    []Link
 	scratch struct {
 		suffix, part []rho.Value
-		steps        []int32
+		window       []int32
+		needed       []atoms.Steps
+		unknown      [][]float64
 		cells        []atoms.Cell
 	}
 }
@@ -60,6 +68,15 @@ type Job struct {
 	Scope Scope
 	Step  int     // where the spec is evaluated, unless Scope is Everywhere
 	Time  float64 // the same, for a continuous tube
+
+	// Hull, if not nil, holds the root's bounds on other modes. A lazy run does not
+	// solve for a bound whose estimate lies within it.
+	Hull *rho.Range
+
+	// Gaps is nil, or by dimension its missing steps. InputGaps is nil, or returns
+	// the error for reading an input where it is NaN, if that is one.
+	Gaps      []*tube.Gaps
+	InputGaps func(input, step int) error
 }
 
 // Scope is how much of a run must be exact.
@@ -85,20 +102,31 @@ type node struct {
 
 	window window
 	marks  marks
+
+	// In a frugal run:
+	due     bool  // it is to be computed
+	dropped bool  // it was, and outer has been given up
+	readers int32 // how many due nodes read it
+	summary summary
 }
 
 // New returns a machine for p. With continuous, p must come from Densify.
 func New(p *code.Program, continuous bool) *Machine {
-	m := &Machine{
-		Program: p, Solver: atoms.NewSolver(p), Root: p.Root(0),
-		nodes: make([]node, len(p.Instrs)), bounds: make([]int32, len(p.Atoms)), forms: make([]formColumn, len(p.Forms)),
-	}
+	m := &Machine{Program: p, Root: p.Root(0), nodes: make([]node, len(p.Instrs)), bounds: make([]int32, len(p.Atoms))}
 	if continuous {
 		m.grid = new(grid)
 	}
+	m.useSolver(atoms.NewSolver(p))
+	return m
+}
+
+// useSolver makes s the solver of the atoms, and notes which nodes it may start with estimates.
+func (m *Machine) useSolver(s *atoms.Solver) {
+	p := s.Program
+	m.Solver, m.forms, m.searches = s, make([]formColumn, len(p.Forms)), false
 	for i, in := range p.Instrs {
 		n := &m.nodes[i]
-		n.Instr = in
+		n.Instr, n.rough = in, false
 		if in.Op == code.Bound {
 			m.bounds[in.A] = int32(i)
 			if form := p.Atoms[in.A].Form; form != code.None {
@@ -111,31 +139,72 @@ func New(p *code.Program, continuous bool) *Machine {
 			n.rough = n.rough || m.nodes[operand].rough
 		}
 	}
-	return m
 }
 
 // Run evaluates the program, and returns the step at which the root was asked for.
 func (m *Machine) Run(ctx context.Context, job Job) (step int, err error) {
-	m.job, m.frame, m.doubt = job, job.Frame, false
+	m.job, m.emptyIsUnknown, m.clock.measured = job, false, false
+	m.bindFrame()
 	m.Solver.Fix(job.Frame.Params, job.Frame.Dt, len(job.Tube.Times))
 	if err := m.readWindows(); err != nil {
 		return 0, err
 	}
 	if m.grid != nil {
-		if err := m.refine(); err != nil {
+		if err := m.useGrid(); err != nil {
 			return 0, err
 		}
 	}
-	m.steps = len(m.frame.Times)
-	if m.steps > maxCells/len(m.nodes) {
-		return 0, fmt.Errorf("%d instructions on %d steps are more than the limit of %d cells: check fewer steps at a time, or use the stream monitor", len(m.nodes), m.steps, maxCells)
+	if err := m.planMemory(); err != nil {
+		return 0, err
 	}
 	m.Solver.Begin(m.frame)
 	m.findNeeds()
-	if err := m.loadAtoms(ctx); err != nil {
+	if err := m.findReads(); err != nil {
 		return 0, err
 	}
+	if len(m.Solver.Program.Crossings) > 0 {
+		if err := m.Solver.Cross(ctx, job.Clip); err != nil {
+			return 0, err
+		}
+	}
+	if !m.frugal {
+		if err := m.loadAtoms(ctx); err != nil {
+			return 0, err
+		}
+	}
 	return m.job.Step, m.settle(ctx)
+}
+
+// bindFrame gives the job's frame what the tube says of its clock, its gaps and
+// its derived dimensions.
+func (m *Machine) bindFrame() {
+	f := m.job.Frame
+	m.frame, f.Slack, f.Unknown = f, m.job.Tube.Slack, m.scratch.unknown[:0]
+	for _, gaps := range m.job.Gaps {
+		if f.Unknown = append(f.Unknown, nil); gaps != nil {
+			f.Unknown[len(f.Unknown)-1] = gaps.Lo
+		}
+		m.scratch.unknown = f.Unknown
+	}
+	if len(m.job.Tube.Derived) > 0 || m.derived.dimensions != nil {
+		m.matchDerived()
+	}
+}
+
+// planMemory decides whether the run is frugal, and refuses one that is too large.
+func (m *Machine) planMemory() error {
+	m.steps = len(m.frame.Times)
+	if m.steps > maxCells/len(m.nodes) {
+		return fmt.Errorf("%d instructions on %d steps are more than the limit of %d cells: check fewer steps at a time, or use the stream monitor", len(m.nodes), m.steps, maxCells)
+	}
+	if m.frugal {
+		for i := range m.nodes {
+			m.nodes[i].dropped = false
+		}
+	}
+	// Explanations read every column, and lazy runs come back to them.
+	m.frugal = m.steps*len(m.nodes) >= frugalFrom && m.job.Scope != Subtree && m.grid == nil && (m.frame.Sets == nil || !m.nodes[m.Root].rough)
+	return nil
 }
 
 // At returns an instruction's bounds at a step where it was needed.
@@ -156,7 +225,7 @@ func (m *Machine) Vacuous(ctx context.Context) (bool, error) {
 	if !m.hasEmpty || !decided(m.At(m.Root, m.job.Step)) {
 		return false, nil
 	}
-	m.doubt = true
+	m.emptyIsUnknown = true
 	err := m.settle(ctx)
 	return !decided(m.At(m.Root, m.job.Step)), err
 }

@@ -18,6 +18,8 @@ func (k *marks) has(side code.Side, step int) bool {
 // A band is the values that one bound of the result may have.
 type band struct{ lo, hi rho.Value }
 
+func (b band) holds(v rho.Value) bool { return uint64(v-b.lo) <= uint64(b.hi-b.lo) }
+
 // A marker finds the cells that can decide one bound of one cell. Minima and
 // maxima only pass values on, so those are the cells whose value may be in the
 // band, reached through cells of which the same is true.
@@ -31,6 +33,7 @@ type marker struct {
 // lazy pass it leaves out the nodes that have nothing left to solve.
 func (m *Machine) mark(instr int32, step int, side code.Side, b band, lazy bool) {
 	for i := range m.nodes {
+		m.nodes[i].summary.valid = false
 		if k := &m.nodes[i].marks; k.from < k.to {
 			clear(k.sides[k.from:k.to])
 			k.from, k.to = 0, 0
@@ -41,6 +44,9 @@ func (m *Machine) mark(instr int32, step int, side code.Side, b band, lazy bool)
 	k.offer(instr, side, step, step+1)
 	for i := instr; i >= 0; i-- {
 		if n := &m.nodes[i]; n.marks.from < n.marks.to && n.Op.Arity() > 0 {
+			if m.frugal {
+				k.recall(n)
+			}
 			k.descend(n, code.Lower)
 			k.descend(n, code.Upper)
 		}
@@ -54,6 +60,13 @@ func (k *marker) offer(instr int32, side code.Side, from, to int) {
 		return
 	}
 	b := k.bands[side]
+	if n.dropped {
+		inBand := n.summary.sides[side].inBand
+		for step := inBand.next(from, to); step < to; step = inBand.next(step+1, to) {
+			k.set(n, side, step)
+		}
+		return
+	}
 	if k.lazy {
 		for step := from; step < to; step++ {
 			if x, y := n.outer.at(side, step), n.limit.at(side, step); min(x, y) <= b.hi && max(x, y) >= b.lo {
@@ -62,10 +75,14 @@ func (k *marker) offer(instr int32, side code.Side, from, to int) {
 		}
 		return
 	}
-	for step := from; step < to; step++ {
-		if x := n.outer.at(side, step); uint64(x-b.lo) <= uint64(b.hi-b.lo) {
-			k.set(n, side, step)
+	for from < to {
+		values := n.outer.run(side, from, to)
+		for i, x := range values {
+			if b.holds(x) {
+				k.set(n, side, from+i)
+			}
 		}
+		from += len(values)
 	}
 }
 
@@ -108,7 +125,7 @@ func (n *node) reads(step int, side code.Side) (from, to int, _ code.Side) {
 	case n.Op == code.Prev:
 		step--
 	case n.Op.Windowed():
-		return int(n.window.first[step-n.from]), int(n.window.end[step-n.from]), side
+		return n.window.first.at(step), n.window.end.at(step), side
 	}
 	return step, step + 1, side
 }
@@ -116,6 +133,9 @@ func (n *node) reads(step int, side code.Side) (from, to int, _ code.Side) {
 // reachesBand reports whether a cell may be as high as the band.
 func (k *marker) reachesBand(instr int32, side code.Side, step int) bool {
 	n := &k.nodes[instr]
+	if n.dropped {
+		return n.summary.sides[side].reaches.has(step)
+	}
 	v := n.outer.at(side, step)
 	if k.lazy && n.rough {
 		v = max(v, n.limit.at(side, step))

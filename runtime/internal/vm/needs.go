@@ -1,9 +1,12 @@
 package vm
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/runtime/internal/atoms"
 )
 
 // findNeeds works out, from the root down, at which steps each node is needed.
@@ -53,7 +56,12 @@ func (m *Machine) needWindow(n *node) {
 		return
 	}
 	m.layWindow(n)
-	first, end := int(n.window.first[0]), int(n.window.end[n.to-n.from-1])
+	w := &n.window
+	// A window that starts at 0 holds its own step.
+	for step := n.from; w.lo > 0 && !m.hasEmpty && step < w.open; step++ {
+		m.hasEmpty = w.first.at(step) == w.end.at(step)
+	}
+	first, end := w.first.at(n.from), w.end.at(n.to-1)
 	switch n.Op {
 	case code.Until:
 		m.need(n.A, n.from, end)
@@ -66,24 +74,48 @@ func (m *Machine) needWindow(n *node) {
 	}
 }
 
-func (m *Machine) layWindow(n *node) {
-	w := &n.window
-	w.first, w.end = sized(w.first, n.to-n.from), sized(w.end, n.to-n.from)
-	switch {
-	case m.grid != nil:
-		m.grid.lay(w, n.Op.Past(), n.from, n.to)
-	case n.Op.Past():
-		w.behind(m.frame.Times, m.job.Tube.Slack, n.from, n.to)
-	default:
-		w.ahead(m.frame.Times, m.job.Tube.Slack, n.from, n.to)
+// findReads follows the atoms down to the data that they read: it refuses a gap
+// among those steps, and notes a look past the end.
+func (m *Machine) findReads() error {
+	var visit func(expr.Instr, atoms.Steps, int32) error
+	if m.job.Gaps != nil || m.job.InputGaps != nil {
+		visit = m.refuseGaps
+	} else if len(m.Solver.Program.Crossings) == 0 {
+		return nil
 	}
-	if m.job.Clip {
-		w.open = n.to
+	needed := m.scratch.needed[:0]
+	for _, instr := range m.bounds {
+		needed = append(needed, atoms.Steps{From: m.nodes[instr].from, To: m.nodes[instr].to})
 	}
-	// A window that starts at 0 holds its own step.
-	for i := 0; w.lo > 0 && !m.hasEmpty && i < w.open-n.from; i++ {
-		m.hasEmpty = w.first[i] == w.end[i]
+	m.scratch.needed = needed
+	beyond, err := m.Solver.Trace(needed, visit)
+	if beyond > 0 && !m.job.Clip {
+		m.Short, m.Missing = true, max(m.Missing, float64(beyond)*m.frame.Dt)
 	}
+	return err
+}
+
+// refuseGaps returns the error of the first gap that an atom reads in a signal or an input.
+func (m *Machine) refuseGaps(leaf expr.Instr, at atoms.Steps, atom int32) error {
+	var name string
+	var values []float64
+	var why func(step int) error
+	if v := int(leaf.A); leaf.Op == expr.Input && m.job.InputGaps != nil {
+		name, values = m.Program.Inputs[v].Name, m.job.Frame.Inputs[v]
+		why = func(step int) error { return m.job.InputGaps(v, step) }
+	} else if leaf.Op != expr.Input && m.job.Gaps != nil && v < len(m.frame.Dims) && m.job.Gaps[m.frame.Dims[v]] != nil {
+		gaps := m.job.Gaps[m.frame.Dims[v]]
+		name, values, why = m.Program.States[v].Name, gaps.Lo, gaps.Why
+	}
+	for step := m.Origin(at.From); step <= m.Origin(at.To-1) && step < len(values); step++ {
+		if !math.IsNaN(values[step]) {
+			continue
+		}
+		if err := why(step); err != nil {
+			return m.Program.Source.Wrap(m.Program.Atoms[atom].Pos, fmt.Errorf("cannot use %q: %w", name, err))
+		}
+	}
+	return nil
 }
 
 // findMissing notes how far n would look past the tube's end, were the tube

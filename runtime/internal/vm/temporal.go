@@ -5,31 +5,25 @@ import (
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
 
-// A maximum is a minimum of complements, so one loop serves both.
-const (
-	minimum rho.Value = 0
-	maximum rho.Value = -1
-)
-
 // temporal fills one side of a windowed operator's column, from the step from on.
 func (m *Machine) temporal(n *node, out []rho.Value, a, b *column, side code.Side, from int) {
 	w := &n.window
-	first, end := w.first[from-n.from:], w.end[from-n.from:]
-	start, open := int(first[0]), max(w.open, from)
+	first, end := &w.first, &w.end
+	start, open := first.at(from), max(w.open, from)
 	switch n.Op {
 	case code.Always, code.Historically:
-		m.slide(out[from:], a.read(side, start), first, end, minimum)
+		m.slide(out[from:], a.read(side, start), from, first, end, minimum)
 		if side == code.Lower {
 			fill(out[open:], rho.Bottom)
 		}
 	case code.Eventually, code.Once:
-		m.slide(out[from:], a.read(side, start), first, end, maximum)
+		m.slide(out[from:], a.read(side, start), from, first, end, maximum)
 		if side == code.Upper {
 			fill(out[open:], rho.Top)
 		}
 	case code.Until:
 		held := a.read(side, from)
-		m.until(out[from:], held, b.read(side, start), first, end, from, w.lo > 0)
+		m.until(out[from:], held, b.read(side, start), from, first, end, w.lo > 0)
 		// B may hold at the unknown step, if A lasts to the end.
 		for step, lasts := m.steps-1, rho.Top; side == code.Upper && open < len(out) && step >= open; step-- {
 			if lasts = min(lasts, held[step]); step < len(out) {
@@ -37,50 +31,12 @@ func (m *Machine) temporal(n *node, out []rho.Value, a, b *column, side code.Sid
 			}
 		}
 	case code.Since:
-		m.since(out[from:], a.read(side, start), b.read(side, start), first, end, from, w.lo > 0)
+		m.since(out[from:], a.read(side, start), b.read(side, start), from, first, end, w.lo > 0)
 	}
-	for i := 0; m.doubt && i < open-from; i++ {
-		if first[i] == end[i] {
-			out[from+i] = rho.Unknown().At(side)
+	for step := from; m.emptyIsUnknown && step < open; step++ {
+		if first.at(step) == end.at(step) {
+			out[step] = rho.Unknown().At(side)
 		}
-	}
-}
-
-// slide sets out[i] to the minimum or maximum of src[first[i]:end[i]]. A window
-// is a suffix of the steps before mid and a prefix of those after. When its
-// start passes mid, the suffixes are made anew, so each step is read twice.
-func (m *Machine) slide(out, src []rho.Value, first, end []int32, mode rho.Value) {
-	first, end = first[:len(out)], end[:len(out)]
-	var suffix []rho.Value
-	var base, mid, read int
-	prefix := rho.Top
-	for i := range out {
-		from, to := int(first[i]), int(end[i])
-		if from < mid {
-			for ; read < to; read++ {
-				prefix = min(prefix, src[read]^mode)
-			}
-			out[i] = min(suffix[from-base], prefix) ^ mode
-			continue
-		}
-		least := rho.Top
-		if from < to && i == len(out)-1 { // no later window needs the suffixes
-			for _, v := range src[from:to] {
-				least = min(least, v^mode)
-			}
-		} else if from < to {
-			if to-from > cap(m.scratch.suffix) {
-				m.scratch.suffix = make([]rho.Value, min(2*(to-from), m.steps))
-			}
-			window := src[from:to]
-			suffix = m.scratch.suffix[:len(window)]
-			for j := len(window) - 1; j >= 0; j-- {
-				least = min(least, window[j]^mode)
-				suffix[j] = least
-			}
-		}
-		base, mid, read, prefix = from, to, to, rho.Top
-		out[i] = least ^ mode
 	}
 }
 
@@ -88,48 +44,39 @@ func (m *Machine) slide(out, src []rho.Value, first, end []int32, mode rho.Value
 // window, the earliest such step serves as well as any later one, so the result
 // is the least of: max b over the window, the unbounded until at the window's
 // start, and, if the window is delayed, min a up to that start.
-func (m *Machine) until(out, a, b []rho.Value, first, end []int32, from int, delayed bool) {
-	m.slide(out, b, first, end, maximum)
-	step, unbounded := int(end[len(out)-1]), rho.Bottom
+func (m *Machine) until(out, a, b []rho.Value, from int, first, end *edge, delayed bool) {
+	m.slide(out, b, from, first, end, maximum)
+	step, unbounded := end.at(from+len(out)-1), rho.Bottom
 	for i := len(out) - 1; i >= 0; i-- {
-		for start := int(first[i]); step > start; {
+		for start := first.at(from + i); step > start; {
 			step--
 			unbounded = max(b[step], min(a[step], unbounded))
 		}
 		out[i] = min(out[i], unbounded)
 	}
 	if delayed {
-		m.alsoSlide(out, a, m.count(from, len(out)), first)
+		m.alsoSlide(out, a, from, &edge{limit: m.steps}, first)
 	}
 }
 
 // since mirrors until.
-func (m *Machine) since(out, a, b []rho.Value, first, end []int32, from int, delayed bool) {
-	m.slide(out, b, first, end, maximum)
-	step, unbounded := int(first[0]), rho.Bottom
+func (m *Machine) since(out, a, b []rho.Value, from int, first, end *edge, delayed bool) {
+	m.slide(out, b, from, first, end, maximum)
+	step, unbounded := first.at(from), rho.Bottom
 	for i := range out {
-		for stop := int(end[i]); step < stop; step++ {
+		for stop := end.at(from + i); step < stop; step++ {
 			unbounded = max(b[step], min(a[step], unbounded))
 		}
 		out[i] = min(out[i], unbounded)
 	}
 	if delayed {
-		m.alsoSlide(out, a, end, m.count(from+1, len(out)))
+		m.alsoSlide(out, a, from, end, &edge{offset: 1, limit: m.steps})
 	}
 }
 
-// alsoSlide lowers out[i] to the minimum of src[first[i]:end[i]].
-func (m *Machine) alsoSlide(out, src []rho.Value, first, end []int32) {
+// alsoSlide lowers out to the minimum of src over each step's window.
+func (m *Machine) alsoSlide(out, src []rho.Value, from int, first, end *edge) {
 	m.scratch.part = sized(m.scratch.part, len(out))
-	m.slide(m.scratch.part, src, first, end, minimum)
+	m.slide(m.scratch.part, src, from, first, end, minimum)
 	least(out, out, m.scratch.part)
-}
-
-// count returns n step numbers, from from on.
-func (m *Machine) count(from, n int) []int32 {
-	m.scratch.steps = sized(m.scratch.steps, n)
-	for i := range m.scratch.steps {
-		m.scratch.steps[i] = int32(from + i)
-	}
-	return m.scratch.steps
 }

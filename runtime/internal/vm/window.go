@@ -11,12 +11,28 @@ import (
 type window struct {
 	lo, hi float64
 
-	// At step from+i of its node, the window is the steps first[i] up to end[i].
-	// Neither ever falls.
-	first, end []int32
+	// At a step, the window is the steps from first up to end. Neither ever falls.
+	first, end edge
+	buffer     []int32 // for the edges, where they need it
 
 	// From this step on, the window also holds an unknown step.
 	open int
+}
+
+// An edge gives a step for each step. On an even clock that is a fixed offset
+// away, as far as the tube goes, and takes no memory.
+type edge struct {
+	offset, limit int
+
+	steps []int32 // by step − from, where there is no fixed offset
+	from  int
+}
+
+func (e *edge) at(step int) int {
+	if e.steps != nil {
+		return int(e.steps[step-e.from])
+	}
+	return min(max(step+e.offset, 0), e.limit)
 }
 
 // readWindows evaluates and checks every window's bounds.
@@ -41,11 +57,104 @@ func (w *window) reach() float64 {
 	return w.hi
 }
 
+// layWindow finds the steps that n's window covers, wherever n is needed.
+func (m *Machine) layWindow(n *node) {
+	w := &n.window
+	if m.grid != nil || !m.layEvenly(n) {
+		buffer, count := &w.buffer, n.to-n.from
+		if m.drops(n) {
+			buffer, m.laid = &m.scratch.window, n
+		}
+		*buffer = sized(*buffer, 2*count)
+		w.first, w.end = edge{steps: (*buffer)[:count], from: n.from}, edge{steps: (*buffer)[count:], from: n.from}
+		switch {
+		case m.grid != nil:
+			m.grid.lay(w, n.Op.Past(), n.from, n.to)
+		case n.Op.Past():
+			w.behind(m.frame.Times, m.frame.Slack, n.from, n.to)
+		default:
+			w.ahead(m.frame.Times, m.frame.Slack, n.from, n.to)
+		}
+	}
+	if m.job.Clip {
+		w.open = n.to
+	} else if m.job.Tube.Preparation.Cut && n.Op.Future() && math.IsInf(w.hi, 1) {
+		w.open = n.from // the runs went on after the cut
+	}
+}
+
+// layEvenly gives n's window fixed offsets, if the clock allows.
+func (m *Machine) layEvenly(n *node) (ok bool) {
+	w := &n.window
+	_, nearest, ok := m.stepsIn(w.lo, n)
+	if !ok {
+		return false
+	}
+	farthest, reached, ok := m.stepsIn(w.hi, n)
+	first, end := nearest, max(farthest+1, nearest)
+	if w.open = n.to; n.Op.Past() {
+		first, end = 1-end, 1-first
+	} else if math.IsInf(w.hi, 1) {
+		w.open = max(min(m.steps-nearest, n.to), n.from)
+	} else {
+		w.open = max(min(m.steps-max(nearest, reached), n.to), n.from)
+	}
+	w.first, w.end = edge{offset: first, limit: m.steps}, edge{offset: end, limit: m.steps}
+	return ok
+}
+
+// stepsIn returns how many steps a bound of n's window spans, rounded down and
+// up, if that is the same from every step.
+func (m *Machine) stepsIn(bound float64, n *node) (down, up int, ok bool) {
+	switch {
+	case bound == 0:
+		return 0, 0, true
+	case math.IsInf(bound, 1):
+		return m.steps, m.steps, true
+	case m.job.Tube.Dt == 0 || n.to-n.from < max(m.steps/4, 16): // looking at the whole clock would cost more than it saves
+		return 0, 0, false
+	case !m.clock.measured:
+		m.clock.measure(m.frame.Times, m.frame.Slack)
+	}
+	c := &m.clock
+	steps := min(bound/c.dt, float64(m.steps))
+	whole := math.Round(steps)
+	off := math.Abs(whole*c.dt - bound)
+	if whole > 0 && off+c.jitter < c.leastSlack {
+		return int(whole), int(whole), true
+	}
+	return int(steps), int(math.Ceil(steps)), off-c.jitter > c.greatestSlack
+}
+
+// An evenClock says how near a tube's times are to an even grid.
+type evenClock struct {
+	measured bool
+	dt       float64
+	jitter   float64 // the time between two steps is within this of a multiple of dt
+
+	leastSlack, greatestSlack float64 // after the first step
+}
+
+func (c *evenClock) measure(times, slack []float64) {
+	first, span := times[0], times[len(times)-1]-times[0]
+	dt, off, least, greatest := span/float64(len(times)-1), 0.0, slack[1], slack[1]
+	slack = slack[:len(times)]
+	for i, k := 1, 1.0; i < len(times); i, k = i+1, k+1 {
+		if d := times[i] - first - k*dt; d > off || d < -off {
+			off = math.Abs(d)
+		}
+		if s := slack[i]; s < least || s > greatest {
+			least, greatest = min(least, s), max(greatest, s)
+		}
+	}
+	*c = evenClock{measured: true, dt: dt, jitter: 2*off + span*0x1p-49, leastSlack: least, greatestSlack: greatest}
+}
+
 // ahead lays the window forward from the steps from up to to. It ends at the
 // first step that reaches its far bound, as it does in a stream.
 func (w *window) ahead(times, slack []float64, from, to int) {
 	n, lo, hi := len(times), w.lo, w.hi
-	firsts, ends, slack := w.first[:to-from], w.end[:to-from], slack[:n]
+	firsts, ends, slack := w.first.steps, w.end.steps[:len(w.first.steps)], slack[:n]
 	first, open := from, to
 	for i := range firsts {
 		for first = max(first, from+i); lo > 0 && first < n && times[first]-times[from+i] < lo-slack[first]; {
@@ -86,7 +195,7 @@ func (w *window) behind(times, slack []float64, from, to int) {
 		for end <= i && now-times[end] >= lo-give {
 			end++
 		}
-		w.first[i-from], w.end[i-from] = int32(first), int32(max(first, end))
+		w.first.steps[i-from], w.end.steps[i-from] = int32(first), int32(max(first, end))
 	}
 	w.open = to
 }
