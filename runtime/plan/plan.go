@@ -31,9 +31,9 @@ type Options struct {
 	// For has what to choose. Everything else stays as the evaluator has it.
 	For []Range
 
-	// Cost, if not nil, asks for the cheapest plan that makes the spec true. It is
-	// an evaluator of a [CostFormula], compiled with the spec's declarations. It
-	// needs the same other inputs and the same observation, and Options.Clip.
+	// Cost, if not nil, asks for the cheapest plan that makes the spec true. The
+	// cost is minus its lower bound, as for a program from compile.Cost. It needs the
+	// same other params, inputs and observation as the spec's evaluator.
 	Cost *runtime.Evaluator
 
 	// Start, if not nil, is where the search begins, such as the last tick's plan.
@@ -48,11 +48,6 @@ type Options struct {
 	Evaluations int
 }
 
-// CostFormula returns the formula for [Options.Cost] whose cost is the greatest
-// value that the expression takes, at any step and state of the tube. For the
-// integral of something that is never negative, that is its value at the end.
-func CostFormula(expression string) string { return "G ((" + expression + "\n) <= 0)" }
-
 // Plan is a choice of params and inputs, and how it fares.
 type Plan struct {
 	Params map[string]float64
@@ -65,6 +60,9 @@ type Plan struct {
 
 	Cost        float64 // 0 without Options.Cost
 	Evaluations int     // how many plans were tried
+
+	// Warnings are about the search. Evaluator.Check has those about the result.
+	Warnings []runtime.Warning
 }
 
 // maxNumbers keeps the search's memory, some 50 numbers for each, under 50 MB.
@@ -140,6 +138,10 @@ func (p *problem) finish() (*Plan, error) {
 		} else {
 			plan.Params[v.Name] = own[0]
 		}
+	}
+	if p.cost != nil && p.best.holds && !p.costVaries && p.evaluations > 1 {
+		plan.Warnings = append(plan.Warnings, runtime.Warning{Topic: "cost", Err: fmt.Errorf("the cost was %v for every plan tried; "+
+			"a number e costs its greatest value at any step, and G[T, T] (e <= 0) costs its value at time T", plan.Cost)})
 	}
 	p.set(p.best.values)
 	var err error

@@ -22,6 +22,7 @@ type problem struct {
 
 	evaluations int
 	best        trial
+	costVaries  bool  // two plans have had different costs
 	refusal     error // why the first plan that could not be evaluated was refused
 }
 
@@ -127,6 +128,7 @@ func (p *problem) try(values []float64, on *reach.Tube) trial {
 		}
 		return trial{values: values, lower: math.Inf(-1), cost: math.Inf(1)}
 	}
+	p.costVaries = p.costVaries || p.best.values != nil && t.cost != p.best.cost
 	if on == p.tube && (p.best.values == nil || t.beats(p.best)) {
 		p.keep(t)
 	}

@@ -40,6 +40,7 @@ var commands = []struct {
 }{
 	{"check", checkCommand},
 	{"solve", solveCommand},
+	{"plan", planCommand},
 	{"monitor", monitorCommand},
 	{"repl", replCommand},
 	{"fit", fitCommand},
