@@ -51,7 +51,7 @@ func TestSamplesFromArrays(t *testing.T) {
 		{"gap.npy", o{Dt: 1, Columns: list("1")}, "{[] [0 1 2] 1 1 4} …"},
 		{"ragged.npy", o{Dt: 1}, "error: …runs of different lengths…"},
 		{"complex.npy", o{Dt: 1}, "error: …complex…"},
-		{"odd.mat", o{Dt: 1, Variable: "cells"}, "error: …cat(3, runs{:})…"},
+		{"odd.mat", o{Dt: 1, Variable: "cells"}, "error: …runs of different lengths…"},
 		{"odd.mat", o{Dt: 1, Variable: "sparse"}, "error: …full()…"},
 		{"odd.mat", o{Dt: 1, Variable: "z"}, "error: …complex…"},
 		{"ellipsoid.npz", o{}, "error: …holds a tube, not samples"},

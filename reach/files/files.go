@@ -1,6 +1,6 @@
 // Package files reads and writes tubes, traces and samples.
 //
-// It reads JSON, tube.bin, CSV, NumPy's .npy and .npz, MATLAB's .mat from v5 to
+// It reads JSON, tube.bin, CSV, NumPy's .npy and .npz, MATLAB's .mat from v4 to
 // v7, and Python pickles, which it treats as data and never executes. A file's
 // format is told from its content. docs/reference/formats.md describes each.
 //
@@ -12,8 +12,10 @@
 package files
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"io"
 
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
@@ -106,13 +108,13 @@ type Options struct {
 // for a spec that uses it. Columns x_lo and x_hi make x an interval. Dates and
 // epoch nanoseconds become seconds from the first row.
 func ReadTube(path string, o Options) (*reach.Tube, error) {
-	return datafile.ReadTube(path, datafile.Options(o))
+	return datafile.ReadTube(datafile.Path(path), datafile.Options(o))
 }
 
 // ReadInputs reads a table of inputs that goes with other data, for which o was
 // made. It leaves aside the options that describe one file, such as Names and Variable.
 func ReadInputs(path string, o Options) (*reach.Tube, error) {
-	return datafile.ReadInputs(path, datafile.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice, Warn: o.Warn}, o.Signals)
+	return datafile.ReadInputs(datafile.Path(path), datafile.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice, Warn: o.Warn}, o.Signals)
 }
 
 // Content is what a file turned out to hold: a tube or trace, or else samples.
@@ -136,7 +138,12 @@ func IsData(path string) bool { return datafile.IsData(path) }
 // DecodeTube is [ReadTube] for a file's content, as go:embed provides it. The
 // name serves only for messages, and data is not kept.
 func DecodeTube(name string, data []byte, o Options) (*reach.Tube, error) {
-	return datafile.DecodeTube(name, data, datafile.Options(o))
+	return ReadTubeFrom(name, bytes.NewReader(data), int64(len(data)), o)
+}
+
+// ReadTubeFrom is [DecodeTube] for the first size bytes of r.
+func ReadTubeFrom(name string, r io.ReaderAt, size int64, o Options) (*reach.Tube, error) {
+	return datafile.ReadTube(datafile.Memory(name, r, size), datafile.Options(o))
 }
 
 // WriteTube writes t as JSON if path ends in .json, as CSV if it ends in .csv,
@@ -155,7 +162,34 @@ func WriteTube(path string, t *reach.Tube) error {
 // stay as it is, but nothing needs closing. Only a pipe, a pickle and runs
 // whose rows are interleaved are held in memory.
 func OpenSamples(path string, o Options) (reach.Samples, error) {
-	return datafile.OpenSamples(path, datafile.Options(o))
+	return datafile.OpenSamples(datafile.Path(path), datafile.Options(o))
+}
+
+// OpenSamplesFrom is [OpenSamples] for the first size bytes of r, which is read
+// on every pass and must stay as it is. The name serves only for messages.
+func OpenSamplesFrom(name string, r io.ReaderAt, size int64, o Options) (reach.Samples, error) {
+	return datafile.OpenSamples(datafile.Memory(name, r, size), datafile.Options(o))
+}
+
+// OpenRuns opens what [OpenSamples] does, but leaves each run on its own clock
+// and to its own end, and reads only the signals that are asked for. Nothing
+// needs closing. Text from a pipe, or from standard input for "-", is read as
+// it comes, as by [StreamRuns].
+func OpenRuns(path string, o Options) (reach.Runs, error) {
+	return datafile.OpenRuns(datafile.Path(path), datafile.Options(o))
+}
+
+// OpenRunsFrom is [OpenRuns] for the first size bytes of r, which is read on
+// every pass and must stay as it is. The name serves only for messages.
+func OpenRunsFrom(name string, r io.ReaderAt, size int64, o Options) (reach.Runs, error) {
+	return datafile.OpenRuns(datafile.Memory(name, r, size), datafile.Options(o))
+}
+
+// StreamRuns reads runs as they come: rows of CSV or flat JSON objects, of which
+// those of one run are together. A run is over when the next begins. The result
+// is live, unless r holds another format, which is first read to its end.
+func StreamRuns(name string, r io.Reader, o Options) (reach.Runs, error) {
+	return datafile.OpenRuns(datafile.Stream(name, r), datafile.Options(o))
 }
 
 // WriteSamples writes s as .npy, .npz or one long CSV, by the extension of path.

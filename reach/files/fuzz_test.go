@@ -10,7 +10,6 @@ import (
 
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
-	"github.com/pacstl/pacstl/reach/files/internal/datafile"
 	"github.com/pacstl/pacstl/reach/files/internal/tubebin"
 	"github.com/pacstl/pacstl/reach/files/internal/tubejson"
 )
@@ -48,7 +47,7 @@ func fuzz(f *testing.F, pattern string, mend func([]byte) []byte, seeds ...strin
 				t.Fatalf("through JSON:\n got %s\nwant %s", whole(back, err), whole(tube, nil))
 			}
 		}
-		if s, err := datafile.DecodeSamples("f", data, datafile.Options(o)); err == nil {
+		if s, err := files.OpenSamplesFrom("f", bytes.NewReader(data), int64(len(data)), o); err == nil {
 			checkSamples(t, s)
 		}
 	})

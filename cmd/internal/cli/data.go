@@ -29,6 +29,11 @@ func (f *dataFlags) register(cmd *cobra.Command) {
 	flags.Var((*decimalFlag)(&f.rest.Decimal), "decimal", "decimal `MARK` of a CSV file that leaves it open: point or comma")
 	flags.StringVar(&f.rest.Variable, "variable", "", "`NAME` of the array to read from a file that has several")
 	flags.StringSliceVar(&f.rest.Axes, "axes", nil, "`ORDER` of an array's axes, from trajectory,step,point,state")
+	flags.StringVar(&f.rest.Gaps, "gaps", "", "`hold` a signal's last value where a cell is empty")
+	flags.StringVar(&f.rest.Repeated, "repeated", "", "`WHICH` of several rows at one time counts: first, last or range")
+	flags.Var((*stepFlag)(&f.rest.Resample), "resample", "put the data on an even grid with this `STEP`")
+	flags.StringVar(&f.rest.Interpolate, "interpolate", "", "`HOW` --resample finds values between rows: hold (the default) or linear")
+	flags.StringSliceVar(&f.rest.Angles, "angles", nil, "the signals `A,B,…` that are angles in radians, so that a jump of 2π is no jump")
 }
 
 // registerSamples adds those of register, and the flags for samples.
@@ -39,13 +44,14 @@ func (f *dataFlags) registerSamples(cmd *cobra.Command) {
 	flags.StringSliceVar(&f.rest.Columns, "columns", nil, "the columns `A,B,…` of samples that make up the state (default: all with numbers)")
 	flags.IntVar(&f.rest.FirstSteps, "first-steps", 0, "keep only the first `N` steps of every run")
 	flags.BoolVar(&f.rest.RelativeTimes, "relative-times", false, "count each run's times from its own first step")
+	flags.StringVar(&f.rest.AfterEnd, "after-end", "", "`hold` the last state of a run that ends early")
 }
 
 // options returns the flags' values. Notices become warnings.
 func (f *dataFlags) options(cmd *cobra.Command) files.Options {
 	o := f.rest
 	o.Names, o.Dt = trimmed(f.names), f.dt
-	o.Axes, o.Columns = trimmed(o.Axes), trimmed(o.Columns)
+	o.Axes, o.Columns, o.Angles = trimmed(o.Axes), trimmed(o.Columns), trimmed(o.Angles)
 	for i, axis := range o.Axes {
 		if axis == "run" || axis == "time" {
 			o.Axes[i] = map[string]string{"run": "trajectory", "time": "step"}[axis]

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/reach/files/internal/matfile"
 	"github.com/pacstl/pacstl/reach/files/internal/npy"
 	"github.com/pacstl/pacstl/reach/files/internal/tubebin"
 )
@@ -76,11 +77,14 @@ func formatOf(head []byte) (Format, error) {
 			return s.format, s.err
 		}
 	}
+	if matfile.IsVersion4(head) {
+		return MAT, nil
+	}
 	decoded, err := io.ReadAll(text.NewReader(bytes.NewReader(head)))
 	early := err != nil && len(decoded) < 8 // later, it is text that is damaged, or head ends inside a character
 	switch {
 	case early || text.IsBinary(decoded) || len(head) < len(tubebin.Magic) && strings.HasPrefix(tubebin.Magic, string(head)):
-		return "", errors.New("the file is damaged, or in no format that pacstl reads (JSON, tube.bin, CSV, .npy, .npz, .mat from v5 to v7, pickle)")
+		return "", errors.New("the file is damaged, or in no format that pacstl reads (JSON, tube.bin, CSV, .npy, .npz, .mat from v4 to v7, pickle)")
 	case jsonStart().Match(decoded):
 		return JSON, nil
 	}

@@ -127,6 +127,13 @@ func (o *Options) noticeLegacy() {
 // Clock returns a clock for the user's time unit.
 func (o *Options) Clock() table.Clock { return table.Clock{PerSecond: perSecond[o.TimeUnit]} }
 
+// ClockFor is Clock for the times in a column, whose name may state their unit.
+func (o *Options) ClockFor(column string) table.Clock {
+	clock := o.Clock()
+	_, clock.Stated = table.TimeName(column)
+	return clock
+}
+
 // names returns the names of dim dimensions. A file's own names win: binding by
 // them is right in whatever order the user listed others.
 func (o *Options) names(own []string, dim int) ([]string, error) {

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,29 +32,23 @@ func (s *samples) Each(ctx context.Context, visit func([]float64) error) error {
 
 var sampleAxes = []string{"trajectory", "step", "point", "state"}
 
-// OpenSamples opens the trajectories at path, or on standard input for "-".
-func OpenSamples(path string, o Options) (reach.Samples, error) {
-	if err := o.Check(); err != nil {
+// OpenSamples opens trajectories that share their times.
+func OpenSamples(in Input, o Options) (reach.Samples, error) {
+	s, err := in.open(o)
+	if err != nil {
 		return nil, err
 	}
-	s, err := openSource(path)
 	defer s.close()
-	if err != nil {
-		return nil, s.fault(err)
-	}
 	return s.samples(o)
 }
 
-// DecodeSamples opens trajectories in memory, which must stay as it is.
-func DecodeSamples(name string, data []byte, o Options) (reach.Samples, error) {
-	if err := o.Check(); err != nil {
+// OpenRuns opens trajectories that each have their own times.
+func OpenRuns(in Input, o Options) (reach.Runs, error) {
+	samples, err := OpenSamples(in, o)
+	if err != nil {
 		return nil, err
 	}
-	s, err := memorySource(name, data)
-	if err != nil {
-		return nil, s.fault(err)
-	}
-	return s.samples(o)
+	return reach.RunsOf(samples), nil
 }
 
 func (s *source) samples(o Options) (reach.Samples, error) {
@@ -158,6 +153,8 @@ func (r *arrayRuns) arrange(b *bundle, o Options) (err error) {
 	switch {
 	case err != nil:
 		return hintAxes(err)
+	case r.arrays[0].Lengths != nil && slices.Min(r.arrays[0].Lengths) < cmp.Or(o.FirstSteps, steps):
+		return errors.New("it holds runs of different lengths")
 	case o.TimeColumn != "":
 		return option.Errorf("%v names no array of times; for a time among the states, give %v and leave it out with %v", optTimeColumn, optDt, optColumns)
 	case b.times != nil && len(b.times) != steps:

@@ -26,7 +26,7 @@ type source struct {
 
 	// One of these holds the content.
 	file *os.File
-	data []byte
+	data io.ReaderAt
 	pipe io.Reader
 
 	info   fs.FileInfo // of file
@@ -57,18 +57,57 @@ func openSource(path string) (*source, error) {
 		return s, s.usePipe(f)
 	}
 	s.file, s.size = f, s.info.Size()
-	head := make([]byte, min(s.size, headSize))
-	if _, err := io.ReadFull(s.reader(), head); err != nil {
-		return s, err
-	}
-	s.format, err = formatOf(head)
-	return s, err
+	return s, s.findFormat()
 }
 
-func memorySource(name string, data []byte) (s *source, err error) {
-	s = &source{name: name, data: data, size: int64(len(data))}
-	s.format, err = formatOf(data[:min(len(data), headSize)])
-	return s, err
+func (s *source) findFormat() (err error) {
+	head := make([]byte, min(s.size, headSize))
+	if _, err := io.ReadFull(s.reader(), head); err != nil {
+		return err
+	}
+	s.format, err = formatOf(head)
+	return err
+}
+
+// An Input opens a source. It returns one even with an error, for its name.
+type Input func() (*source, error)
+
+// Path is a file, a folder, a pipe, or standard input for "-".
+func Path(path string) Input { return func() (*source, error) { return openSource(path) } }
+
+// Memory is a file's content, which messages call name.
+func Memory(name string, r io.ReaderAt, size int64) Input {
+	return func() (*source, error) {
+		s := &source{name: name, data: r, size: size}
+		if r == nil || size < 0 {
+			return s, errors.New("the reader is nil, or its size is negative")
+		}
+		return s, s.findFormat()
+	}
+}
+
+// Stream is content that can be read once.
+func Stream(name string, r io.Reader) Input {
+	return func() (*source, error) {
+		s := &source{name: name}
+		if r == nil {
+			return s, errors.New("the reader is nil")
+		}
+		return s, s.usePipe(r)
+	}
+}
+
+// open checks the options and opens the source, which the caller must close.
+func (in Input) open(o Options) (*source, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	s, err := in()
+	if err != nil {
+		s.close()
+		return nil, s.fault(err)
+	}
+	return s, nil
 }
 
 // usePipe leaves text to be streamed, and loads anything else.
@@ -86,11 +125,12 @@ func (s *source) usePipe(r io.Reader) error {
 }
 
 // load takes a pipe's content into memory, where it can be read again.
-func (s *source) load() (err error) {
-	if s.pipe != nil {
-		s.data, err = readWhole(s.pipe, 0)
-		s.pipe, s.size = nil, int64(len(s.data))
+func (s *source) load() error {
+	if s.pipe == nil {
+		return nil
 	}
+	data, err := readWhole(s.pipe, 0)
+	s.pipe, s.data, s.size = nil, bytes.NewReader(data), int64(len(data))
 	return err
 }
 
@@ -121,7 +161,7 @@ func (s *source) at() io.ReaderAt {
 	if s.file != nil {
 		return s.file
 	}
-	return bytes.NewReader(s.data)
+	return s.data
 }
 
 // reader reads from the start. A pipe allows that once.

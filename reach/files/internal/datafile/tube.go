@@ -15,33 +15,18 @@ import (
 	"github.com/pacstl/pacstl/reach/files/internal/tubejson"
 )
 
-// ReadTube reads the tube or trace at path, or on standard input for "-".
-func ReadTube(path string, o Options) (*reach.Tube, error) { return ReadInputs(path, o, nil) }
+// ReadTube reads a tube or a trace.
+func ReadTube(in Input, o Options) (*reach.Tube, error) { return ReadInputs(in, o, nil) }
 
 // ReadInputs is ReadTube for a table whose rows are looked up by time. It leaves
 // out those that have a gap in a wanted column, as a merged log does.
-func ReadInputs(path string, o Options, wanted []string) (*reach.Tube, error) {
-	if err := o.Check(); err != nil {
+func ReadInputs(in Input, o Options, wanted []string) (*reach.Tube, error) {
+	s, err := in.open(o)
+	if err != nil {
 		return nil, err
 	}
-	s, err := openSource(path)
 	defer s.close()
-	if err != nil {
-		return nil, s.fault(err)
-	}
 	s.wanted = wanted
-	return s.tube(o)
-}
-
-// DecodeTube reads a tube or trace from memory.
-func DecodeTube(name string, data []byte, o Options) (*reach.Tube, error) {
-	if err := o.Check(); err != nil {
-		return nil, err
-	}
-	s, err := memorySource(name, data)
-	if err != nil {
-		return nil, s.fault(err)
-	}
 	return s.tube(o)
 }
 

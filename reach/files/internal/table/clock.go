@@ -16,11 +16,13 @@ import (
 // from the first of them; other numbers stay as they are, unless PerSecond is set.
 type Clock struct {
 	PerSecond int64     // the numbers count 1/PerSecond seconds; 0 if the user did not say
+	Stated    string    // the unit that the file gives its times, if any
 	Literal   bool      // however large a number is, it is not taken for nanoseconds
 	Origin    time.Time // the first date; zero if the times are plain numbers
 
 	started  bool
 	dated    bool
+	seconds  bool   // a time was written as hours, minutes and seconds
 	layout   int    // of the last date, which the next will likely share
 	firstDay string // of times of day that have a column of dates
 }
@@ -30,6 +32,14 @@ type Clock struct {
 const EpochNanoseconds = 1e17
 
 var errMixedTimes = errors.New("the times mix dates with plain numbers")
+
+// Unit returns the unit of the times that c has given, or "" if that is not known.
+func (c *Clock) Unit() string {
+	if c.PerSecond > 0 || c.dated || c.seconds {
+		return "s"
+	}
+	return c.Stated
+}
 
 // Time reads one cell.
 func (c *Clock) Time(cell []byte, d *Dialect) (float64, error) {
@@ -47,6 +57,7 @@ func (c *Clock) Time(cell []byte, d *Dialect) (float64, error) {
 		return c.Date(date)
 	}
 	if x, ok := parseDuration(cell); ok {
+		c.seconds = true
 		return c.plain(x)
 	}
 	if bytes.Count(cell, []byte("/")) == 2 {
