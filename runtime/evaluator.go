@@ -12,6 +12,7 @@ import (
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime/internal/atoms"
+	"github.com/pacstl/pacstl/runtime/internal/rho"
 	"github.com/pacstl/pacstl/runtime/internal/vm"
 )
 
@@ -31,6 +32,7 @@ type Evaluator struct {
 	discrete, continuous *vm.Machine
 	machine              *vm.Machine    // the one that suits the tube
 	reports              []atoms.Report // by atom, over the modes so far
+	hull                 rho.Range      // of the root's bounds, over the modes so far
 }
 
 // NewEvaluator returns an evaluator for one of p's specs.
@@ -138,9 +140,32 @@ func (e *Evaluator) begin(ctx context.Context, t *reach.Tube) (context.Context, 
 
 // run runs the machine that suits the bound tube, with sets in place of its own.
 func (e *Evaluator) run(ctx context.Context, sets []convex.Set, scope vm.Scope) (step int, err error) {
+	return e.runWithin(ctx, sets, scope, nil)
+}
+
+// runMode runs one of the bound tube's modes, and widens e.hull to take in its result.
+// The modes are taken in order, and a bound that cannot widen the hull is not solved for.
+func (e *Evaluator) runMode(ctx context.Context, mode int) (step int, widened [2]bool, err error) {
+	within := &e.hull
+	if mode == 0 {
+		within = nil
+	}
+	if step, err = e.runWithin(ctx, e.modes[mode], vm.RootOnly, within); err != nil {
+		return 0, widened, err
+	}
+	bounds := e.machine.At(e.machine.Root, step)
+	if mode == 0 {
+		e.hull = bounds
+	}
+	widened[code.Lower], widened[code.Upper] = bounds.Lo < e.hull.Lo, bounds.Hi > e.hull.Hi
+	e.hull.Lo, e.hull.Hi = min(e.hull.Lo, bounds.Lo), max(e.hull.Hi, bounds.Hi)
+	return step, widened, nil
+}
+
+func (e *Evaluator) runWithin(ctx context.Context, sets []convex.Set, scope vm.Scope, hull *rho.Range) (step int, err error) {
 	data := e.data
 	e.frame.Sets = sets
-	job := vm.Job{Tube: data, Frame: &e.frame, Clip: e.options.Clip, Scope: scope, Time: data.Times[0]}
+	job := vm.Job{Tube: data, Frame: &e.frame, Clip: e.options.Clip, Scope: scope, Time: data.Times[0], Hull: hull}
 	if data.Continuous && sets != nil && (data.Sets == nil || &sets[0] != &data.Sets[0]) {
 		other := *data // the grid keeps the sets of the tube that it was made for
 		other.Sets, job.Tube = sets, &other

@@ -105,30 +105,27 @@ type Result struct {
 
 // evaluate fills in the result on the bound tube: the hull of its modes' results.
 func (e *Evaluator) evaluate(ctx context.Context, r *Result) error {
-	var hull rho.Range
-	for mode, sets := range e.modes {
-		step, err := e.run(ctx, sets, vm.RootOnly)
+	for mode := range e.modes {
+		step, widened, err := e.runMode(ctx, mode)
 		if err != nil {
 			return err
 		}
 		m := e.machine
-		switch bounds := m.At(m.Root, step); {
-		case mode == 0:
-			hull, r.Time = bounds, m.Time(step)
+		if mode == 0 {
+			r.Time = m.Time(step)
 			r.LowerCause, r.UpperCause = e.causes(m.Root, step)
-		default:
-			if bounds.Lo < hull.Lo {
-				hull.Lo, r.LowerCause = bounds.Lo, e.cause(vm.Link{Instr: m.Root, Step: step, Side: code.Lower})
-				r.LowerCause.Mode = mode
-			}
-			if bounds.Hi > hull.Hi {
-				hull.Hi, r.UpperCause = bounds.Hi, e.cause(vm.Link{Instr: m.Root, Step: step, Side: code.Upper})
-				r.UpperCause.Mode = mode
-			}
+		}
+		if widened[code.Lower] {
+			r.LowerCause = e.cause(vm.Link{Instr: m.Root, Step: step, Side: code.Lower})
+			r.LowerCause.Mode = mode
+		}
+		if widened[code.Upper] {
+			r.UpperCause = e.cause(vm.Link{Instr: m.Root, Step: step, Side: code.Upper})
+			r.UpperCause.Mode = mode
 		}
 		e.gatherReports(mode)
 		r.Short, r.Missing, r.Exact = m.Short, m.Missing, e.exact()
-		if hull == rho.Unknown() {
+		if e.hull == rho.Unknown() {
 			break // no further mode can widen it
 		}
 		if !r.Vacuous {
@@ -137,7 +134,7 @@ func (e *Evaluator) evaluate(ctx context.Context, r *Result) error {
 			}
 		}
 	}
-	if r.set(r.Time, hull); e.data.Continuous && e.hasAt {
+	if r.set(r.Time, e.hull); e.data.Continuous && e.hasAt {
 		r.Time = e.at
 	}
 	r.Vacuous, r.Deterministic = r.Vacuous && r.Verdict != Undefined, e.data.Deterministic
@@ -152,15 +149,12 @@ func (e *Evaluator) evaluate(ctx context.Context, r *Result) error {
 
 // point is evaluate without the details.
 func (e *Evaluator) point(ctx context.Context) (p Point, err error) {
-	if p, err = e.pointOf(ctx, e.modes[0]); err != nil {
-		return p, err
-	}
-	for _, sets := range e.modes[1:] {
-		step, err := e.run(ctx, sets, vm.RootOnly)
+	for mode := 0; mode < len(e.modes) && (mode == 0 || e.hull != rho.Unknown()); mode++ {
+		step, _, err := e.runMode(ctx, mode)
 		if err != nil {
 			return p, err
 		}
-		p.widen(e.machine.At(e.machine.Root, step))
+		p.set(e.machine.Time(step), e.hull)
 	}
 	return p, nil
 }

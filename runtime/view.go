@@ -86,6 +86,12 @@ func (e *Evaluator) makeView(data *tube.Data) (err error) {
 	if err := e.findStates(layoutOf(data), e.frame.Dims); err != nil {
 		return err
 	}
+	if data.AnglesInferred {
+		if names := e.unwrapped(data); names != nil {
+			return option.Errorf("the tube was fitted for a spec that takes %s as an angle, so it holds that unwrapped, and cannot tell the value that was logged: "+
+				"read it through wrap, sin, cos or tan, or fit a tube with %v for this spec", names[0], option.Named("For"))
+		}
+	}
 	if e.logged, e.origins, err = e.withInputRows(data); err != nil {
 		return err
 	}

@@ -82,7 +82,7 @@ func (e *Evaluator) tubeWarnings() []Warning {
 		}
 		warnings = append(warnings, e.stepWarnings(step)...)
 	}
-	for _, name := range e.unwrapped() {
+	for _, name := range e.unwrapped(data) {
 		warnings = append(warnings, warning(e.name, "angle: "+name, "the tube holds %s unwrapped, so the result is about an angle that runs on past ±π; write wrap(%[1]s) for the one that was logged", name))
 	}
 	g := data.Guarantee
@@ -101,11 +101,11 @@ func (e *Evaluator) tubeWarnings() []Warning {
 	return warnings
 }
 
-// unwrapped returns the angles that were unwrapped to fit the bound tube, and that
+// unwrapped returns the angles that were unwrapped to fit data, and that
 // the spec reads in such a way that whole turns matter.
-func (e *Evaluator) unwrapped() (names []string) {
+func (e *Evaluator) unwrapped(data *tube.Data) (names []string) {
 	for _, v := range e.states {
-		if name := e.data.Name(e.frame.Dims[v]); e.data.Columns == nil && slices.Contains(e.data.Preparation.Angles, name) {
+		if name := data.Name(e.frame.Dims[v]); data.Columns == nil && slices.Contains(data.Preparation.Angles, name) {
 			if periodic, _ := program.Periodic(e.spec, v); !periodic {
 				names = append(names, name)
 			}

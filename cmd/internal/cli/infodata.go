@@ -15,7 +15,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
-	"github.com/pacstl/pacstl/internal/interval"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
@@ -27,27 +26,35 @@ func isDataFile(path string) bool { return files.IsData(path) }
 
 // dataInfo is what info says of a tube, a trace or samples.
 type dataInfo struct {
-	Kind          string            `json:"kind"`
-	Format        string            `json:"format"`
-	Trajectories  int               `json:"trajectories,omitempty"`
-	Steps         int               `json:"steps"`
-	Points        int               `json:"points,omitempty"`
-	Dimensions    int               `json:"dimensions"`
-	Names         []string          `json:"names,omitempty"`
-	Times         *timesInfo        `json:"times,omitempty"`
-	Sets          map[string]int    `json:"sets,omitempty"`
-	Guarantee     *report.Guarantee `json:"guarantee,omitempty"`
-	Deterministic bool              `json:"deterministic,omitempty"`
-	Scores        int               `json:"scores,omitempty"`
-	Least         []float64         `json:"least"`
-	Greatest      []float64         `json:"greatest"`
-	Skipped       []skippedInfo     `json:"skipped,omitempty"`
+	Kind          string             `json:"kind"`
+	Format        string             `json:"format"`
+	Trajectories  int                `json:"trajectories,omitempty"`
+	Steps         int                `json:"steps"`
+	Points        int                `json:"points,omitempty"`
+	Dimensions    int                `json:"dimensions"`
+	Derived       int                `json:"derived,omitempty"` // the last so many dimensions
+	Names         []string           `json:"names,omitempty"`
+	Times         *timesInfo         `json:"times,omitempty"`
+	Modes         int                `json:"modes,omitempty"`
+	Given         int                `json:"given,omitempty"`    // steps
+	Observed      int                `json:"observed,omitempty"` // steps
+	Sets          map[string]int     `json:"sets,omitempty"`
+	Guarantee     *report.Guarantee  `json:"guarantee,omitempty"`
+	Deterministic bool               `json:"deterministic,omitempty"`
+	Preparation   report.Preparation `json:"preparation,omitzero"`
+	Scores        int                `json:"scores,omitempty"`
+	Least         []float64          `json:"least,omitempty"` // a tube that waits for an observation has no ranges
+	Greatest      []float64          `json:"greatest,omitempty"`
+	Skipped       []skippedInfo      `json:"skipped,omitempty"`
+
+	givenUntil float64
 }
 
 type timesInfo struct {
 	First  float64   `json:"first"`
 	Last   float64   `json:"last"`
 	Dt     float64   `json:"dt,omitempty"`
+	Unit   string    `json:"unit,omitempty"`
 	End    *float64  `json:"continuous_until,omitempty"`
 	Origin time.Time `json:"origin,omitzero"`
 }
@@ -66,8 +73,11 @@ func infoData(cmd *cobra.Command, path string, flags *dataFlags, asJSON bool) er
 	}
 	info := dataInfo{Format: content.Format}
 	if content.Tube != nil {
-		info.describeTube(tube.Open((*tube.Sealed)(content.Tube)))
-	} else if err := info.describeSamples(cmd.Context(), content.Samples); err != nil {
+		err = info.describeTube(content.Tube)
+	} else {
+		err = info.describeSamples(cmd.Context(), content.Samples)
+	}
+	if err != nil {
 		return err
 	}
 	if content.Untimed {
@@ -82,55 +92,84 @@ func infoData(cmd *cobra.Command, path string, flags *dataFlags, asJSON bool) er
 func (info *dataInfo) describeAxes(names []string, dim int, times []float64) {
 	info.Names, info.Dimensions, info.Steps = names, dim, len(times)
 	info.Times = &timesInfo{First: times[0], Last: times[len(times)-1]}
-	// Sealing the times as a trace of themselves tells whether they are even.
-	if sealed, err := tube.Seal(tube.Data{Times: times, Columns: [][]float64{times}}); err == nil {
-		info.Times.Dt = tube.Open(sealed).Dt
-	}
 	info.Least = slices.Repeat([]float64{math.MaxFloat64}, dim)
 	info.Greatest = slices.Repeat([]float64{-math.MaxFloat64}, dim)
 }
 
 // cover widens a dimension's range, which stays finite for JSON's sake.
-func (info *dataInfo) cover(j int, values interval.Interval) {
-	info.Least[j] = max(min(info.Least[j], values.Lo), -math.MaxFloat64)
-	info.Greatest[j] = min(max(info.Greatest[j], values.Hi), math.MaxFloat64)
+func (info *dataInfo) cover(j int, lower, upper float64) {
+	info.Least[j] = max(min(info.Least[j], lower), -math.MaxFloat64)
+	info.Greatest[j] = min(max(info.Greatest[j], upper), math.MaxFloat64)
 }
 
-func (info *dataInfo) describeTube(d *tube.Data) {
-	info.describeAxes(d.Names, d.Dim(), d.Times)
-	info.Kind, info.Deterministic, info.Scores, info.Times.Origin = "trace", d.Deterministic, len(d.Scores), d.Origin
-	if d.Continuous {
-		info.Times.End = &d.End
+func (info *dataInfo) describeTube(t *reach.Tube) error {
+	times := t.Times()
+	info.describeAxes(t.Names(), t.Dim(), times)
+	info.Times.Dt, info.Times.Unit, info.Times.Origin = t.Dt(), t.TimeUnit(), t.Origin()
+	if end, ok := t.Continuous(); ok {
+		info.Times.End = &end
 	}
-	if g := d.Guarantee; g != nil {
-		info.Guarantee = report.GuaranteeOf(reach.Guarantee(*g))
+	scores, _ := t.Scores()
+	info.Kind, info.Deterministic, info.Scores, info.Preparation = "tube", t.Deterministic(), len(scores), report.Preparation(t.Preparation())
+	if g, ok := t.Guarantee(); ok {
+		info.Guarantee = report.GuaranteeOf(g)
 	}
-	for j, column := range d.Columns {
-		info.cover(j, interval.Interval{Lo: slices.Min(column), Hi: slices.Max(column)})
+	if info.Derived, info.Given, info.Observed = t.Derived(), t.Given(), t.Observed(); t.Modes() > 1 {
+		info.Modes = t.Modes()
 	}
-	if d.Sets != nil {
-		info.Kind, info.Sets = "tube", map[string]int{}
+	for _, column := range tube.Open((*tube.Sealed)(t)).Skipped {
+		info.Skipped = append(info.Skipped, skippedInfo{column.Name, report.Message(column.Reason)})
 	}
-	for _, set := range d.Sets {
-		info.Sets[set.Description().Kind.String()]++
-		for j, center := range set.Center() {
-			reach := set.Linear([]int{j}, []float64{1})
-			info.cover(j, interval.Interval{Lo: center + reach.Lo, Hi: center + reach.Hi})
+	if seen := info.Given + info.Observed; seen > 0 {
+		info.givenUntil = times[seen-1]
+	}
+	if info.Given > 0 {
+		info.Least, info.Greatest = nil, nil
+		return nil
+	}
+	for j := range t.Dim() {
+		lower, upper, err := t.Bounds(j)
+		if err != nil {
+			return err
+		}
+		info.cover(j, slices.Min(lower), slices.Max(upper))
+	}
+	if t.IsTrace() {
+		info.Kind = "trace"
+		return nil
+	}
+	return info.countSets(t)
+}
+
+func (info *dataInfo) countSets(t *reach.Tube) error {
+	info.Sets = map[string]int{}
+	for k := range t.Modes() {
+		mode, err := t.Mode(k)
+		if err != nil {
+			return err
+		}
+		for i := range mode.Len() {
+			step, err := mode.Step(i)
+			if err != nil {
+				return err
+			}
+			info.Sets[step.Set.Kind().String()]++
 		}
 	}
-	for _, s := range d.Skipped {
-		info.Skipped = append(info.Skipped, skippedInfo{s.Name, report.Message(s.Reason)})
-	}
+	return nil
 }
 
 func (info *dataInfo) describeSamples(ctx context.Context, samples reach.Samples) error {
 	l := samples.Layout()
 	info.describeAxes(l.Names, l.Dim, l.Times)
 	info.Kind, info.Trajectories, info.Points = "samples", l.Count, l.Points
+	if clock, err := reach.NewTrace(nil, l.Times, l.Times); err == nil { // it tells whether the times are even
+		info.Times.Dt = clock.Dt()
+	}
 	return samples.Each(ctx, func(trajectory []float64) error {
 		for state := range slices.Chunk(trajectory, l.Dim) {
 			for j, x := range state {
-				info.cover(j, interval.Interval{Lo: x, Hi: x})
+				info.cover(j, x, x)
 			}
 		}
 		return nil
@@ -147,6 +186,14 @@ func (info *dataInfo) print(out io.Writer, path string) error {
 	if info.Points > 1 {
 		fmt.Fprintf(w, "points\t%d a step\n", info.Points)
 	}
+	if info.Modes > 0 {
+		fmt.Fprintf(w, "modes\t%d\n", info.Modes)
+	}
+	if info.Given > 0 {
+		fmt.Fprintf(w, "given\tthe steps up to t = %.15g, which check takes with --observed\n", info.givenUntil)
+	} else if info.Observed > 0 {
+		fmt.Fprintf(w, "observed\tthe steps up to t = %.15g\n", info.givenUntil)
+	}
 	if info.Sets != nil {
 		var kinds []string
 		for _, kind := range slices.Sorted(maps.Keys(info.Sets)) {
@@ -154,8 +201,11 @@ func (info *dataInfo) print(out io.Writer, path string) error {
 		}
 		fmt.Fprintf(w, "sets\t%s\n", strings.Join(kinds, ", "))
 	}
-	if info.Sets != nil || info.Guarantee != nil || info.Deterministic {
+	if info.Kind == "tube" || info.Guarantee != nil || info.Deterministic {
 		fmt.Fprintf(w, "guarantee\t%s\n", info.promise())
+	}
+	if about := report.Prepared(reach.Preparation(info.Preparation)); about != "" && info.Kind != "trace" {
+		fmt.Fprintf(w, "about\t%s\n", text.Printable(about))
 	}
 	if info.Scores > 0 {
 		fmt.Fprintf(w, "scores\t%d\n", info.Scores)
@@ -166,7 +216,14 @@ func (info *dataInfo) print(out io.Writer, path string) error {
 		if info.Names != nil {
 			name = text.Printable(info.Names[j])
 		}
-		fmt.Fprintf(w, "  %s\t%.6g to %.6g\n", name, info.Least[j], info.Greatest[j])
+		if j >= info.Dimensions-info.Derived {
+			name += " (derived)"
+		}
+		if info.Least == nil {
+			fmt.Fprintf(w, "  %s\n", name)
+		} else {
+			fmt.Fprintf(w, "  %s\t%.6g to %.6g\n", name, info.Least[j], info.Greatest[j])
+		}
 	}
 	for _, s := range info.Skipped {
 		fmt.Fprintf(w, "not usable\t%s\n", text.Printable(s.Reason))
@@ -186,6 +243,9 @@ func (t *timesInfo) String() string {
 		s += fmt.Sprintf(", every %.12g", t.Dt)
 	default:
 		s += ", unevenly"
+	}
+	if t.Unit != "" && t.Origin.IsZero() {
+		s += ", in " + t.Unit
 	}
 	if t.End != nil {
 		s += fmt.Sprintf(", continuous until %.15g", *t.End)
