@@ -158,7 +158,10 @@ func (m *Monitor) unpack(r *reach.Reading) (t float64, state []float64, set conv
 	case r == nil:
 		return 0, nil, nil, errors.New("the reading is nil")
 	case r.Names != nil && !slices.Equal(r.Names, m.layout.names):
-		err = m.useReadingNames(r.Names)
+		err = m.UseNames(r.Names...)
+	}
+	if err == nil {
+		err = m.checkParamKeys(r)
 	}
 	if t, state = r.Time, r.Point; m.options.Seconds {
 		t = tube.InUnit(t, r.TimeUnit, "s")
@@ -206,6 +209,9 @@ func (m *Monitor) Close() []Update {
 		return nil
 	}
 	m.closed, m.steady = true, false
+	for m.stream.Flush() {
+		m.reviewAtoms()
+	}
 	m.stream.End()
 	m.reviewAtEnd()
 	return m.report()

@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime/internal/stream"
@@ -19,12 +21,14 @@ type loader struct {
 	table   *tube.Data // of inputs, or nil
 	signals []signal   // those that the spec reads: states, then inputs
 
+	paramKeys []string // the layout's names that are paramPrefix and a param's
+
 	steady bool // the last step needed no more than stream.PushPoint does
 
-	time  [1]float64
-	set   [1]convex.Set
-	point []float64
-	rows  [][]float64 // by dimension: its part of point
+	time, slack [1]float64
+	set         [1]convex.Set
+	point       []float64
+	rows        [][]float64 // by dimension: its part of point
 }
 
 // A signal is a state variable or an input that the spec reads.
@@ -48,19 +52,22 @@ func (m *Monitor) prepareLoader() {
 	for _, i := range m.inputs {
 		m.signals = append(m.signals, signal{name: m.spec.Inputs[i].Name, number: i, isInput: true, read: inputs[i]})
 	}
-	if m.frame.Times = m.time[:]; m.options.Inputs != nil {
+	if m.frame.Times, m.frame.Slack = m.time[:], m.slack[:]; m.options.Inputs != nil {
 		m.table = open(m.options.Inputs)
 	}
 }
 
-func (m *Monitor) useReadingNames(names []string) error {
-	for _, param := range m.spec.Params {
-		if slices.Contains(names, "params."+param.Name) {
-			return fmt.Errorf("a stream cannot change the param %s; declare it as an input", param.Name)
+// checkParamKeys refuses a reading that gives a param a value, as a tick may.
+func (m *Monitor) checkParamKeys(r *reach.Reading) error {
+	for _, key := range m.paramKeys {
+		if _, missing := r.Missing[key]; !missing {
+			return fmt.Errorf("a stream cannot change the param %s; declare it as an input", strings.TrimPrefix(key, paramPrefix))
 		}
 	}
-	return m.UseNames(names...)
+	return nil
 }
+
+const paramPrefix = "params."
 
 // use makes l the layout of the steps that follow.
 func (m *Monitor) use(l layout) error {
@@ -81,6 +88,12 @@ func (m *Monitor) use(l layout) error {
 			s.dim, s.key = dims[s.number], "x"+strconv.Itoa(dims[s.number])
 		default:
 			s.dim, s.key = dims[s.number], s.name
+		}
+	}
+	m.paramKeys = m.paramKeys[:0]
+	for _, param := range m.spec.Params {
+		if key := paramPrefix + param.Name; slices.Contains(l.names, key) {
+			m.paramKeys = append(m.paramKeys, key)
 		}
 	}
 	m.stream.Locate(dims, columns)
@@ -114,9 +127,9 @@ func (m *Monitor) load(t float64, state []float64, set convex.Set, r *reach.Read
 		}
 	}
 	f := &m.frame
-	m.time[0], m.set[0], f.Columns, f.Sets = t, set, m.rows, nil
+	m.time[0], m.slack[0], m.set[0], f.Columns, f.Sets, f.Unknown = t, m.stream.Slack(t), set, m.rows, nil, nil
 	if set != nil {
-		f.Sets = m.set[:]
+		f.Sets, f.Unknown = m.set[:], m.rows
 	}
 	for k := range m.signals {
 		s := &m.signals[k]
@@ -141,7 +154,7 @@ func (m *Monitor) checkStep(t float64, dim int) error {
 	case t-t != 0 || started && (t-last)-(t-last) != 0:
 		return fmt.Errorf("the time %v is not a finite number", t)
 	case started && t == last:
-		return fmt.Errorf("the time %v repeats", t)
+		return option.Errorf("the time %v repeats; %v says which row counts", t, option.Set("Repeated", "first|last|range"))
 	case started && t < last:
 		return fmt.Errorf("the time goes back from %v to %v", last, t)
 	case dim == 0:
@@ -196,7 +209,7 @@ func (m *Monitor) inputOf(s *signal, r *reach.Reading) (x float64, found bool, e
 	if m.options.Seconds {
 		unit = "s"
 	}
-	row, found := m.table.RowAt(r.Origin, tube.InUnit(t, unit, m.table.TimeUnit), tube.InUnit(m.stream.Slack(t), unit, m.table.TimeUnit))
+	row, found := m.table.RowAt(r.Origin, tube.InUnit(t, unit, m.table.TimeUnit), tube.InUnit(m.slack[0], unit, m.table.TimeUnit))
 	if !found {
 		x, err = m.gap(s, fmt.Errorf("the inputs have no row at time %v", t))
 		return x, true, err

@@ -97,7 +97,6 @@ func (m *Monitor) reviewAtEnd() {
 		m.warn(m.stepWarnings(m.shortest)...)
 	}
 	if m.steps > 0 {
-		m.reviewAtoms()
 		m.reviewSignals()
 	}
 }

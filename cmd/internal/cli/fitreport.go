@@ -10,7 +10,6 @@ import (
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
-	"github.com/pacstl/pacstl/reach/files/bridge"
 	"github.com/pacstl/pacstl/reach/fit"
 )
 
@@ -58,7 +57,7 @@ func (r *fitReport) text() string {
 	if r.fitted.Steps != nil {
 		line("fitted", "%s in %s to %s%s", countOf(len(r.fitted.Steps), r.shape.String()), countOf(r.training.Dim, "dimension"), trajectories(r.training.Count), r.optimality())
 		if r.training.Names != nil {
-			line("states", "%s", bridge.List(r.training.Names))
+			line("states", "%s", text.List(r.training.Names))
 		}
 		if flat := r.flatness(); flat != "" {
 			line("flat", "%s", flat)

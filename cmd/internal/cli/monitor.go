@@ -2,18 +2,21 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
+	"strconv"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/runtime"
 )
 
@@ -36,7 +39,8 @@ or a step as in a JSON tube. Each step's result is printed once it is final, and
 before that if its verdict is settled sooner.
 
 With --tube, each line is a tick of a control loop: a JSON object with its time
-"t" and any new "params", "inputs" or "tube". Each is answered at once.
+"t", any new "params", "inputs" or "tube", and for a tube fitted with --given
+what was "observed". Each is answered at once.
 
 Results are JSON lines, or text on a terminal. A bad line is reported and passed
 over, and makes the exit code 2; otherwise that is check's, over the final results.`,
@@ -47,7 +51,9 @@ over, and makes the exit code 2; otherwise that is check's, over the final resul
 	flags := cmd.Flags()
 	flags.StringVar(&f.tube, "tube", "", "predict with the tube in `FILE`, instead of reading steps")
 	flags.BoolVar(&f.spec.options.FromStart, "from-start", false, "follow only the result at the first step, which can take far less memory")
+	flags.BoolVar(&f.spec.options.FinalOnly, "final-only", false, "print only final results, and no early verdicts")
 	f.spec.register(cmd)
+	f.spec.registerTube(cmd)
 	flags.BoolVar(&f.json, "json", false, "print JSON on a terminal too")
 	f.data.register(cmd)
 	return cmd
@@ -91,15 +97,40 @@ type session struct {
 	json  bool
 	style report.Style
 
-	pending           bytes.Buffer // the output for the line being read
-	quoted            map[string][]byte
+	pending           []byte   // output that has not been written yet
+	openings          [][]byte // by spec: how its JSON lines start
+	writeErr          error
 	warned            map[string]bool
 	outcome           verdicts
 	results, badLines int
 }
 
-// emit adds a result to the pending output.
-func (s *session) emit(name string, u runtime.Update) {
+// eachLine hands what next reads to use, and reports the lines that either refuses.
+func eachLine[T any](s *session, next func() (T, error), use func(T) (line int, err error)) error {
+	for s.writeErr == nil {
+		item, err := next()
+		if err == nil {
+			if line, err := use(item); errors.Is(err, context.Canceled) {
+				return err
+			} else if err != nil {
+				s.reject(line, err)
+			}
+		} else if bad, ok := errors.AsType[*files.LineError](err); ok {
+			s.reject(bad.Line, bad.Err)
+		} else if err == io.EOF {
+			break
+		} else {
+			return err
+		}
+		if len(s.pending) > 1<<16 {
+			s.flush()
+		}
+	}
+	return s.flush()
+}
+
+// emit adds a result of spec number i to the pending output.
+func (s *session) emit(i int, u runtime.Update) {
 	if u.Final {
 		s.outcome.add(u.Verdict)
 		s.results++
@@ -109,48 +140,51 @@ func (s *session) emit(name string, u runtime.Update) {
 		if !u.Final {
 			note = s.style.Faint("  (settled early)")
 		}
-		fmt.Fprintf(&s.pending, "%s  t = %s  %s  %s%s\n", text.Printable(name), report.Time(u.Time), s.style.Verdict(u.Verdict), report.Interval(u.Lower, u.Upper), note)
+		s.pending = fmt.Appendf(s.pending, "%s  t = %s  %s  %s%s\n", text.Printable(s.names[i]), report.Time(u.Time), s.style.Verdict(u.Verdict), report.Interval(u.Lower, u.Upper), note)
 		return
 	}
-	if s.quoted == nil {
-		s.quoted = map[string][]byte{}
-		for _, name := range s.names {
-			var b bytes.Buffer
-			report.Encode(&b, name)
-			s.quoted[name] = bytes.TrimSpace(b.Bytes())
-		}
+	for len(s.openings) <= i {
+		var name bytes.Buffer
+		report.Encode(&name, s.names[len(s.openings)])
+		s.openings = append(s.openings, fmt.Appendf(nil, `{"spec":%s,`, bytes.TrimSpace(name.Bytes())))
 	}
-	b := append(append(s.pending.AvailableBuffer(), `{"spec":`...), s.quoted[name]...)
-	s.pending.Write(fmt.Appendf(report.AppendPoint(append(b, ','), u.Point), `,"final":%t}`+"\n", u.Final))
+	b := report.AppendPoint(append(s.pending, s.openings[i]...), u.Point)
+	s.pending = append(strconv.AppendBool(append(b, `,"final":`...), u.Final), "}\n"...)
 }
 
+// flush writes the pending output, and returns the first error in writing.
 func (s *session) flush() error {
-	_, err := s.pending.WriteTo(s.cmd.OutOrStdout())
-	return err
+	if len(s.pending) > 0 && s.writeErr == nil {
+		_, s.writeErr = s.cmd.OutOrStdout().Write(s.pending)
+	}
+	s.pending = s.pending[:0]
+	return s.writeErr
+}
+
+// Read reads the input. It flushes first, so that every answer is out before
+// the monitor waits, while a backlog of lines is answered in one write.
+func (s *session) Read(p []byte) (int, error) {
+	if err := s.flush(); err != nil {
+		return 0, err
+	}
+	return s.in.Read(p)
 }
 
 // reject reports a line that cannot be used.
 func (s *session) reject(line int, err error) {
 	s.badLines++
 	if e, ok := errors.AsType[*runtime.Error](err); ok {
-		err = errors.New(e.Message)
+		err = cmp.Or(e.Cause, errors.New(e.Message))
 	}
+	s.flush()
 	report.Error(s.cmd.ErrOrStderr(), "pacstl: ", fmt.Errorf("stdin: line %d: %w", line, err))
 }
 
-// warnOnce prints a warning unless one with that key has been.
-func (s *session) warnOnce(key, message string) {
-	if !s.warned[key] {
-		s.warned[key] = true
-		warn(s.cmd, message)
-	}
-}
-
-func (s *session) warnOfAtoms(name string, atoms []runtime.Atom) {
-	for _, a := range atoms {
-		if warning := report.AtomWarning(a); warning != "" {
-			s.warnOnce(a.Text, name+": "+warning)
-		}
+// warn prints the warnings that are new, in their place among the results.
+func (s *session) warn(warnings []runtime.Warning) {
+	if len(warnings) > 0 {
+		s.flush()
+		warnAll(s.cmd, s.warned, warnings)
 	}
 }
 

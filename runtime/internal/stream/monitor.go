@@ -48,7 +48,8 @@ type Monitor struct {
 	clip    bool
 	early   bool // verdicts are announced before they are final
 	plain   plainTape
-	cell    [1]atoms.Cell
+	feed    *atoms.Feed
+	waiting []moment // the steps that the feed has taken, and the nodes have not
 
 	shortest, longest float64 // see Expect
 
@@ -96,8 +97,11 @@ const (
 
 // New returns a monitor for p.
 func New(p *code.Program, params []float64, o Options) (*Monitor, error) {
-	m := &Monitor{Solver: atoms.NewSolver(p), program: p, clip: o.Clip, nodes: make([]node, len(p.Instrs)), atoms: make([]*node, len(p.Atoms))}
-	m.Solver.Fix(params, o.Dt, 1)
+	feed, err := atoms.NewFeed(p, params, o.Dt, o.Clip)
+	if err != nil {
+		return nil, err
+	}
+	m := &Monitor{Solver: feed.Solver, feed: feed, program: p, clip: o.Clip, nodes: make([]node, len(p.Instrs)), atoms: make([]*node, len(p.Atoms))}
 	for i, in := range p.Instrs {
 		n := &m.nodes[i]
 		n.Instr, n.once, n.lags = in, o.FromStart, in.Op.Future() || in.Op == code.Next
@@ -189,12 +193,9 @@ func (m *Monitor) Slack(t float64) float64 {
 }
 
 // advance takes the step whose atoms were bounded last, at a time t after the last step's.
-func (m *Monitor) advance(t float64) {
+func (m *Monitor) advance(t, slack float64) {
 	now := m.arrived
-	if now == 0 {
-		m.start = t
-	}
-	slack, slot := m.clock.Tick(t), now&m.mask
+	slot := now & m.mask
 	m.times[slot] = t
 	m.arrived++
 	for _, n := range m.active {
@@ -217,7 +218,7 @@ func (m *Monitor) advance(t float64) {
 	}
 }
 
-// End closes every window.
+// End closes every window, once Flush has no more.
 func (m *Monitor) End() {
 	m.ended = true
 	for _, n := range m.active {

@@ -44,6 +44,9 @@ func (m *Monitor) nextSlot() step {
 // rings if that frees less than half.
 func (m *Monitor) makeRoom() {
 	oldest := m.arrived - 1
+	if m.told < m.mostTold && !m.root.once {
+		oldest = min(oldest, m.told)
+	}
 	for i := range m.nodes {
 		n := &m.nodes[i]
 		switch n.first = m.value(n, 0); {

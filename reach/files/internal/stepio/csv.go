@@ -1,17 +1,17 @@
 package stepio
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
 
-// rows is a table whose columns are known.
-type rows struct {
+// columns is a table whose columns are known.
+type columns struct {
 	table.Row
 	dialect table.Dialect
 	names   []string // nil if there are none
@@ -50,7 +50,7 @@ func namesOf(cells [][]byte) []string {
 }
 
 func (r *Reader) setColumns(d table.Dialect, names []string, width int) (err error) {
-	t := &rows{dialect: d}
+	t := &columns{dialect: d}
 	if len(names) == width {
 		t.names = names
 	}
@@ -59,11 +59,11 @@ func (r *Reader) setColumns(d table.Dialect, names []string, width int) (err err
 	}
 	switch {
 	case t.time < 0 && r.options.Dt == 0:
-		return errors.New("there is no header with a time column; name one t, or give --dt or --time-column")
+		return option.Errorf("there is no header with a time column; name one t, or give %v or %v", optDt, option.Named("TimeColumn"))
 	case t.time >= 0 && len(names) == width-1 && names != nil:
 		t.names = slices.Insert(slices.Clone(names), t.time, "")
 	case names != nil && len(names) != width:
-		return fmt.Errorf("--names gives %d names for %d columns", len(names), width)
+		return option.Errorf("%v gives %d names for %d columns", optNames, len(names), width)
 	}
 	var v values
 	for j, name := range t.names {
@@ -78,16 +78,35 @@ func (r *Reader) setColumns(d table.Dialect, names []string, width int) (err err
 		}
 		t.slots = append(t.slots, k)
 	}
+	if t.names == nil {
+		for j := range width {
+			if t.slots = append(t.slots, j); j == t.time {
+				t.slots[j] = -1
+			} else if t.time >= 0 && j > t.time {
+				t.slots[j]--
+			}
+		}
+		if err := v.number(slices.Max(t.slots) + 1); err != nil {
+			return err
+		}
+	}
 	if t.Row = table.NewRow(&t.dialect, width); t.time >= 0 && t.names != nil {
 		r.options.NoticeTime(t.names, t.time)
+		r.clock.Stated = r.options.ClockFor(t.names[t.time]).Stated
 		t.Day = table.DayColumn(t.names, t.time)
 	}
-	r.rows, r.values = t, v
+	r.table, r.values = t, v
+	r.findSignals()
+	for _, name := range r.options.Angles {
+		if !slices.Contains(r.values.signalNames, name) {
+			r.options.Warn(option.Errorf("%v names %s, but there is no such column", option.Named("Angles"), text.Quote(name)))
+		}
+	}
 	return nil
 }
 
 func (r *Reader) parseRow(line []byte) (err error) {
-	t := r.rows
+	t, v := r.table, &r.values
 	switch err := t.Parse(line); {
 	case err != nil:
 		return err
@@ -96,42 +115,27 @@ func (r *Reader) parseRow(line []byte) (err error) {
 	case t.Count < len(t.Values):
 		return t.Short()
 	}
+	var time float64
 	if t.time < 0 {
-		err = r.untimed()
+		time, err = r.untimed()
 	} else {
-		r.step.Time, err = t.Time(t.time, &r.clock)
+		time, err = r.timed(t.Time(t.time, &r.clock))
 	}
 	if err != nil {
 		return err
 	}
-	if t.names == nil {
-		return r.unnamedRow()
-	}
-	clear(r.values.slots)
+	v.empty()
 	for j, k := range t.slots {
-		if k >= 0 {
-			if r.values.slots[k] = (slot{x: t.Values[j], set: true}); math.IsNaN(t.Values[j]) {
-				r.values.slots[k].fault = t.Fault(j, t.names[j])
-			}
-		}
-	}
-	return r.assemble()
-}
-
-// unnamedRow can skip no value, since the others would take its place.
-func (r *Reader) unnamedRow() error {
-	t, point := r.rows, r.values.lower[:0]
-	for j, x := range t.Values {
-		if j == t.time {
-			continue
-		}
-		if point = append(point, x); math.IsNaN(x) {
+		switch x := t.Values[j]; {
+		case k < 0 || !v.slots[k].wanted:
+		case !math.IsNaN(x):
+			v.slots[k].put(x, x)
+		case table.IsGap(t.Cell(j)):
+		case t.names == nil:
 			return t.Fault(j, fmt.Sprint(j+1))
+		default:
+			v.slots[k].fault = t.Fault(j, t.names[j])
 		}
 	}
-	if len(point) == 0 {
-		return errors.New("there are no values")
-	}
-	r.values.lower, r.step.Point = point, point
-	return nil
+	return r.row(time)
 }

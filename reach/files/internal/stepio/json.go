@@ -4,10 +4,13 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files/internal/jsonstep"
 )
 
@@ -20,6 +23,8 @@ type jsonLines struct {
 	timed   bool              // some line has had a time of its own
 	settled bool              // a flat object has been read, so time is known
 	time    string            // the key of a flat object's time; empty if there is none
+	present []bool            // by slot: the line has its key
+	lastSet []byte            // the last line, if it was a step with a time
 	inputs  map[string]string // the names seen so far, so as not to allocate them again
 }
 
@@ -36,7 +41,7 @@ func (r *Reader) parseJSON(line []byte) error {
 		return err
 	}
 	if j.object.IsStep() {
-		return r.parseSet()
+		return r.parseSet(line)
 	}
 	return r.parseRecord()
 }
@@ -55,8 +60,8 @@ func (r *Reader) takeInputs() error {
 			kept = append(kept, *m)
 			continue
 		}
-		if r.step.Inputs == nil {
-			r.step.Inputs, j.inputs = map[string]float64{}, map[string]string{}
+		if j.inputs == nil {
+			j.inputs = map[string]string{}
 		}
 		name, known := j.inputs[string(key)]
 		if !known {
@@ -64,49 +69,94 @@ func (r *Reader) takeInputs() error {
 				j.inputs[name] = name
 			}
 		}
-		if _, twice := r.step.Inputs[name]; twice {
+		if _, twice := r.inputs[name]; twice {
 			return jsonstep.Duplicate(name)
 		}
 		x, err := m.Value()
 		if err != nil {
 			return err
 		}
-		r.step.Inputs[name] = x
+		r.inputs[name] = x
 	}
 	j.object.Members = kept
 	return nil
 }
 
-func (r *Reader) parseSet() (err error) {
-	s := &r.json.step
-	if err := r.json.object.Step(s); err != nil {
+func (r *Reader) parseSet(line []byte) (err error) {
+	j, names := &r.json, r.options.Names
+	s := &j.step
+	if err := j.object.Step(s); err != nil {
 		return err
 	}
 	if err := s.Doubt(); err != nil {
 		return err
 	}
-	if names, dim := r.options.Names, len(s.Set.Vector); names != nil && len(names) != dim {
-		return fmt.Errorf("the step has %d dimensions, but --names gives %d names", dim, len(names))
+	if dim := len(s.Set.Vector); names != nil && len(names) != dim {
+		return option.Errorf("the step has %d dimensions, but %v gives %d names", dim, optNames, len(names))
 	}
-	if r.step.Names, r.step.Guarantee = r.options.Names, s.Guarantee; s.Set.Kind == convex.Point {
-		r.step.Point = s.Set.Vector
-	} else if r.step.Set, err = s.NewSet(); err != nil {
+	var set convex.Set
+	if s.Set.Kind != convex.Point {
+		if set, err = s.NewSet(); err != nil {
+			return err
+		}
+	}
+	t, err := r.timeOf(s.Time)
+	switch {
+	case err != nil:
 		return err
+	case r.prepares:
+		return r.setAsRow(t, s.Set)
+	case s.Time != nil && bytes.Equal(line, j.lastSet): // logged twice
+		return errNoStep
 	}
-	return r.timeOf(s.Time)
+	j.lastSet = append(j.lastSet[:0], line...)
+	step := r.start(t)
+	if step.Names = names; set == nil {
+		step.Point = s.Set.Vector
+	} else {
+		step.Set = reach.Set(convex.Seal(set))
+	}
+	return nil
 }
 
-// timeOf takes the step's time from m, which may be nil.
-func (r *Reader) timeOf(m *jsonstep.Member) (err error) {
+// setAsRow hands on a point or a box.
+func (r *Reader) setAsRow(t float64, d convex.Description) error {
+	v, upper := &r.values, d.Vector
+	if d.Kind == convex.Box {
+		upper = d.Matrix
+	} else if d.Kind != convex.Point {
+		return option.Errorf("%v, %v, %v and %v apply to points and intervals, and this step is neither",
+			option.Named("Gaps"), option.Named("Repeated"), option.Named("Resample"), option.Named("Angles"))
+	}
+	if r.options.Names == nil {
+		if err := v.number(len(upper)); err != nil {
+			return err
+		}
+	}
+	v.empty()
+	for i, lower := range d.Vector {
+		k, err := i, error(nil)
+		if r.options.Names != nil {
+			if k, err = v.slot([]byte(r.options.Names[i]), i); err != nil {
+				return err
+			}
+		}
+		v.slots[k].put(lower, upper[i])
+	}
+	return r.row(t)
+}
+
+// timeOf returns the step's time from m, which may be nil.
+func (r *Reader) timeOf(m *jsonstep.Member) (float64, error) {
 	if m == nil && r.json.timed {
-		return errors.New("the time is missing, though earlier lines had one")
+		return 0, errors.New("the time is missing, though earlier lines had one")
 	}
 	if m == nil {
 		return r.untimed()
 	}
-	r.step.Time, err = m.Time(&r.clock)
+	t, err := r.timed(m.Time(&r.clock))
 	r.json.timed = r.json.timed || err == nil
-	return err
+	return t, err
 }
 
 func (r *Reader) parseRecord() error {
@@ -115,7 +165,11 @@ func (r *Reader) parseRecord() error {
 	if err != nil {
 		return err
 	}
-	clear(v.slots)
+	if v.unnamed {
+		return errors.New("the values have names, though those of earlier lines had none")
+	}
+	v.empty()
+	j.lastSet, j.present = j.lastSet[:0], j.present[:0]
 	var time *jsonstep.Member
 	next := 0
 	for i := range j.object.Members {
@@ -134,16 +188,28 @@ func (r *Reader) parseRecord() error {
 		if err != nil {
 			return err
 		}
-		if v.slots[k].set {
+		for len(j.present) <= k {
+			j.present = append(j.present, false)
+		}
+		if j.present[k] {
 			return jsonstep.Duplicate(v.names[k])
 		}
-		x, fault := m.Value()
-		v.slots[k], next = slot{x, true, fault}, k+1
+		if j.present[k], next = true, k+1; v.slots[k].wanted && !isGap(m) {
+			if x, fault := m.Value(); fault == nil {
+				v.slots[k].put(x, x)
+			} else {
+				v.slots[k].fault = fault
+			}
+		}
 	}
-	if err := r.assemble(); err != nil {
+	if !j.settled && key != "" {
+		r.clock.Stated = r.options.ClockFor(key).Stated
+	}
+	t, err := r.timeOf(time)
+	if err != nil {
 		return err
 	}
-	if err := r.timeOf(time); err != nil {
+	if err := r.addRow(t); err != nil {
 		return err
 	}
 	if !j.settled && key != "" {
@@ -151,7 +217,11 @@ func (r *Reader) parseRecord() error {
 		r.options.NoticeTime(keys, slices.Index(keys, key))
 	}
 	j.time, j.settled = key, true
-	return nil
+	return errRow
+}
+
+func isGap(m *jsonstep.Member) bool {
+	return m.Form == jsonstep.Other && string(m.Raw) == "null" || m.Form == jsonstep.Scalar && math.IsNaN(m.Numbers[0])
 }
 
 // timeKey returns the key of a flat object's time, which the first good line settles.

@@ -1,47 +1,30 @@
-// Package stepio reads a live stream of steps, one a line: a step as in a JSON
-// tube, a flat JSON object of values, or a row of CSV below a header. It never
-// waits for input beyond the line that it returns, and allocates nothing for a
-// point whose names are those of the line before.
+// Package stepio reads live streams, an item a line. A step is a flat JSON
+// object of values, a row of CSV below a header, or a step as in a JSON tube. A
+// tick is a JSON object. A reader waits for no input that it does not need, and
+// allocates nothing for a point whose names it has seen.
 //
-// Whether times rise and the dimensions suit a spec is the monitor's to judge.
+// Whether the dimensions suit a spec is the monitor's to judge.
 package stepio
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"time"
+	"math"
+	"slices"
 
-	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
-	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files/internal/datafile"
+	"github.com/pacstl/pacstl/reach/files/internal/prepare"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
 
-// Options is files.Options, which converts to it. Names, Dt, TimeColumn,
-// TimeUnit, Decimal and Notice apply to a stream.
+// Options is files.Options, which converts to it.
 type Options = datafile.Options
-
-// Step is one line. It is valid until the next call of Next, but Set and Names
-// never change and may be kept.
-type Step struct {
-	Line int
-	Time float64
-
-	// Names are those of Point or Set, or nil if they are not known. They keep
-	// their order from line to line, whatever that of a JSON object's keys, but
-	// lack what this line lacks or has in Skipped.
-	Names []string
-
-	Point []float64 // nil unless Set is
-	Set   convex.Set
-
-	Guarantee tube.StepGuarantee
-	Inputs    map[string]float64 // from the line's "inputs" object
-	Skipped   []tube.Skipped     // values that are not finite numbers
-}
 
 // LineError is a line that is not a step. Reading may go on after it.
 type LineError struct {
@@ -57,69 +40,127 @@ func (e *LineError) Error() string {
 // Unwrap returns the cause.
 func (e *LineError) Unwrap() error { return e.Err }
 
-// Reader reads one stream.
+// Reader reads one stream of steps.
 type Reader struct {
 	name    string
 	options Options
 	err     error // that ends the stream
 	lines   *table.Lines
-	clock   table.Clock
-	grid    table.Grid
-	ticks   int // lines that were meant as steps; a bad one takes its time too
-	step    Step
-	values  values
-	json    jsonLines
-	rows    *rows // nil until a table's first row
-	top     top
 	line    int // the number of the one at hand
+
+	clock table.Clock
+	grid  table.Grid
+	ticks int     // lines that were meant as steps; a bad one takes its time too
+	last  float64 // the last one's own time, or NaN; +Inf after a warning
+
+	json  jsonLines
+	table *columns // nil until a table's first row
+	top   top
+
+	values   values
+	inputs   map[string]float64 // of the line at hand
+	rows     *prepare.Steps
+	prepares bool // the options may change rows, or hold them back
+	step     reach.Reading
 }
 
 // NewReader reads r, which messages call name.
 func NewReader(r io.Reader, name string, o Options) *Reader {
 	o = o.About(name)
-	return &Reader{name: name, options: o, err: o.Check(), lines: table.NewLines(r), clock: o.Clock(), grid: table.NewGrid(o.Dt)}
+	rules := prepare.Rules{Gaps: o.Gaps, Repeated: o.Repeated, Resample: o.Resample, Interpolate: o.Interpolate, Live: true}
+	return &Reader{
+		name: name, options: o, err: o.Check(), lines: table.NewLines(r), clock: o.Clock(), grid: table.NewGrid(o.Dt), last: math.NaN(),
+		inputs: map[string]float64{}, rows: prepare.New(rules), prepares: o.Gaps != "" || o.Repeated != "" || o.Resample != 0 || len(o.Angles) > 0,
+	}
 }
-
-// Origin returns the date of time 0 if the times are dates, or else the zero time.
-func (r *Reader) Origin() time.Time { return r.clock.Origin }
 
 // errNoStep is for a line that is in order but holds no step, such as a header.
 var errNoStep = errors.New("no step")
 
 // Next returns the next step, a *LineError for a bad line, or io.EOF at the
 // end. Any other error ends the stream.
-func (r *Reader) Next() (*Step, error) {
-	for r.err == nil {
+func (r *Reader) Next() (*reach.Reading, error) {
+	for {
+		if ok, err := r.nextRow(); err != nil {
+			return nil, r.fault(err)
+		} else if ok {
+			return &r.step, nil
+		} else if r.err != nil {
+			return nil, r.err
+		}
 		line, err := r.nextLine()
 		switch {
-		case err == io.EOF:
-			if r.err = err; r.top.refusal != nil {
-				return nil, r.top.refusal
-			}
-		case err == table.ErrLongLine:
-			r.ticks++
-			return nil, r.fault(err)
-		case err != nil:
-			r.err = fmt.Errorf("%s: %w", text.Printable(r.name), err)
-		default:
+		case err == nil:
 			if err := r.parse(line); err == nil {
 				return &r.step, nil
 			} else if err != errNoStep {
 				return nil, r.fault(err)
 			}
+		case errors.Is(err, table.ErrLongLine):
+			r.ticks++
+			return nil, r.fault(err)
+		case err == io.EOF:
+			r.rows.End()
+			if r.err = err; r.top.refusal != nil {
+				return nil, r.top.refusal
+			}
+		default:
+			r.rows.End()
+			r.err = fmt.Errorf("%s: %w", text.Printable(r.name), err)
 		}
 	}
-	return nil, r.err
+}
+
+const maxCellLines = 64
+
+// start begins the reading at time t.
+func (r *Reader) start(t float64) *reach.Reading {
+	r.step = reach.Reading{Line: r.line, Time: t, TimeUnit: r.clock.Unit(), Origin: r.clock.Origin, Inputs: r.inputs}
+	return &r.step
 }
 
 func (r *Reader) nextLine() (line []byte, err error) {
 	if again := r.top.again; len(again) > 0 {
 		r.line, r.top.again = again[0].number, again[1:]
+		if again[0].text == nil {
+			return nil, table.ErrLongLine
+		}
 		return again[0].text, nil
 	}
 	line, err = r.lines.Next()
 	r.line = r.lines.Number
+	if content := table.Trim(line); len(content) > 0 && content[0] != '{' && !r.json.seen && !table.IsComment(content) && table.EndsInQuote(line) {
+		return r.join(line)
+	}
 	return line, err
+}
+
+// join adds the lines that a quoted cell runs on into. If the quote is never
+// closed it is a stray one, and they are read again, each by itself.
+func (r *Reader) join(line []byte) ([]byte, error) {
+	line = bytes.Clone(line)
+	joined := slices.Clip(line)
+	for len(r.top.again) < maxCellLines {
+		more, err := r.lines.Next()
+		if err != nil {
+			if errors.Is(err, table.ErrLongLine) {
+				r.top.again = append(r.top.again, heldLine{number: r.lines.Number})
+			}
+			break
+		}
+		r.top.again = append(r.top.again, heldLine{r.lines.Number, append([]byte{}, more...)})
+		if joined = append(append(joined, ' '), more...); len(joined) > table.MaxLine {
+			break
+		}
+		if bytes.IndexByte(more, '"') >= 0 && !table.EndsInQuote(joined) {
+			if r.table != nil && r.table.Parse(joined) != nil {
+				break
+			}
+			r.top.again = nil
+			return joined, nil
+		}
+	}
+	return line, nil
 }
 
 func (r *Reader) fault(err error) error { return &LineError{r.name, r.line, err} }
@@ -129,7 +170,7 @@ func (r *Reader) parse(line []byte) error {
 	if len(content) == 0 {
 		return errNoStep
 	}
-	if t := r.rows; table.IsComment(content) && (t == nil || !t.labelled || !t.dialect.IsLabelledRow(line, len(t.Values))) {
+	if t := r.table; table.IsComment(content) && (t == nil || !t.labelled || !t.dialect.IsLabelledRow(line, len(t.Values))) {
 		if t == nil {
 			r.top.comment = bytes.Clone(bytes.TrimLeft(content, "#%/"))
 		}
@@ -138,37 +179,59 @@ func (r *Reader) parse(line []byte) error {
 		}
 		return errNoStep
 	}
-	clear(r.step.Inputs)
-	r.step = Step{Line: r.line, Inputs: r.step.Inputs, Skipped: r.step.Skipped[:0]}
+	clear(r.inputs)
 	before := r.clock
 	var err error
 	switch {
 	case content[0] == '{' && len(r.top.lines) > 0:
 		r.json.seen = true // JSON has no title, so what was taken for one is damaged
-		r.top = top{again: append(r.top.lines, heldLine{r.line, bytes.Clone(line)})}
+		r.top = top{again: slices.Concat(r.top.lines, []heldLine{{r.line, bytes.Clone(line)}}, r.top.again)}
 		return errNoStep
 	case content[0] == '{' || r.json.seen:
-		r.json.seen = r.rows == nil
+		r.json.seen = r.table == nil
 		err = r.parseJSON(content)
-	case r.rows == nil:
+	case r.table == nil:
 		return r.begin(line)
 	default:
 		err = r.parseRow(line)
 	}
-	if err != errNoStep {
+	switch err {
+	case errNoStep:
+	case errRow:
+		r.ticks, err = r.ticks+1, errNoStep
+	case nil:
 		r.ticks++
-	}
-	if err != nil {
-		r.clock = before // a bad first line must not decide what the times are
+	default:
+		r.ticks, r.clock = r.ticks+1, before // a bad first line must not decide what the times are
 	}
 	return err
 }
 
-// untimed gives a step that has no time of its own one from Dt.
-func (r *Reader) untimed() error {
+// errRow is for a line that has been handed on as a row.
+var errRow = errors.New("a row")
+
+// row hands on the line at hand, whose time is t.
+func (r *Reader) row(t float64) error { return cmp.Or(r.addRow(t), errRow) }
+
+// untimed returns the time from Dt for a step that has none of its own.
+func (r *Reader) untimed() (float64, error) {
 	if r.options.Dt == 0 {
-		return errors.New(`there is no time; give each step a "t", or the step between them with --dt`)
+		return 0, option.Errorf(`there is no time; give each step a "t", or the step between them with %v`, optDt)
 	}
-	r.step.Time = r.grid.At(float64(r.ticks))
-	return nil
+	return r.grid.At(float64(r.ticks)), nil
 }
+
+// timed takes a line's own time, and points out once that it disagrees with Dt.
+func (r *Reader) timed(t float64, err error) (float64, error) {
+	if dt := r.options.Dt; dt > 0 && err == nil && !math.IsInf(r.last, 1) {
+		if step := t - r.last; step > 0 && math.Abs(step-dt) > dt/100 {
+			r.options.Warn(option.Errorf("%v is not used for the times, since the stream has its own, with a step of %.6g", optDt, step))
+			r.last = math.Inf(1)
+		} else {
+			r.last = t
+		}
+	}
+	return t, err
+}
+
+var optDt, optNames = option.Named("Dt"), option.Named("Names")

@@ -5,10 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
 
@@ -28,14 +31,14 @@ func transcript(t *testing.T, input string, o Options) (lines []string) {
 			t.Fatal(err)
 		}
 		line := fmt.Sprintf("%d: t=%v %v %v", step.Line, step.Time, step.Names, step.Point)
-		if step.Set != nil {
-			line += fmt.Sprint(step.Set.Description())
+		if step.Point == nil {
+			line += fmt.Sprint(convex.Open(convex.Sealed(step.Set)).Description())
 		}
 		if len(step.Inputs) > 0 {
 			line += fmt.Sprint(" ", step.Inputs)
 		}
-		for _, s := range step.Skipped {
-			line += " without " + s.Name
+		for _, name := range slices.Sorted(maps.Keys(step.Missing)) {
+			line += fmt.Sprintf(" without %s (%v)", name, step.Missing[name])
 		}
 		lines = append(lines, line)
 	}
@@ -64,19 +67,19 @@ t,x
 {"t": 2, "x": null, "ok": true, "pose": {"z": 3}}
 {"t": 3, "x": 1, "x": 2}
 {"t": 4, "radius": 1, "b": 2}`, Options{},
-			[]string{"1: t=0 [x ok] [1 1]", "2: t=1 [x ok] [2 0]", "3: t=2 [ok pose.z] [1 3] without x", `4! the key "x" appears twice`, "5: t=4 [radius b] [1 2]"}},
+			[]string{"1: t=0 [x ok] [1 1]", "2: t=1 [x ok] [2 0]", "3: t=2 [x ok pose.z] [NaN 1 3] without x", `4! the key "x" appears twice`, "5: t=4 [x ok pose.z radius b] [NaN NaN NaN 1 2]"}},
 		{"a bad line takes its time", `{"x": 1}` + "\n{\n" + `{"x": 3}` + "\n" + `{"x": 4}`, Options{Dt: 0.1},
 			[]string{"1: t=0 [x] [1]", "2! the JSON is cut short", "3: t=0.2 [x] [3]", "4: t=0.3 [x] [4]"}},
 		{"no time", `{"x": 1}`, Options{}, []string{"1! there is no time"}},
 		{"csv", "\ufeff# log\r\nTime (s);x;mode\r\n0;1,5;idle\r\n0,5;;idle\r\n1;2\r\n1,5;3;7\r\n", Options{},
-			[]string{"3: t=0 [x] [1.5] without mode", `4! column "x" has a gap`, "5! there are cells for only 2", "6: t=1.5 [x mode] [3 7]"}},
+			[]string{`3: t=0 [x mode] [1.5 NaN] without mode (column "mode" holds "idle"`, "4: t=0.5 [x mode] [NaN NaN]", "5! there are cells for only 2", "6: t=1.5 [x mode] [3 7]"}},
 		{"intervals", "t,x_lo,y,x_hi\n0,1,5,2\n1,3,5,2\n", Options{},
 			[]string{"2: t=0 [x y] []{box [1 5] [2 5]}", `3! the lower bound of "x" is 3`}},
 		{"title", "My log\nt,x\n0,1\nt,x\n1,2", Options{}, []string{"3: t=0 [x] [1]", "5: t=1 [x] [2]"}},
 		{"title with numbers", "Run 3 of 5\nRate,100\nt,x\n0,1", Options{}, []string{"4: t=0 [x] [1]"}},
-		{"title and units, with no times", "Run 3,\n,\nx,y\nm,m/s\n1,2\nm,m/s\n3,4", Options{Dt: 1}, []string{"5: t=0 [x y] [1 2]", "6! ", "7: t=2 [x y] [3 4]"}},
+		{"title and units, with no times", "Run 3,\n,\nx,y\nm,m/s\n1,2\nm,m/s\n3,4", Options{Dt: 1}, []string{"5: t=0 [x y] [1 2]", `6: t=1 [x y] [NaN NaN] without x (column "x" holds "m"`, "7: t=2 [x y] [3 4]"}},
 		{"units", "t;x\n[s];[m]\n0;1,5", Options{}, []string{"3: t=0 [x] [1.5]"}},
-		{"gaps are not units", "x,y\nnan,nan\n1,2", Options{Dt: 1}, []string{"2! ", "3: t=1 [x y] [1 2]"}},
+		{"gaps are not units", "x,y\nnan,nan\n1,2", Options{Dt: 1}, []string{"2: t=0 [x y] [NaN NaN]", "3: t=1 [x y] [1 2]"}},
 		{"columns by number", ",0,1\n0,5,6", Options{Dt: 1}, []string{"2: t=0 [0 1] [5 6]"}},
 		{"a row above the header", "7,1\nt,x\n0,1", Options{}, []string{"1! there is no header with a time", "3: t=0 [x] [1]"}},
 		{"no time column", "a,b\n1,2\n3,4", Options{}, []string{"2! there is no header with a time", "3! there is no header with a time"}},
@@ -85,8 +88,10 @@ t,x
 		{"JSON has no title", "x\": true}\n" + `{"t": 1, "x": 2}`, Options{}, []string{"1! expected {", "2: t=1 [x] [2]"}},
 		{"header as a comment", "# t x\n0 1\n", Options{}, []string{"2: t=0 [x] [1]"}},
 		{"no header", "1,2\n3,4", Options{Names: xy.Names, Dt: 2}, []string{"1: t=0 [x y] [1 2]", "2: t=2 [x y] [3 4]"}},
-		{"no names", "5,1\n6,\n", Options{TimeColumn: "1"}, []string{"1: t=5 [] [1]", `2! column "2" has a gap`}},
+		{"no names", "5,1\n6,\n", Options{TimeColumn: "1"}, []string{"1: t=5 [] [1]", `2: t=6 [] [NaN] without x0 ("x0" has a gap`}},
 		{"nanoseconds", `{"t": 1766300000000000001, "x": 1}` + "\n" + `{"t": 1766300000000000004, "x": 1}`, Options{}, []string{"1: t=0 ", "2: t=3e-09 "}},
+		{"a quoted line break", "t,note,x\n0,\"a\nb\",1\n1,\"stray,2\n2,c,3\n", Options{Signals: []string{"x"}}, []string{"2: t=0 [note x] [NaN 1]", "4! ", "5: t=2 [note x] [NaN 3]"}},
+		{"logged twice", "t,x\n0,1\n0,1\n9,\n1,2\n", Options{}, []string{"2: t=0 [x] [1]", "4: t=9 [x] [NaN]", "5: t=1 [x] [2]"}},
 		{"long line", "t,x\n" + strings.Repeat("1", table.MaxLine+5) + "\n1,2\n", Options{}, []string{"2! the line is longer", "3: t=1 [x] [2]"}},
 	} {
 		got := transcript(t, c.input, c.options)
@@ -132,11 +137,15 @@ func TestNeverWaits(t *testing.T) {
 
 func TestPointsAllocateNothing(t *testing.T) {
 	for _, c := range [][2]string{
-		{"t,x,y\n", "0.5,1,2\n"},
-		{"", `{"t": 1, "x": 2, "y": true}` + "\n"},
-		{"", `{"t": 1, "point": [2, 3]}` + "\n"},
+		{"t,x,y\n", "%d.5,1,2\n"},
+		{"", `{"t": %d, "x": 2, "y": true}` + "\n"},
+		{"", `{"t": %d, "point": [2, 3]}` + "\n"},
 	} {
-		r := NewReader(strings.NewReader(c[0]+strings.Repeat(c[1], 200)), "in", Options{})
+		input := []byte(c[0])
+		for i := range 200 {
+			input = fmt.Appendf(input, c[1], i)
+		}
+		r := NewReader(bytes.NewReader(input), "in", Options{})
 		if n := testing.AllocsPerRun(100, func() {
 			if _, err := r.Next(); err != nil {
 				t.Fatal(err)
@@ -165,14 +174,14 @@ func FuzzReader(f *testing.F) {
 				return
 			}
 			state := step.Point
-			if step.Set != nil {
-				state = step.Set.Center()
+			if state == nil {
+				state = convex.Open(convex.Sealed(step.Set)).Center()
 			}
 			if len(state) == 0 || step.Names != nil && len(step.Names) != len(state) {
 				t.Fatalf("line %d has names %q for %v", step.Line, step.Names, state)
 			}
 			for _, x := range append([]float64{step.Time}, state...) {
-				if math.IsNaN(x - x) {
+				if math.IsInf(x, 0) || math.IsNaN(x) && len(step.Missing) == 0 {
 					t.Fatalf("line %d holds %v", step.Line, x)
 				}
 			}

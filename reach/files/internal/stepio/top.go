@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
@@ -32,7 +33,7 @@ type top struct {
 
 type heldLine struct {
 	number int
-	text   []byte
+	text   []byte // nil if it is too long
 }
 
 func (t *top) hold(line heldLine) {
@@ -64,7 +65,7 @@ func (r *Reader) begin(line []byte) error {
 		lines := append(slices.Clip(r.top.lines), this)
 		var first int
 		if first, err = r.findColumns(lines, d, cells); err == nil {
-			r.top, r.rows.labelled = top{again: lines[first:]}, table.HasLabel(cells)
+			r.top, r.table.labelled = top{again: append(lines[first:], r.top.again...)}, table.HasLabel(cells)
 			return errNoStep
 		}
 		if r.top.refusal = nil; table.HasValue(cells[:1]) {
@@ -112,7 +113,7 @@ func (r *Reader) findColumns(lines []heldLine, d table.Dialect, cells [][]byte) 
 	case layout.Width == 0, names == nil && (bytes.ContainsRune(texts[last], '[') || !table.HasValue(cells[:1])):
 		return 0, errNoRow
 	case names == nil && last > 0:
-		return 0, fmt.Errorf("line %d does not name the %d columns below it; mend it, or if it is a title, name them with --names", lines[last-1].number, len(cells))
+		return 0, option.Errorf("line %d does not name the %d columns below it; mend it, or if it is a title, name them with %v", lines[last-1].number, len(cells), optNames)
 	}
 	if err := r.setColumns(d, names, len(cells)); err != nil {
 		return 0, err
@@ -124,5 +125,5 @@ func (r *Reader) findColumns(lines []heldLine, d table.Dialect, cells [][]byte) 
 }
 
 func (r *Reader) passOver(line heldLine, what string) {
-	r.options.Notice(fmt.Sprintf("line %d is taken for %s, and is not read: %s", line.number, what, text.Quote(text.String(line.text))))
+	r.options.Warn(fmt.Errorf("line %d is taken for %s, and is not read: %s", line.number, what, text.Quote(text.String(line.text))))
 }
