@@ -65,19 +65,19 @@ func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip)
 		} else {
 			h = m.through(c.Outer)
 		}
-		if (h.Lo >= 0 || h.Hi <= 0) && !c.undefined && !a.Flag {
-			h = s.checkMargin(a, from+i, h, &m)
-		}
-		r, settled := robustness(a, h), c.solved(code.Lower) && c.solved(code.Upper)
+		r, settled := rho.Unknown(), c.solved(code.Lower) && c.solved(code.Upper)
 		switch {
 		case c.undefined && !settled:
-			r = rho.Unknown()
 		case c.undefined || !(h.Lo <= h.Hi):
 			r, settled = s.undefined(atom, from+i), true
 		case !finite(h.Hi-h.Lo) && s.overflows(a, f, k+i, h),
 			h.Lo == 0 && (m.scale == 0 || m.gain == 0) && values[i] != 0: // the scale underflowed
-			s.Reports[atom].Inexact, s.Reports[atom].Gap = true, math.Inf(1)
-			r, settled = rho.Unknown(), true
+			report := &s.Reports[s.atoms[atom].reports]
+			report.Inexact, report.Gap, settled = true, math.Inf(1), true
+		case (h.Lo >= 0 || h.Hi <= 0) && !a.Flag:
+			r = robustness(a, s.checkMargin(a, from+i, h, &m))
+		default:
+			r = robustness(a, h)
 		}
 		if outer.set(i, r); limit == nil {
 			continue

@@ -41,7 +41,7 @@ func TestCancellingTermsDoNotShiftTheInterval(t *testing.T) {
 			{"x^2 - 2*a*x + a^2 + y^2 - 2*b*y + b^2 >= 1", "(x - a)^2 + (y - b)^2 >= 1"},
 			{"x*y - a*y - b*x + a*b == 0", "(x - a)*(y - b) == 0"},
 			{"x*y/3 - a*y/3 >= 0", "(x - a)*y/3 >= 0"},
-			{"(y + 1)^3 - y^3 - 3*y^2 - 3*b >= 0", "3*(y - b) + 1 >= 0"},
+			{"(y + 1)^3 - y^3 - 3*y^2 - 3*b >= -1", "3*(y - b) + 2 >= 0"},
 			{"0.6*x + 0.8*y >= 0.6*a + 0.8*b", "0.6*(x - a) + 0.8*(y - b) >= 0"},
 			{"norm(rot(angle)*[x, y] - rot(angle)*[a, b]) >= 1", "norm([x - a, y - b]) >= 1"},
 		} {
