@@ -20,4 +20,7 @@ type Layout struct {
 	Dim    int       // state variables
 	Points int       // states a step: 1, or more for the corners of a body
 	Count  int       // trajectories
+
+	TimeUnit    string      // of Times, such as "s" or "ms", if the data states one
+	Preparation Preparation // what was done to the runs since they were logged
 }

@@ -49,7 +49,7 @@ func TestATrajectoryCountsOnce(t *testing.T) {
 	certified, c := mustCertify(t, discs(t, tube.Data{}), holdout, CertifyOptions{Beta: 0.1})
 	want := reach.Guarantee{Epsilon: binomial.Epsilon(2, 3, 0.1), Beta: 0.1, Misses: 2, Samples: 3}
 	data := content(certified)
-	if c.Guarantee != want || *data.Guarantee != tube.Guarantee(want) || !slices.Equal(stepMisses(c), []int{1, 2}) || c.Warnings != nil {
+	if c.Guarantee != want || *data.Guarantee != tube.Guarantee(want) || !slices.Equal(stepMisses(c), []int{1, 2}) || !slices.Equal(kinds(c.Warnings), []WarningKind{Useless}) {
 		t.Errorf("got %+v", c)
 	}
 	if !near(data.Scores, []float64{0.5, 5, 1.5}) || data.Steps[0].Epsilon != binomial.Epsilon(1, 3, 0.1) {
@@ -136,7 +136,7 @@ func TestFlatSets(t *testing.T) {
 		}
 	}
 	certified, c := mustCertify(t, fitted, tilted(3000, 2, 1e-9), CertifyOptions{})
-	if c.Guarantee.Epsilon != 1 || !math.IsInf(content(certified).Scores[0], 1) || !slices.Equal(kinds(c.Warnings), []WarningKind{OffFlatSet}) {
+	if c.Guarantee.Epsilon != 1 || !math.IsInf(content(certified).Scores[0], 1) || !slices.Equal(kinds(c.Warnings), []WarningKind{OffFlatSet, Useless}) {
 		t.Errorf("off the subspace: %+v", c)
 	}
 	if _, _, err := Certify(t.Context(), fitted, tilted(3000, 2, 1e-9), CertifyOptions{Epsilon: 0.1}); err == nil || !strings.Contains(err.Error(), "off a flat set") {
@@ -183,7 +183,7 @@ func TestRepeatsAreReported(t *testing.T) {
 func TestSamplesBackNoOtherClaim(t *testing.T) {
 	original := discs(t, tube.Data{Deterministic: true, Continuous: true, End: 1})
 	certified, c := mustCertify(t, original, list(reach.Layout{Times: []float64{0.1, 0.3}, Dim: 2}, make([]float64, 4)), CertifyOptions{})
-	if data := content(certified); data.Deterministic || data.Continuous || !slices.Equal(kinds(c.Warnings), []WarningKind{ClaimDropped, ClaimDropped}) {
+	if data := content(certified); data.Deterministic || data.Continuous || !slices.Equal(kinds(c.Warnings), []WarningKind{ClaimDropped, ClaimDropped, Useless}) {
 		t.Errorf("got %+v and %v", data, c.Warnings)
 	}
 	if !content(original).Deterministic || content(original).Guarantee != nil {

@@ -22,6 +22,11 @@ type DirectOptions struct {
 	// Beta is one minus the confidence. 0 means DefaultBeta.
 	Beta float64
 
+	// Split, if not 0, is the share of the training to hold out, and Seed chooses
+	// them as in [Split]. The holdout must then be nil.
+	Split float64
+	Seed  uint64
+
 	// Progress is as in [Options].
 	Progress func(done float64)
 }
@@ -48,6 +53,11 @@ func Direct(ctx context.Context, training, holdout reach.Samples, robustness Rob
 	}
 	if robustness == nil {
 		return DirectResult{}, errors.New("there is no robustness function")
+	}
+	if options.Split != 0 {
+		if training, holdout, err = divide(training, holdout, options.Split, options.Seed); err != nil {
+			return DirectResult{}, err
+		}
 	}
 	first, second, err := openPair(training, holdout)
 	if err != nil {
@@ -124,7 +134,7 @@ func evaluate(ctx context.Context, s *source, robustness Robustness, progress *p
 
 // asTube returns a copy of a trajectory as a tube.
 func asTube(layout reach.Layout, trajectory []float64) (*reach.Tube, error) {
-	data, dim := tube.Data{Names: layout.Names, Times: layout.Times}, layout.Dim
+	data, dim := tube.Data{Names: layout.Names, Times: layout.Times, TimeUnit: layout.TimeUnit, Preparation: tube.Preparation{Cut: layout.Preparation.Cut}}, layout.Dim
 	if layout.Points == 1 {
 		data.Columns = slices.Collect(slices.Chunk(make([]float64, len(trajectory)), len(layout.Times)))
 		for j, column := range data.Columns {

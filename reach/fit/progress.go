@@ -28,3 +28,11 @@ func (p *progress) add(work int) {
 		p.report(min(p.done/p.total, 1))
 	}
 }
+
+// reach says that at least a share of the work is done.
+func (p *progress) reach(share float64) {
+	if p != nil {
+		p.done = max(p.done, share*p.total)
+		p.report(p.done / p.total)
+	}
+}

@@ -39,6 +39,7 @@ func Simulate(layout reach.Layout, seed uint64, sample Sampler) reach.Samples {
 // cloned returns l with slices of its own, and nil for no names.
 func cloned(l reach.Layout) reach.Layout {
 	l.Names, l.Times = append([]string(nil), l.Names...), slices.Clone(l.Times)
+	l.Preparation.Angles = slices.Clone(l.Preparation.Angles)
 	return l
 }
 

@@ -2,11 +2,12 @@ package fit
 
 import (
 	"context"
+	"math"
 	"runtime"
 	"slices"
 	"sync"
 
-	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach/fit/internal/bulk"
 	"github.com/pacstl/pacstl/reach/fit/internal/enclose"
 	"github.com/pacstl/pacstl/reach/fit/internal/fingerprint"
@@ -15,10 +16,17 @@ import (
 
 // tally is what one reading of a holdout says about a tube's sets.
 type tally struct {
-	scores       []float64           // by trajectory: the greatest gauge of its points
-	fingerprints []fingerprint.Print // sorted
-	stepMisses   []int
-	firstFlat    int // the earliest step at which a gauge was infinite, else the number of steps
+	scores []float64 // by trajectory: the greatest gauge of its points, in the mode where that is least
+	modes  []int     // by trajectory: that mode
+
+	// Sorted, of the trajectories as they arrived and as narrowed to the tube's signals.
+	fingerprints, narrowed []fingerprint.Print
+
+	stepMisses []int // a trajectory is measured against its own mode
+	firstFlat  int   // the earliest step at which a gauge was infinite, else the number of steps
+
+	// Trajectories that score +Inf whatever the sets are, by cause.
+	undefined, goOn, beyondLimits int
 }
 
 // above counts the scores that are greater than s.
@@ -41,13 +49,15 @@ func (t *tally) largest(k int) float64 {
 type batch struct {
 	values       []float64
 	scores       []float64
-	fingerprints []fingerprint.Print
+	modes        []int
+	fingerprints []fingerprint.Print // of the values; nil where those are not as they arrived
 }
 
-// score measures every holdout trajectory against sets. One goroutine reads, and
-// passes a few batches around among the others.
-func score(ctx context.Context, sets []convex.Set, holdout *source, progress *progress) (*tally, error) {
-	length, cores := len(sets)*holdout.stepLength(), runtime.GOMAXPROCS(0)
+// score measures every holdout trajectory against d's sets. One goroutine reads,
+// and passes a few batches around among the others.
+func score(ctx context.Context, d *tube.Data, holdout *source, progress *progress) (*tally, error) {
+	modes, steps := d.SetLists(), len(d.Times)
+	length, cores := steps*holdout.stepLength(), runtime.GOMAXPROCS(0)
 	size := batchSize(length)
 	full, empty := make(chan batch, cores), make(chan []float64, 2*cores)
 	buffers, free := bulk.Floats(min(cap(empty), holdout.layout.Count/size+1, max(maxValues/length, 1)) * size * length)
@@ -55,18 +65,18 @@ func score(ctx context.Context, sets []convex.Set, holdout *source, progress *pr
 	for buffer := range slices.Chunk(buffers, size*length) {
 		empty <- buffer[:0]
 	}
-	screens := make([]*enclose.Screen, len(sets))
-	for step, set := range sets {
-		if size >= kernel.Block { // a screen gains only on many points
+	screens := make([]*enclose.Screen, steps)
+	for step, set := range modes[0] {
+		if size >= kernel.Block && len(modes) == 1 { // a screen gains only on many points
 			screens[step] = enclose.NewScreen(set)
 		}
 	}
-	total := &tally{stepMisses: make([]int, len(sets)), firstFlat: len(sets)}
+	total := &tally{stepMisses: make([]int, steps), firstFlat: steps}
 	var mu sync.Mutex
 	var workers sync.WaitGroup
 	for range min(cores, holdout.layout.Count/size+1) {
 		workers.Go(func() {
-			s := newScorer(sets, screens, holdout.layout)
+			s := newScorer(modes, screens, holdout.layout)
 			for b := range full {
 				s.measure(b)
 				progress.add(len(b.values) / length)
@@ -87,13 +97,19 @@ func score(ctx context.Context, sets []convex.Set, holdout *source, progress *pr
 	// The results grow with what is read, not with what was announced.
 	var batches []batch
 	var values []float64
-	err := holdout.each(ctx, func(i int, trajectory []float64) error {
+	asArrived := holdout.picks == nil && holdout.coordinates == nil && d.Limits == nil
+	err := holdout.eachRun(ctx, func(i int, r *run) error {
 		if i%size == 0 {
 			values = <-empty
 		}
-		values = append(values, trajectory...)
+		if values = append(values, r.values...); !asArrived {
+			total.note(d, r, values[len(values)-length:], holdout.picks != nil)
+		}
 		if count := i%size + 1; count == size || i+1 == holdout.layout.Count {
-			b := batch{scores: make([]float64, count), fingerprints: make([]fingerprint.Print, count)}
+			b := batch{scores: make([]float64, count), modes: make([]int, count)}
+			if asArrived {
+				b.fingerprints = make([]fingerprint.Print, count)
+			}
 			batches = append(batches, b)
 			b.values = values
 			full <- b
@@ -103,11 +119,40 @@ func score(ctx context.Context, sets []convex.Set, holdout *source, progress *pr
 	if stop(); err != nil {
 		return nil, err
 	}
-	total.scores, total.fingerprints = make([]float64, 0, holdout.layout.Count), make([]fingerprint.Print, 0, holdout.layout.Count)
+	count := holdout.layout.Count
+	total.scores, total.fingerprints = make([]float64, 0, count), slices.Grow(total.fingerprints, count-len(total.fingerprints))
 	for _, b := range batches {
 		total.scores = append(total.scores, b.scores...)
 		total.fingerprints = append(total.fingerprints, b.fingerprints...)
+		if len(modes) > 1 {
+			total.modes = append(total.modes, b.modes...)
+		}
 	}
 	fingerprint.Sort(total.fingerprints)
+	fingerprint.Sort(total.narrowed)
 	return total, nil
+}
+
+// note takes a trajectory's fingerprints. In the copy of its values, it marks with
+// a leading NaN each state that no scale of the sets can take in.
+func (t *tally) note(d *tube.Data, r *run, values []float64, narrowed bool) {
+	t.fingerprints = append(t.fingerprints, fingerprint.Of(r.whole))
+	if narrowed {
+		t.narrowed = append(t.narrowed, fingerprint.Of(r.signals))
+	}
+	var cause *int
+	dim, undefined := d.Dim(), kernel.FirstNotFinite(values) >= 0
+	for at := 0; at < len(values) && (undefined || d.Limits != nil); at += dim {
+		if state := values[at:][:dim]; undefined && kernel.FirstNotFinite(state) >= 0 {
+			state[0], cause = math.NaN(), &t.undefined
+		} else if !d.WithinLimits(state) {
+			state[0], cause = math.NaN(), &t.beyondLimits
+		}
+	}
+	if r.goesOn {
+		values[len(values)-dim], cause = math.NaN(), &t.goOn
+	}
+	if cause != nil {
+		*cause++
+	}
 }

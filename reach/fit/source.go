@@ -25,22 +25,40 @@ type source struct {
 	layout  reach.Layout
 
 	length int   // of a trajectory as it arrives
-	picks  []int // where each value of the layout is in that; nil for all in order
+	picks  []int // where each of the signals' values is in that; nil for all in order
+	after  []int // where the signals are at the last step and at each later one, if runs should have ended by then
+
+	coordinates *tube.Data          // nil, or the tube whose coordinates differ from the signals
+	watch       func(i int, r *run) // nil, or shown each trajectory
+}
+
+// A run is one trajectory at each stage of its reading.
+type run struct {
+	whole   []float64 // as it arrived
+	signals []float64 // narrowed; all finite
+	values  []float64 // in the tube's coordinates; a derived one may be undefined
+	goesOn  bool      // it should have ended by the last step, and still changes
 }
 
 func open(samples reach.Samples, role string) (*source, error) {
 	if samples == nil {
 		return nil, fmt.Errorf("there are no %s trajectories", role)
 	}
-	s := &source{samples: samples, role: role, layout: cloned(samples.Layout())}
+	s := newSource(samples, role)
 	if s.layout.Count < 1 {
 		return nil, fmt.Errorf("there are no %s trajectories", role)
 	}
 	if err := checkLayout(s.layout); err != nil {
 		return nil, fmt.Errorf("the %s trajectories: %w", role, err)
 	}
-	s.length = len(s.layout.Times) * s.stepLength()
 	return s, nil
+}
+
+// newSource is open for samples whose layout is known to be sound.
+func newSource(samples reach.Samples, role string) *source {
+	s := &source{samples: samples, role: role, layout: cloned(samples.Layout())}
+	s.length = len(s.layout.Times) * s.stepLength()
+	return s
 }
 
 func checkLayout(l reach.Layout) error {
@@ -59,7 +77,7 @@ func checkLayout(l reach.Layout) error {
 // outline returns a tube with the layout's names and times, and states of zeros.
 func outline(l reach.Layout) (*tube.Data, error) {
 	zeros := make([]float64, len(l.Times))
-	sealed, err := tube.Seal(tube.Data{Names: l.Names, Times: l.Times, Columns: slices.Repeat([][]float64{zeros}, l.Dim)})
+	sealed, err := tube.Seal(tube.Data{Names: l.Names, Times: l.Times, TimeUnit: l.TimeUnit, Columns: slices.Repeat([][]float64{zeros}, l.Dim)})
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +88,23 @@ func (s *source) stepLength() int { return s.layout.Points * s.layout.Dim }
 
 // each visits the trajectories with their numbers. All their values are finite.
 func (s *source) each(ctx context.Context, visit func(i int, trajectory []float64) error) error {
-	count, picked := 0, make([]float64, len(s.picks))
+	return s.eachRun(ctx, func(i int, r *run) error {
+		if s.coordinates != nil {
+			if err := s.checkFinite(i, r.values); err != nil {
+				return err
+			}
+		}
+		return visit(i, r.values)
+	})
+}
+
+// eachRun visits the trajectories with their numbers.
+func (s *source) eachRun(ctx context.Context, visit func(i int, r *run) error) error {
+	count, r := 0, &run{signals: make([]float64, len(s.picks))}
+	var converter *converter
+	if s.coordinates != nil {
+		converter = newConverter(s.coordinates, s.layout.Points)
+	}
 	err := s.samples.Each(ctx, func(trajectory []float64) error {
 		switch {
 		case ctx.Err() != nil:
@@ -80,18 +114,27 @@ func (s *source) each(ctx context.Context, visit func(i int, trajectory []float6
 		case len(trajectory) != s.length:
 			return fmt.Errorf("%s trajectory %d has %d values, not %d", s.role, count, len(trajectory), s.length)
 		}
-		if s.picks != nil {
-			for i, from := range s.picks {
-				picked[i] = trajectory[from]
-			}
-			trajectory = picked
+		if r.whole = trajectory; s.picks == nil {
+			r.signals = trajectory
 		}
-		if i := kernel.FirstNotFinite(trajectory); i >= 0 {
-			return fmt.Errorf("%s trajectory %d, time %v: %s is %v, not a finite number",
-				s.role, count, s.layout.Times[i/s.stepLength()], s.name(i%s.layout.Dim), trajectory[i])
+		for i, from := range s.picks {
+			r.signals[i] = trajectory[from]
+		}
+		if err := s.checkFinite(count, r.signals); err != nil {
+			return err
+		}
+		r.goesOn = false
+		for i, n := 0, len(r.signals)/len(s.layout.Times); i+n < len(s.after) && !r.goesOn; i++ {
+			r.goesOn = trajectory[s.after[i]] != trajectory[s.after[i+n]]
+		}
+		if r.values = r.signals; converter != nil {
+			r.values = converter.convert(r.signals)
+		}
+		if s.watch != nil {
+			s.watch(count, r)
 		}
 		count++
-		return visit(count-1, trajectory)
+		return visit(count-1, r)
 	})
 	if err == nil && count != s.layout.Count {
 		return fmt.Errorf("there are %d %s trajectories, not the %d that were announced", count, s.role, s.layout.Count)
@@ -99,81 +142,19 @@ func (s *source) each(ctx context.Context, visit func(i int, trajectory []float6
 	return err
 }
 
+func (s *source) checkFinite(number int, trajectory []float64) error {
+	i := kernel.FirstNotFinite(trajectory)
+	if i < 0 {
+		return nil
+	}
+	n := len(trajectory) / len(s.layout.Times)
+	return fmt.Errorf("%s trajectory %d, time %v: %s is %v, not a finite number",
+		s.role, number, s.layout.Times[i/n], s.name(i%(n/s.layout.Points)), trajectory[i])
+}
+
 func (s *source) name(variable int) string {
 	if s.layout.Names == nil {
 		return fmt.Sprintf("x%d", variable)
 	}
 	return fmt.Sprintf("%q", s.layout.Names[variable])
-}
-
-// narrow makes s read the steps and variables of model, in model's order. The
-// messages call that owner. Steps are matched by time, and variables by name if
-// both sides have names.
-func (s *source) narrow(model *tube.Data, owner string) error {
-	steps, err := s.matchSteps(model, owner)
-	if err != nil {
-		return err
-	}
-	variables, err := s.matchVariables(model, owner)
-	if err != nil {
-		return err
-	}
-	if len(steps) != len(s.layout.Times) || len(variables) != s.layout.Dim || !slices.IsSorted(variables) {
-		for _, step := range steps {
-			for point := range s.layout.Points {
-				for _, variable := range variables {
-					s.picks = append(s.picks, step*s.stepLength()+point*s.layout.Dim+variable)
-				}
-			}
-		}
-	}
-	s.layout.Times, s.layout.Dim = model.Times, len(variables)
-	if model.Names != nil {
-		s.layout.Names = model.Names
-	}
-	return nil
-}
-
-func (s *source) matchSteps(model *tube.Data, owner string) ([]int, error) {
-	own, err := outline(s.layout)
-	if err != nil {
-		return nil, err
-	}
-	steps := make([]int, len(model.Times))
-	for i, t := range model.Times {
-		step, ok := own.StepAt(t)
-		if !ok || i > 0 && step == steps[i-1] {
-			return nil, fmt.Errorf("%s has a step at time %v, but the %s trajectories have none: their times are %s", owner, t, s.role, listTimes(own.Times))
-		}
-		steps[i] = step
-	}
-	return steps, nil
-}
-
-func listTimes(times []float64) string {
-	switch last := len(times) - 1; last {
-	case 0:
-		return fmt.Sprint(times[0])
-	case 1:
-		return fmt.Sprintf("%v, %v", times[0], times[1])
-	default:
-		return fmt.Sprintf("%v, %v, …, %v", times[0], times[1], times[last])
-	}
-}
-
-func (s *source) matchVariables(model *tube.Data, owner string) ([]int, error) {
-	byName := model.Names != nil && s.layout.Names != nil
-	if !byName && model.Dim() != s.layout.Dim {
-		return nil, fmt.Errorf("%s has %d variables, but the %s trajectories have %d", owner, model.Dim(), s.role, s.layout.Dim)
-	}
-	variables := make([]int, model.Dim())
-	for i := range variables {
-		variables[i] = i
-		if byName {
-			if variables[i] = slices.Index(s.layout.Names, model.Names[i]); variables[i] < 0 {
-				return nil, fmt.Errorf("%s has the variable %q, but the %s trajectories have only %q", owner, model.Names[i], s.role, s.layout.Names)
-			}
-		}
-	}
-	return variables, nil
 }

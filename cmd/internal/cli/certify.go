@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
-	"github.com/pacstl/pacstl/internal/binomial"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/reach/fit"
@@ -65,7 +65,10 @@ That bounds the probability ε that a new trajectory leaves it, with confidence
 
 The holdout needs a step at each of the tube's times, and may have more. It is
 read as a stream. With --epsilon, the sets are scaled until ε is at most the risk
-that you name. Without -o, the result is only reported.`,
+that you name. Without -o, the result is only reported.
+
+The holdout is prepared as the tube's training was: cut, resampled or held. If it
+contradicts the guarantee that the tube had, a warning says so.`,
 		Example: `  pacstl certify tube.json --holdout fresh.npy --dt 0.25 -o certified.bin
   pacstl certify tube.bin --holdout runs/ --epsilon 0.01 -o wide.bin`,
 		Args: oneArgument,
@@ -73,18 +76,7 @@ that you name. Without -o, the result is only reported.`,
 			if err := refuseOverwrite(f.output, f.holdout); err != nil {
 				return err
 			}
-			tube, err := files.ReadTube(args[0], f.tubeOptions(cmd))
-			if err != nil {
-				return err
-			}
-			holdout, err := files.OpenSamples(f.holdout, f.data.options(cmd))
-			if err != nil {
-				return err
-			}
-			if err := f.checkEnough(holdout.Layout().Count); err != nil {
-				return err
-			}
-			return f.certify(cmd, tube, holdout, f.holdout, fitReport{})
+			return f.certify(cmd, args[0])
 		},
 	}
 	f.register(cmd)
@@ -92,52 +84,57 @@ that you name. Without -o, the result is only reported.`,
 	return cmd
 }
 
+func (f *certifyFlags) certify(cmd *cobra.Command, path string) error {
+	tube, err := files.ReadTube(path, f.tubeOptions(cmd))
+	if err != nil {
+		return err
+	}
+	holdout, err := files.OpenSamples(f.holdout, f.data.options(cmd))
+	if err != nil {
+		return err
+	}
+	options := fit.CertifyOptions{Beta: float64(f.beta), Epsilon: float64(f.epsilon)}
+	if err := options.Check(holdout.Layout().Count); err != nil {
+		return err
+	}
+	f.warnOfBeta(cmd)
+	var summary report.Fit
+	var wipe func()
+	options.Progress, wipe = showProgress(cmd, "certifying")
+	summary.Tube, summary.Certificate, err = fit.Certify(cmd.Context(), tube, holdout, options)
+	if wipe(); err != nil {
+		return nameFile(f.holdout, err)
+	}
+	return f.finish(cmd, summary)
+}
+
 // tubeOptions passes --names and --dt on to a tube that lacks them. They are
 // mostly meant for the holdout, so a tube with its own is no cause for a notice.
 func (f *certifyFlags) tubeOptions(cmd *cobra.Command) files.Options {
 	o := f.data.options(cmd)
-	return files.Options{Names: o.Names, Dt: o.Dt, Notice: func(message string) {
-		if !strings.Contains(message, "--names") && !strings.Contains(message, "--dt") {
-			o.Notice(message)
+	return files.Options{Names: o.Names, Dt: o.Dt, Warn: func(warning error) {
+		if e, ok := errors.AsType[*reach.OptionError](warning); !ok || e.Option != "Names" && e.Option != "Dt" {
+			o.Warn(warning)
 		}
 	}}
 }
 
-// checkEnough refuses a holdout that is too small for --epsilon, before any work.
-func (f *certifyFlags) checkEnough(count int) error {
-	if f.epsilon == 0 {
-		return nil
-	}
-	if needed := binomial.SamplesNeeded(float64(f.epsilon), float64(f.beta)); float64(count) < needed {
-		return fmt.Errorf("--epsilon %v at β = %v needs at least %.12g holdout trajectories, and there are %d, which support %s at best",
-			f.epsilon, f.beta, needed, count, report.Risk(binomial.Epsilon(0, count, float64(f.beta))))
-	}
-	return nil
-}
-
-// certify certifies the tube, writes it, and completes and prints the summary.
-func (f *certifyFlags) certify(cmd *cobra.Command, tube *reach.Tube, holdout reach.Samples, holdoutPath string, summary fitReport) error {
-	f.warnOfBeta(cmd)
-	progress, wipe := showProgress(cmd, "certifying")
-	tube, certificate, err := fit.Certify(cmd.Context(), tube, holdout, fit.CertifyOptions{Beta: float64(f.beta), Epsilon: float64(f.epsilon), Progress: progress})
-	if wipe(); err != nil {
-		return nameFile(holdoutPath, err)
-	}
-	summary.tube, summary.certificate, summary.target, summary.output = tube, certificate, float64(f.epsilon), f.output
-	for _, message := range summary.warnings() {
+// finish writes the tube and prints the summary.
+func (f *certifyFlags) finish(cmd *cobra.Command, summary report.Fit) error {
+	summary.Target, summary.Output = float64(f.epsilon), f.output
+	for _, message := range warningTexts(summary.Warnings()) {
 		warn(cmd, message)
 	}
+	out := reportWriter(cmd, f.output) // before a file that standard output goes to is replaced
 	if f.output != "" {
-		if err := files.WriteTube(f.output, tube); err != nil {
+		if err := files.WriteTube(f.output, summary.Tube); err != nil {
 			return err
 		}
 	}
-	out := reportWriter(cmd, f.output)
 	if f.asJSON {
-		return report.Encode(out, summary.json())
+		return summary.JSON(out)
 	}
-	_, err = io.WriteString(out, summary.text())
-	return err
+	return summary.Text(out)
 }
 
 // nameFile adds the path to an error about samples, unless the reader has.
@@ -160,6 +157,13 @@ func refuseOverwrite(output string, samples ...string) error {
 func reportWriter(cmd *cobra.Command, output string) io.Writer {
 	if output == "-" {
 		return cmd.ErrOrStderr()
+	}
+	if stdout, ok := cmd.OutOrStdout().(*os.File); ok { // it has other names, such as /dev/stdout
+		opened, errOpened := stdout.Stat()
+		named, errNamed := os.Stat(output)
+		if errOpened == nil && errNamed == nil && os.SameFile(opened, named) && opened.Mode()&os.ModeCharDevice == 0 {
+			return cmd.ErrOrStderr()
+		}
 	}
 	return cmd.OutOrStdout()
 }

@@ -2,11 +2,11 @@ package cli
 
 import (
 	"errors"
-	"fmt"
-	"math"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/reach/fit"
@@ -15,6 +15,8 @@ import (
 type fitFlags struct {
 	certifyFlags
 	shape string
+	modes modesFlag
+	given float64
 	split fractionFlag
 	seed  uint64
 }
@@ -31,73 +33,106 @@ probability ε that a new one does, with confidence 1 − β.
 Without --holdout, a random half of SAMPLES is held out, the same on every run.
 With --epsilon, the sets are scaled until ε is at most the risk that you name.
 
+Where runs take different paths, --modes fits a union of tubes. Where the first
+steps tell much about the rest, --given fits a tube that is placed by them.
+
 SAMPLES is an array (.npy, .npz, .mat) as [trajectory, step, state], one long CSV
 with a run column, or a folder of CSVs.`,
 		Example: `  pacstl fit runs.csv -o tube.bin
   pacstl fit train.npy --holdout holdout.npy --dt 0.25 --names x,y,z -o tube.json
-  pacstl fit runs/ --epsilon 0.05 --shape box -o tube.bin`,
+  pacstl fit runs/ --epsilon 0.05 --shape box -o tube.bin
+  pacstl fit runs.csv --modes auto -o tube.bin
+  pacstl fit runs.csv --given 0.5 --epsilon 0.05 -o tube.bin`,
 		Args: oneArgument,
 		RunE: func(cmd *cobra.Command, args []string) error { return f.fit(cmd, args[0]) },
 	}
 	f.register(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.shape, "shape", "ellipsoid", "`KIND` of set: ellipsoid, ball, box or zonotope")
+	flags.StringVar(&f.shape, "shape", "", "`KIND` of set: ellipsoid, ball, box, zonotope, covariance or auto (default ellipsoid; with --modes, auto)")
+	flags.Var(&f.modes, "modes", "cluster the runs into at most `N` modes, or auto, and fit a tube to each")
+	flags.Float64Var(&f.given, "given", 0, "place the later sets by the steps up to time `T`, which check takes as --observed")
 	flags.Var(&f.split, "split", "without --holdout, the `FRACTION` of the samples to hold out")
 	flags.Uint64Var(&f.seed, "seed", 1, "without --holdout, the seed `S` that chooses them")
-	cmd.RegisterFlagCompletionFunc("shape", cobra.FixedCompletions([]string{"ellipsoid", "ball", "box", "zonotope"}, cobra.ShellCompDirectiveNoFileComp))
+	cmd.RegisterFlagCompletionFunc("shape", cobra.FixedCompletions([]string{"ellipsoid", "ball", "box", "zonotope", "covariance", "auto"}, cobra.ShellCompDirectiveNoFileComp))
 	requireFlags(cmd, "output")
 	return cmd
 }
 
 func (f *fitFlags) fit(cmd *cobra.Command, path string) error {
-	shape, err := fit.ParseShape(f.shape)
+	options, err := f.options(cmd)
 	if err != nil {
 		return err
 	}
 	if err := refuseOverwrite(f.output, path, f.holdout); err != nil {
 		return err
 	}
-	training, holdout, err := f.open(cmd, path)
+	var summary report.Fit
+	reading := f.data.options(cmd)
+	samples, err := files.OpenSamples(path, reading)
 	if err != nil {
 		return err
 	}
-	if err := f.checkEnough(holdout.Layout().Count); err != nil {
-		if f.holdout == "" {
-			err = fmt.Errorf("%w; --split sets the share of %s that is held out", err, path)
-		}
+	if f.holdout == "" {
+		summary.SplitSeed = &f.seed
+	} else if options.Holdout, err = files.OpenSamples(f.holdout, reading); err != nil {
 		return err
 	}
+	f.warnOfBeta(cmd)
 
-	progress, wipe := showProgress(cmd, "fitting")
-	tube, fitted, err := fit.Tube(cmd.Context(), training, fit.Options{Shape: shape, Progress: progress})
-	if wipe(); err != nil {
+	var wipe func()
+	options.Progress, wipe = showProgress(cmd, "fitting")
+	summary.Built, err = fit.Build(cmd.Context(), samples, options)
+	wipe()
+	switch e, _ := errors.AsType[*reach.OptionError](err); {
+	case err == nil:
+		return f.finish(cmd, summary)
+	case e == nil:
 		return nameFile(path, err)
+	case e.Option == "Holdout":
+		return nameFile(f.holdout, e.Unwrap())
 	}
-	summary := fitReport{shape: shape, training: training.Layout(), fitted: fitted}
-	if f.holdout == "" {
-		summary.splitSeed = &f.seed
-	} else {
-		path = f.holdout
-	}
-	return f.certify(cmd, tube, holdout, path, summary)
+	return err
 }
 
-// open returns the two files' samples, or the two parts of the one.
-func (f *fitFlags) open(cmd *cobra.Command, path string) (training, holdout reach.Samples, err error) {
-	if f.holdout != "" && (cmd.Flags().Changed("split") || cmd.Flags().Changed("seed")) {
-		return nil, nil, errors.New("--split and --seed choose a holdout from the samples, so they do not go with --holdout")
+// options returns what the flags ask of the fit.
+func (f *fitFlags) options(cmd *cobra.Command) (fit.BuildOptions, error) {
+	given := cmd.Flags().Changed
+	o := fit.BuildOptions{Modes: int(f.modes), Beta: float64(f.beta), Epsilon: float64(f.epsilon)}
+	if f.holdout == "" {
+		o.Split, o.Seed = float64(f.split), f.seed
+	} else if given("split") || given("seed") {
+		return o, errors.New("--split and --seed choose a holdout from the samples, so they do not go with --holdout")
 	}
-	if training, err = files.OpenSamples(path, f.data.options(cmd)); err != nil {
-		return nil, nil, err
+	if given("given") {
+		o.Given = &f.given
 	}
-	if f.holdout != "" {
-		holdout, err = files.OpenSamples(f.holdout, f.data.options(cmd))
-		return training, holdout, err
+	if !given("shape") {
+		return o, nil
 	}
-	count := training.Layout().Count
-	if count < 2 {
-		return nil, nil, fmt.Errorf("%s has only %s, and it takes at least two to fit a tube and certify it", path, trajectories(count))
+	shape, err := fit.ParseShape(f.shape)
+	o.Shape = &shape
+	return o, err
+}
+
+// modesFlag is a number of modes, fit.AutoModes, or 0 if it is not given.
+type modesFlag int
+
+func (f *modesFlag) Type() string { return "number" }
+
+func (f *modesFlag) String() string {
+	if *f == fit.AutoModes {
+		return "auto"
 	}
-	held := int(math.Round(float64(f.split) * float64(count)))
-	return fit.Split(training, min(max(held, 1), count-1), f.seed)
+	return strconv.Itoa(int(*f))
+}
+
+func (f *modesFlag) Set(value string) error {
+	n, err := strconv.Atoi(value)
+	if value == "auto" {
+		n = fit.AutoModes
+	} else if err != nil || n < 1 {
+		return errors.New("it must be auto, or a whole number from 1")
+	}
+	*f = modesFlag(n)
+	return nil
 }

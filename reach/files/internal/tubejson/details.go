@@ -21,6 +21,7 @@ type details struct {
 	TimeUnit    string          `json:"time_unit,omitzero"`
 	Preparation preparation     `json:"preparation,omitzero"`
 	AngleStarts []float64       `json:"angle_starts,omitzero"`
+	Inferred    bool            `json:"angles_inferred,omitzero"`
 	Limits      [][2]number     `json:"limits,omitzero"`
 	Derived     [][]instruction `json:"derived,omitzero"`
 	Observed    int             `json:"observed,omitzero"`
@@ -89,7 +90,7 @@ func VersionFor(details []byte) int {
 func Details(d *tube.Data) ([]byte, error) {
 	all := details{
 		TimeUnit: d.TimeUnit, Preparation: preparation(d.Preparation), AngleStarts: d.AngleStarts,
-		Observed: d.Observed, ScoreModes: d.ScoreModes, Given: (*given)(d.Given),
+		Inferred: d.AnglesInferred, Observed: d.Observed, ScoreModes: d.ScoreModes, Given: (*given)(d.Given),
 	}
 	if all.TimeUnit == "s" { // which is what a tube with no unit is taken to be in
 		all.TimeUnit = ""
@@ -127,7 +128,7 @@ func SetDetails(d *tube.Data, text []byte) error {
 		return fmt.Errorf("the tube's details count the runs of %d modes, but there are %d", len(all.ModeRuns), len(d.Modes))
 	}
 	d.TimeUnit, d.Preparation, d.AngleStarts = all.TimeUnit, tube.Preparation(all.Preparation), all.AngleStarts
-	d.Observed, d.ScoreModes, d.Given = all.Observed, all.ScoreModes, (*tube.Given)(all.Given)
+	d.AnglesInferred, d.Observed, d.ScoreModes, d.Given = all.Inferred, all.Observed, all.ScoreModes, (*tube.Given)(all.Given)
 	for _, limit := range all.Limits {
 		d.Limits = append(d.Limits, interval.Interval{Lo: float64(limit[0]), Hi: float64(limit[1])})
 	}

@@ -96,23 +96,15 @@ func (f *Fitter) Box(_ context.Context, points []float64, dim int) (Result, erro
 	if err != nil {
 		return Result{}, err
 	}
-	d := draft{grow: 1}
+	var r Result
 	for j := range dim {
-		d.LogVolume += math.Log(upper[j] - lower[j])
+		r.LogVolume += math.Log(upper[j] - lower[j])
 		if upper[j] == lower[j] {
-			d.Flat++
+			r.Flat++
 		}
 	}
-	d.rank = dim - d.Flat
-	d.describe = func(grow, blur float64) convex.Description {
-		box := convex.Description{Kind: convex.Box, Vector: make([]float64, dim), Matrix: make([]float64, dim)}
-		for j := range dim {
-			pad := (grow - 1 + blur) * (upper[j] - lower[j]) / 2
-			box.Vector[j], box.Matrix[j] = lower[j]-pad, upper[j]+pad
-		}
-		return box
-	}
-	return d.settle(points, dim)
+	r.Set, err = convex.New(convex.Description{Kind: convex.Box, Vector: lower, Matrix: upper})
+	return r, err
 }
 
 // bounds returns each coordinate's least and greatest value.
