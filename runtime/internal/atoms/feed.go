@@ -89,10 +89,13 @@ func NewFeed(p *code.Program, params []float64, dt float64, clip bool) (*Feed, e
 	return f, nil
 }
 
+// Check returns the error that Push would give for a frame's values.
+func (f *Feed) Check(step *Frame) error { return f.Solver.checkFlags(step) }
+
 // Push takes a frame of one step, and keeps none of its slices. If ready, Bounds
 // are those of the step Delay before it. On an error the feed is as it was.
 func (f *Feed) Push(ctx context.Context, step *Frame) (ready bool, err error) {
-	if err := f.Solver.checkFlags(step); err != nil {
+	if err := f.Check(step); err != nil {
 		return false, err
 	}
 	now := f.arrived
