@@ -83,9 +83,9 @@ func (s sampleRuns) Each(ctx context.Context, signals []string, visit func(Run) 
 			outline.Names = append(outline.Names, layout.Names[dim])
 		}
 	}
-	count := 0
+	count, traces := 0, tracer{outline: outline, layout: layout, dims: dims}
 	return s.samples.Each(ctx, func(trajectory []float64) error {
-		trace, err := traceOf(outline, layout, dims, trajectory)
+		trace, err := traces.of(trajectory)
 		if err != nil {
 			return fmt.Errorf("run %d: %w", count, err)
 		}
@@ -106,15 +106,24 @@ func chooseDims(layout Layout, signals []string) (dims []int) {
 	return dims
 }
 
-// traceOf fills d with a copy of some dimensions of a trajectory.
-func traceOf(d tube.Data, layout Layout, dims []int, trajectory []float64) (*Tube, error) {
-	steps, width := len(d.Times), layout.Dim
-	if want := steps * layout.Points * width; len(trajectory) != want {
+// A tracer turns trajectories into traces of some of their dimensions.
+type tracer struct {
+	outline tube.Data // all but the values
+	layout  Layout
+	dims    []int
+	first   *tube.Sealed // whose clock the later traces share
+}
+
+// of returns a copy of a trajectory.
+func (t *tracer) of(trajectory []float64) (_ *Tube, err error) {
+	steps, points, width := len(t.outline.Times), t.layout.Points, t.layout.Dim
+	if want := steps * points * width; len(trajectory) != want {
 		return nil, fmt.Errorf("it has %d values, where the layout needs %d", len(trajectory), want)
 	}
-	if layout.Points > 1 {
-		for points := range slices.Chunk(slices.Clone(trajectory), layout.Points*width) {
-			hull, err := convex.New(convex.Description{Kind: convex.Polytope, Vector: points[:width:width], Matrix: points[width:]})
+	if points > 1 {
+		d := t.outline
+		for corners := range slices.Chunk(slices.Clone(trajectory), points*width) {
+			hull, err := convex.New(convex.Description{Kind: convex.Polytope, Vector: corners[:width:width], Matrix: corners[width:]})
 			if err != nil {
 				return nil, err
 			}
@@ -122,14 +131,20 @@ func traceOf(d tube.Data, layout Layout, dims []int, trajectory []float64) (*Tub
 		}
 		return seal(d)
 	}
-	values := make([]float64, len(dims)*steps)
-	d.Columns = make([][]float64, len(dims))
-	for j, dim := range dims {
+	values, columns := make([]float64, len(t.dims)*steps), make([][]float64, len(t.dims))
+	for j, dim := range t.dims {
 		column := values[j*steps:][:steps:steps]
 		for step := range column {
 			column[step] = trajectory[step*width+dim]
 		}
-		d.Columns[j] = column
+		columns[j] = column
 	}
-	return seal(d)
+	if t.first != nil {
+		trace, err := t.first.WithColumns(columns)
+		return (*Tube)(trace), err
+	}
+	d := t.outline
+	d.Columns = columns
+	t.first, err = tube.Seal(d)
+	return (*Tube)(t.first), err
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"log"
 	"math/rand/v2"
-	"testing"
 
 	"github.com/pacstl/pacstl/compile"
 	"github.com/pacstl/pacstl/reach"
@@ -30,29 +29,4 @@ func ExampleCheck() {
 	}
 	fmt.Printf("%v in %d runs: at least %.3f\n", reports[0].Verdict, reports[0].True, reports[0].Probability.Lower)
 	// Output: true in 3000 runs: at least 0.993
-}
-
-// BenchmarkCheck judges runs of 201 steps and two signals that are in memory.
-func BenchmarkCheck(b *testing.B) {
-	random, times := rand.New(rand.NewPCG(1, 1)), make([]float64, 201)
-	list := make(reach.RunList, 30_000)
-	for i := range list {
-		x, y := make([]float64, len(times)), make([]float64, len(times))
-		for step := range times {
-			times[step], x[step], y[step] = float64(step), random.NormFloat64(), random.NormFloat64()
-		}
-		list[i].Trace, _ = reach.NewTrace([]string{"x", "y"}, times, x, y)
-	}
-	p := program(b, "G[0, 150] (x > 1 -> F[0, 50] (y > 1))")
-	for _, n := range []int{len(list) / 10, len(list)} {
-		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			b.ReportAllocs()
-			for b.Loop() {
-				if _, err := runs.Check(b.Context(), p, list[:n], runs.Options{}); err != nil {
-					b.Fatal(err)
-				}
-			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/float64(n), "ns/run")
-		})
-	}
 }
