@@ -115,6 +115,12 @@ func (b *binding) checkParams() error {
 	return nil
 }
 
+// readsSignal reports whether the spec reads a state variable or an input of that name.
+func (b *binding) readsSignal(name string) bool {
+	return slices.ContainsFunc(b.states, func(v int32) bool { return b.spec.States[v].Name == name }) ||
+		slices.ContainsFunc(b.inputs, func(i int32) bool { return b.spec.Inputs[i].Name == name })
+}
+
 // A layout is the dimensions of some data.
 type layout struct {
 	names   []string // nil if it has none

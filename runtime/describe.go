@@ -87,6 +87,11 @@ func (e *Evaluator) Horizon(dt float64) (behind, ahead float64) {
 		}
 		var from, to float64
 		switch {
+		case in.Op == code.Bound:
+			before, after := s.Reach(in.A)
+			if from, to = -before*dt, after*dt; math.IsInf(before, 1) {
+				from = -before // even where dt is 0
+			}
 		case in.Op == code.Next:
 			from, to = dt, dt
 		case in.Op == code.Prev:

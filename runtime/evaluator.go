@@ -22,10 +22,14 @@ type Evaluator struct {
 	at    float64
 	hasAt bool
 
-	view              // of the tube that the frame is bound to
-	table *tube.Data  // of inputs
-	found [][]float64 // by input: its values from table or data; empty until needed
-	held  [][]float64 // by input: what Input.Set was given, spread over the steps of data
+	view // of the tube that the frame is bound to
+
+	table     *tube.Data   // of inputs
+	tableGaps []*tube.Gaps // nil, or by its dimensions
+	found     []foundInput // by input
+
+	// whyNoInput is vm.Job.InputGaps. inputGaps is the same, or nil while no input has a gap.
+	whyNoInput, inputGaps func(input, step int) error
 
 	observed observation
 
@@ -41,8 +45,8 @@ func (p *Program) NewEvaluator(o Options) (*Evaluator, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Evaluator{binding: b, found: make([][]float64, len(b.spec.Inputs)), held: make([][]float64, len(b.spec.Inputs)), discrete: vm.New(b.spec, false)}
-	e.machine = e.discrete
+	e := &Evaluator{binding: b, found: make([]foundInput, len(b.spec.Inputs)), discrete: vm.New(b.spec, false)}
+	e.machine, e.whyNoInput = e.discrete, func(input, step int) error { return e.found[input].why(step) }
 	e.UseObserved(o.Observed)
 	if e.UseInputs(o.Inputs); o.At != nil {
 		e.At(*o.At)
@@ -165,7 +169,7 @@ func (e *Evaluator) runMode(ctx context.Context, mode int) (step int, widened [2
 func (e *Evaluator) runWithin(ctx context.Context, sets []convex.Set, scope vm.Scope, hull *rho.Range) (step int, err error) {
 	data := e.data
 	e.frame.Sets = sets
-	job := vm.Job{Tube: data, Frame: &e.frame, Clip: e.options.Clip, Scope: scope, Time: data.Times[0], Hull: hull}
+	job := vm.Job{Tube: data, Frame: &e.frame, Clip: e.options.Clip, Scope: scope, Time: data.Times[0], Hull: hull, Gaps: e.gaps, InputGaps: e.inputGaps}
 	if data.Continuous && sets != nil && (data.Sets == nil || &sets[0] != &data.Sets[0]) {
 		other := *data // the grid keeps the sets of the tube that it was made for
 		other.Sets, job.Tube = sets, &other
@@ -197,7 +201,7 @@ func (e *Evaluator) gatherReports(mode int) {
 	reports := e.machine.Solver.Reports
 	for i := 0; mode > 0 && i < len(reports); i++ {
 		r, earlier := &reports[i], e.reports[i]
-		r.Inexact, r.Gap = r.Inexact || earlier.Inexact, max(r.Gap, earlier.Gap)
+		r.Inexact, r.LacksData, r.Gap = r.Inexact || earlier.Inexact, r.LacksData || earlier.LacksData, max(r.Gap, earlier.Gap)
 		if earlier.Undefined && (!r.Undefined || earlier.Time < r.Time) {
 			r.Undefined, r.Time = true, earlier.Time
 		}

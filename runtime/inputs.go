@@ -1,10 +1,10 @@
 package runtime
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/code"
-	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/internal/tube"
@@ -22,72 +22,84 @@ func (e *Evaluator) Input(name string) (Input, error) {
 // UseInputs takes the inputs that have not been Set from a plain trace, whose
 // rows are matched to the tube's steps by time. An input that is in neither
 // comes from the tube's own column of that name. On a continuous tube each row
-// holds until the next, whether or not a step starts there.
+// holds until the next, whether or not a step starts there. A missing row or cell
+// is an error only where the spec reads it.
 func (e *Evaluator) UseInputs(table *reach.Tube) {
 	if e == nil {
 		return
 	}
-	e.table, e.source = nil, nil
-	if table != nil {
-		e.table = open(table)
+	e.table, e.tableGaps, e.source = nil, nil, nil
+	if table != nil && e.spec != nil {
+		e.table, e.tableGaps = open(table).WithGaps(func(name string) bool { return has(e.spec.Inputs, name) })
 	}
+}
+
+// A foundInput is an input's values at the steps of the bound tube.
+type foundInput struct {
+	values []float64 // from the table or the tube, and NaN at a gap; empty until needed
+	held   []float64 // what Input.Set was given, spread over the steps
+
+	// why is nil if there are no gaps, and otherwise as in tube.Gaps.
+	why func(step int) error
 }
 
 // bindInputs gives every input its values at the steps of the bound tube.
 func (e *Evaluator) bindInputs() error {
+	e.inputGaps = nil
 	for _, i := range e.inputs {
+		found := &e.found[i]
 		if len(e.given[i]) > 0 {
 			if err := e.checkGiven(i, len(e.source.Times)); err != nil {
 				return err
 			}
 			if e.frame.Inputs[i] = e.given[i]; e.origins != nil && len(e.given[i]) > 1 {
-				e.held[i] = spread(e.held[i], e.given[i], e.origins)
-				e.frame.Inputs[i] = e.held[i]
+				found.held = spread(found.held, e.given[i], e.origins)
+				e.frame.Inputs[i] = found.held
 			}
 			continue
 		}
-		if len(e.found[i]) == 0 {
-			values, err := e.findInput(e.spec.Inputs[i], e.found[i])
-			if err != nil {
+		if len(found.values) == 0 {
+			if err := e.findInput(e.spec.Inputs[i], found); err != nil {
 				return err
 			}
-			e.found[i] = values
 		}
-		e.frame.Inputs[i] = e.found[i]
+		if e.frame.Inputs[i] = found.values; found.why != nil {
+			e.inputGaps = e.whyNoInput
+		}
 	}
 	return nil
 }
 
-// findInput appends an input's values to values, from the table or from the tube itself.
-func (e *Evaluator) findInput(v code.Variable, values []float64) ([]float64, error) {
-	data, from := e.logged, e.logged
+// findInput looks an input up in the table or in the tube itself.
+func (e *Evaluator) findInput(v code.Variable, found *foundInput) error {
+	from := column{e.logged, e.gaps, slices.Index(e.logged.Names, v.Name)}
 	if e.table != nil {
 		if err := e.unreadable(v, layoutOf(e.table)); err != nil {
-			return nil, err
+			return err
 		}
-		if slices.Contains(e.table.Names, v.Name) {
-			from = e.table
+		if dim := slices.Index(e.table.Names, v.Name); dim >= 0 {
+			from = column{e.table, e.tableGaps, dim}
 		}
 	}
-	dim := slices.Index(from.Names, v.Name)
-	if dim < 0 {
-		return nil, e.noInput(v)
+	if from.dim < 0 {
+		return e.noInput(v)
 	}
-	for step, t := range data.Times {
-		row, ok := step, true
-		if from != data {
-			row, ok = rowAt(from, data, step)
+	values, gappy := found.values, false
+	for step, t := range e.logged.Times {
+		at, ok := from.rowsAt(e.logged, step)
+		x, exact := math.NaN(), true
+		if ok {
+			x, exact = e.valueBetween(from, at)
 		}
-		if !ok {
-			return nil, e.spec.Source.Errorf(v.Pos, "the inputs have no row at time %v, for step %d of the tube", t, e.origin(step))
-		}
-		x, exact := e.valueAt(from, dim, row)
 		if !exact {
-			return nil, e.spec.Source.Errorf(v.Pos, "the input %q must be known exactly, but at time %v it spans a range: declare it as state", v.Name, t)
+			return e.spec.Source.Errorf(v.Pos, "the input %q must be known exactly, but at time %v it spans a range: declare it as state", v.Name, t)
 		}
-		values = append(values, x)
+		values, gappy = append(values, x), gappy || math.IsNaN(x)
 	}
-	return values, nil
+	if found.values, found.why = values, nil; gappy {
+		found.why = func(step int) error { return from.whyMissing(e.logged, step, e.origin(step)) }
+	}
+	return nil
 }
 
 // noInput is the error for an input that has no values.
@@ -102,29 +114,6 @@ func (e *Evaluator) noInput(v code.Variable) error {
 		return e.spec.Source.Errorf(v.Pos, "the inputs have no column %q; did you mean %q?", v.Name, near)
 	}
 	return e.spec.Source.Errorf(v.Pos, "the inputs have no column %q; they have %s", v.Name, list(e.table.Names))
-}
-
-// rowAt returns the row of table at the time of a step of data.
-func rowAt(table, data *tube.Data, step int) (row int, ok bool) {
-	slack := data.Slack[min(max(step, 1), len(data.Slack)-1)]
-	return table.RowAt(data.Origin, tube.InUnit(data.Times[step], data.TimeUnit, table.TimeUnit), tube.InUnit(slack, data.TimeUnit, table.TimeUnit))
-}
-
-// valueAt returns a dimension's value at a step, if it has just one in all the modes.
-func (b *binding) valueAt(data *tube.Data, dim, step int) (x float64, exact bool) {
-	switch {
-	case data.Columns != nil:
-		return data.Columns[dim][step], true
-	case data.Sets != nil:
-		return data.Sets[step].Center()[dim], b.exactIn(data.Sets[step], dim)
-	}
-	x = data.Modes[0].Sets[step].Center()[dim]
-	for _, mode := range data.Modes {
-		if set := mode.Sets[step]; data.Given != nil || set.Center()[dim] != x || !b.exactIn(set, dim) {
-			return 0, false
-		}
-	}
-	return x, true
 }
 
 // withInputRows returns a continuous tube with a step at each row of the inputs
@@ -170,11 +159,4 @@ func (e *Evaluator) withInputRows(data *tube.Data) (_ *tube.Data, origins []int,
 		d.Modes[k].Sets = spread(nil, mode.Sets, origins)
 	}
 	return d, origins, nil
-}
-
-// exactIn reports whether set has no extent along a dimension.
-func (b *binding) exactIn(set convex.Set, dim int) bool {
-	b.axis.dim[0], b.axis.unit[0] = dim, 1
-	extent := set.Linear(b.axis.dim[:], b.axis.unit[:])
-	return extent.Lo == 0 && extent.Hi == 0
 }

@@ -17,6 +17,7 @@ const (
 	Straddles   Reason = "straddles" // a set lies on both sides of an atom's boundary
 	TooShort    Reason = "short"     // the spec looks past the tube's end
 	Inexact     Reason = "inexact"   // a bound is not exact, and the truth may have the other sign
+	Unlogged    Reason = "gap"       // a signal is read before its first value
 	NoValue     Reason = "no-value"  // an atom is undefined somewhere in a set
 	ModesDiffer Reason = "modes"     // the spec is true in one of the tube's modes and false in another
 )
@@ -40,6 +41,11 @@ func (e *Evaluator) reason(path []vm.Link, w *Witness) Reason {
 		if slices.ContainsFunc(path, m.PastEnd) {
 			return TooShort
 		}
+	case m.Solver.Reports[in.A].LacksData && math.IsInf(m.At(end.Instr, end.Step).At(end.Side).Float(), 0):
+		if m.PastEnd(end) {
+			return TooShort
+		}
+		return Unlogged
 	case m.Solver.Reports[in.A].Undefined && math.IsInf(m.At(end.Instr, end.Step).At(end.Side).Float(), 0):
 		return NoValue
 	case w == nil || (w.Robustness >= 0) == (root.Side == code.Lower) && w.Robustness != m.At(m.Root, root.Step).At(root.Side).Float():

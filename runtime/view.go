@@ -18,9 +18,10 @@ type view struct {
 	source    *tube.Data      // as the caller gave it; nil while none is bound
 	placement *tube.Placement // nil unless source is given an observation
 
-	// data is source, or a copy: placed, with a step at each row of the inputs, and in seconds.
-	// logged is the same before its times were turned into seconds.
+	// data is source, or a copy: placed, with the signals that have gaps, with a step at
+	// each row of the inputs, and in seconds. logged is the same before that last change.
 	data, logged *tube.Data
+	gaps         []*tube.Gaps // nil, or by dimension of data
 
 	// By step of data: the step of source whose set holds then. It is nil if
 	// the two have the same steps.
@@ -77,12 +78,15 @@ func (e *Evaluator) bindTube(data *tube.Data) error {
 	}
 	e.source = data
 	for i := range e.found {
-		e.found[i] = e.found[i][:0]
+		e.found[i].values = e.found[i].values[:0]
 	}
 	return e.bindInputs()
 }
 
 func (e *Evaluator) makeView(data *tube.Data) (err error) {
+	if data.Skipped != nil {
+		data, e.gaps = data.WithGaps(e.readsSignal)
+	}
 	if err := e.findStates(layoutOf(data), e.frame.Dims); err != nil {
 		return err
 	}
@@ -94,6 +98,9 @@ func (e *Evaluator) makeView(data *tube.Data) (err error) {
 	}
 	if e.logged, e.origins, err = e.withInputRows(data); err != nil {
 		return err
+	}
+	if e.origins != nil {
+		e.gaps = spreadGaps(e.gaps, e.origins)
 	}
 	if e.data = e.logged; e.options.Seconds {
 		e.data = inSeconds(e.logged)
@@ -107,6 +114,12 @@ func (e *Evaluator) makeView(data *tube.Data) (err error) {
 	f := &e.frame
 	if f.Times, f.Columns, f.Dt = e.data.Times, e.data.Columns, e.data.Dt; len(data.Times) == 1 {
 		f.Dt = e.options.Dt
+	}
+	for dim, gaps := range e.gaps {
+		if gaps != nil && f.Columns != nil {
+			f.Columns = slices.Clone(f.Columns)
+			f.Columns[dim] = gaps.Lo // the machine tells a trace's gaps by their NaN
+		}
 	}
 	switch {
 	case !e.usesDt || f.Dt > 0:
@@ -163,4 +176,15 @@ func spread[T any](buffer, values []T, origins []int) []T {
 		buffer = append(buffer, values[origins[i]])
 	}
 	return buffer
+}
+
+// spreadGaps is spread for the gaps of each dimension.
+func spreadGaps(list []*tube.Gaps, origins []int) []*tube.Gaps {
+	for dim, gaps := range list {
+		if gaps != nil {
+			why := func(step int) error { return gaps.Why(origins[step]) }
+			list[dim] = &tube.Gaps{Lo: spread(nil, gaps.Lo, origins), Hi: spread(nil, gaps.Hi, origins), Why: why}
+		}
+	}
+	return list
 }

@@ -48,7 +48,23 @@ func (e *Evaluator) witness(ctx context.Context, path []vm.Link) *Witness {
 		}
 	}
 	slices.Sort(w.Reads)
+	for dim := len(e.gaps) - 1; dim >= 0; dim-- {
+		if (column{e.data, e.gaps, dim}).missing(m.Origin(end.Step)) {
+			w.leaveOut(dim)
+		}
+	}
 	return w
+}
+
+// leaveOut removes a dimension that has no value at the witness's step.
+func (w *Witness) leaveOut(dim int) {
+	w.State, w.Names = slices.Delete(w.State, dim, dim+1), slices.Delete(w.Names, dim, dim+1)
+	w.Reads = slices.DeleteFunc(w.Reads, func(read int) bool { return read == dim })
+	for i, read := range w.Reads {
+		if read > dim {
+			w.Reads[i]--
+		}
+	}
 }
 
 // dimensionNames returns what the spec calls the bound tube's dimensions.

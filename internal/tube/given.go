@@ -100,8 +100,8 @@ func (g *Given) Outlier(observation []float64) (index int, ok bool) {
 type Placement struct {
 	from   *Data
 	placed Sealed
-	lists  [][]convex.Set // placed's sets, by mode
-	angles []int          // the dimension of each of AngleStarts
+	moves  []func(shift []float64) (ok bool) // by mode, then by step: each moves one of placed's sets
+	angles []int                             // the dimension of each of AngleStarts
 
 	observation, deviation, prediction []float64
 }
@@ -117,10 +117,14 @@ func NewPlacement(d *Data) *Placement {
 	placed.Given, placed.Observed, placed.Scores, placed.ScoreModes = nil, d.Given.Steps, nil, nil
 	placed.Modes = slices.Clone(d.Modes)
 	for k := range placed.Modes {
-		placed.Modes[k].Sets = slices.Clone(d.Modes[k].Sets)
+		placed.Modes[k].Sets = make([]convex.Set, len(d.Times))
+		for step, set := range d.Modes[k].Sets {
+			moved, move := convex.Movable(set)
+			placed.Modes[k].Sets[step], p.moves = moved, append(p.moves, move)
+		}
 	}
-	if p.lists = placed.SetLists(); len(p.lists) == 1 {
-		placed.Sets, placed.Modes = p.lists[0], nil
+	if len(placed.Modes) == 1 {
+		placed.Sets, placed.Modes = placed.Modes[0].Sets, nil
 	}
 	placed.split()
 	p.placed.data = placed
@@ -144,16 +148,9 @@ func (p *Placement) Place(observation []float64) (*Sealed, error) {
 		Unwrap(p.observation[j:], signals, d.AngleStarts[i])
 	}
 	d.Given.Predict(p.prediction, p.observation, p.deviation, dim)
-	identity := make([]float64, dim*dim)
-	for j := range dim {
-		identity[j*dim+j] = 1
-	}
-	for k, sets := range p.lists {
-		for step := range sets {
-			var err error
-			if sets[step], err = d.Modes[k].Sets[step].Map(identity, p.prediction[step*dim:][:dim]); err != nil {
-				return nil, fmt.Errorf("placing the set at time %v: %w", d.Times[step], err)
-			}
+	for i, move := range p.moves {
+		if step := i % len(d.Times); !move(p.prediction[step*dim:][:dim]) {
+			return nil, fmt.Errorf("the observation is so large that the set at time %v overflows", d.Times[step])
 		}
 	}
 	return &p.placed, nil

@@ -15,6 +15,7 @@ var reasons = map[runtime.Reason]string{
 	runtime.Straddles:   "a set straddles the boundary: the tube has room both to satisfy and to violate an atom",
 	runtime.TooShort:    "the tube is too short: the spec looks past its end",
 	runtime.Inexact:     "a bound is not exact, and the true one may decide the spec: unless it is rounding, a larger --budget can tell",
+	runtime.Unlogged:    "a signal is read before its first value, where it is unknown",
 	runtime.NoValue:     "an atom has no value in part of a set",
 	runtime.ModesDiffer: "the modes differ: the spec is true in one and false in another",
 }
