@@ -89,7 +89,7 @@ func (f *certifyFlags) certify(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	holdout, err := files.OpenSamples(f.holdout, f.data.options(cmd))
+	holdout, err := files.OpenHoldout(f.holdout, tube, f.data.options(cmd))
 	if err != nil {
 		return err
 	}

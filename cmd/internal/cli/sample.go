@@ -12,6 +12,7 @@ import (
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
+	"github.com/pacstl/pacstl/specs/obstacle"
 	"github.com/pacstl/pacstl/specs/quadrotor"
 	"github.com/pacstl/pacstl/specs/vessel"
 )
@@ -19,6 +20,7 @@ import (
 var simulators = map[string]func(count int, seed uint64) reach.Samples{
 	"quadrotor": quadrotor.Samples,
 	"vessel":    vessel.Samples,
+	"obstacle":  obstacle.Samples,
 }
 
 // maxSampleCount is far beyond any study: a quadrotor's file would take 190 GB.
@@ -32,22 +34,22 @@ func sampleCommand() *cobra.Command {
 		asJSON bool
 	)
 	cmd := &cobra.Command{
-		Use:   "sample quadrotor|vessel -n N -o FILE",
-		Short: "Simulate trajectories of one of the paper's two case studies",
-		Long: `Simulate trajectories of the paper's quadrotor or vessel, to try fit, certify and
-direct on. A seed always gives the same trajectories, so training and holdout
-need different seeds.
+		Use:   "sample quadrotor|vessel|obstacle -n N -o FILE",
+		Short: "Simulate trajectories of a built-in example",
+		Long: `Simulate trajectories of the paper's quadrotor or vessel, or of a robot that passes
+an obstacle on either side, to try fit, certify and direct on. A seed always gives
+the same trajectories, so training and holdout need different seeds.
 
 The file's extension sets its format. .npz and .csv keep the names and times;
 .npy holds only the numbers.`,
 		Example: `  pacstl sample quadrotor -n 1500 --seed 1 -o train.npz
   pacstl sample quadrotor -n 1500 --seed 2 -o holdout.npz`,
-		ValidArgs: []string{"quadrotor", "vessel"},
+		ValidArgs: []string{"quadrotor", "vessel", "obstacle"},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			name := strings.Join(args, " ")
 			simulate, ok := simulators[name]
 			if !ok {
-				return fmt.Errorf("there is no simulator %q; choose quadrotor or vessel", name)
+				return fmt.Errorf("there is no simulator %q; choose quadrotor, vessel or obstacle", name)
 			}
 			if count < 1 || count > maxSampleCount {
 				return fmt.Errorf("-n is %d; it must be from 1 to %d", count, maxSampleCount)

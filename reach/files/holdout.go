@@ -1,0 +1,36 @@
+package files
+
+import (
+	"cmp"
+	"errors"
+	"os"
+	"slices"
+
+	"github.com/pacstl/pacstl/reach"
+)
+
+// OpenHoldout is [OpenSamples] for runs that are to certify t. Where o does not
+// say otherwise, it prepares them as [reach.Tube.Preparation] says t's were.
+func OpenHoldout(path string, t *reach.Tube, o Options) (reach.Samples, error) {
+	p := t.Preparation()
+	if o.Resample = cmp.Or(o.Resample, p.Resample); o.Resample != 0 {
+		o.Interpolate = cmp.Or(o.Interpolate, p.Interpolate)
+	}
+	o.AfterEnd, o.Gaps, o.Repeated = cmp.Or(o.AfterEnd, p.AfterEnd), cmp.Or(o.Gaps, p.Gaps), cmp.Or(o.Repeated, p.Repeated)
+	if t.Names() != nil && o.Resample != 0 { // otherwise it is soon enough to unwrap them when they are measured
+		o.Angles = slices.Compact(slices.Sorted(slices.Values(slices.Concat(o.Angles, p.Angles))))
+	}
+	samples, err := OpenSamples(path, o)
+	// Runs of one length need no cut, and may be on a finer grid than the tube.
+	if _, open := errors.AsType[*reach.OptionError](err); open && p.Cut && o.FirstSteps == 0 && canReopen(path) {
+		o.FirstSteps = t.Len()
+		return OpenSamples(path, o)
+	}
+	return samples, err
+}
+
+// canReopen reports whether path is a file or a folder, and not a pipe.
+func canReopen(path string) bool {
+	info, err := os.Stat(path)
+	return path != "-" && err == nil && (info.Mode().IsRegular() || info.IsDir())
+}
