@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -144,11 +145,12 @@ func (f *checkFlags) advised(cmd *cobra.Command, args []string, option string) s
 	case "Samples":
 		return commandLine(cmd, args, []string{"tube", "observed", "max-epsilon", "series"}, "--samples", "RUNS")
 	case "For":
-		spec := "SPEC"
+		spec := f.spec.text()
 		if len(args) == 1 {
 			spec = args[0]
 		}
-		return shellLine("pacstl", "fit", "RUNS", "--for", spec, "-o", "fitted.bin")
+		shared := givenFlags(cmd, func(name string) bool { return slices.Contains([]string{"spec", "set", "at", "end"}, name) })
+		return shellLine(slices.Concat([]string{"pacstl", "fit", "RUNS", "--for", spec}, shared, []string{"-o", "fitted.bin"})...)
 	case "Holdout":
 		return shellLine("pacstl", "certify", f.tube, "--holdout", "RUNS", "-o", "certified.bin")
 	}

@@ -96,13 +96,18 @@ func again(cmd *cobra.Command, args []string, extra ...string) string {
 // commandLine returns the command line that is running, less the flags named in
 // without, and with extra words.
 func commandLine(cmd *cobra.Command, args, without []string, extra ...string) string {
-	words := append(strings.Fields(cmd.CommandPath()), args...)
+	flags := givenFlags(cmd, func(name string) bool { return !slices.Contains(without, name) })
+	return shellLine(slices.Concat(strings.Fields(cmd.CommandPath()), args, flags, extra)...)
+}
+
+// givenFlags returns the words that gave the wanted flags their values.
+func givenFlags(cmd *cobra.Command, wanted func(name string) bool) (words []string) {
 	cmd.Flags().Visit(func(f *pflag.Flag) {
 		name := "--" + f.Name
 		if f.Shorthand != "" {
 			name = "-" + f.Shorthand
 		}
-		if slices.Contains(without, f.Name) {
+		if !wanted(f.Name) {
 			return
 		}
 		switch v := f.Value.(type) {
@@ -122,7 +127,7 @@ func commandLine(cmd *cobra.Command, args, without []string, extra ...string) st
 			words = append(words, name)
 		}
 	})
-	return shellLine(append(words, extra...)...)
+	return words
 }
 
 // shellLine joins words, quoted where a POSIX shell needs that.

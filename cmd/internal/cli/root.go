@@ -76,9 +76,10 @@ func Main(args []string) int {
 	cobra.EnableCommandSorting = false
 	root := &cobra.Command{
 		Use:   "pacstl",
-		Short: "Check Signal Temporal Logic specs against reachable sets, with a PAC guarantee",
-		Example: `  pacstl check specs/quadrotor.stl --tube specs/quadrotor.tube.bin
-  pacstl fit runs.csv -o tube.bin
+		Short: "Check Signal Temporal Logic specs against runs and reachable sets, with a PAC guarantee",
+		Example: `  pacstl check spec.stl --samples runs.csv
+  pacstl fit runs.csv --for spec.stl -o tube.bin
+  pacstl check specs/quadrotor.stl --tube specs/quadrotor.tube.bin
   pacstl repl`,
 		Version:       version(),
 		SilenceErrors: true,

@@ -19,6 +19,14 @@ type Solved struct {
 	Level float64 // the probability that was asked for, or 0
 }
 
+// Side says on which side of a solution its spec is true: "above" or "below".
+func Side(s runtime.Solution) string {
+	if s.Above {
+		return "above"
+	}
+	return "below"
+}
+
 // Solve is Evaluator.SolveProbability with the report at its value. Its warnings
 // are that report's and the solution's own. It leaves the param at that value.
 func Solve(ctx context.Context, e *runtime.Evaluator, t *reach.Tube, param string, lo, hi, level float64) (*Solved, error) {
