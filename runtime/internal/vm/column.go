@@ -12,6 +12,7 @@ import (
 type column struct {
 	side  [2][]rho.Value
 	split int
+	lent  bool // another column has taken the lower side's memory
 }
 
 // reset makes room for the steps up to to.

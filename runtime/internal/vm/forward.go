@@ -64,10 +64,11 @@ func (m *Machine) execute(n *node, l layer) {
 		negate(out, a, n.from, n.to)
 		return
 	}
-	m.compute(n, out.side[code.Lower], a, b, code.Lower, n.from)
+	// The lower side comes last, since it may overwrite an operand's.
 	if split < n.to {
 		m.compute(n, out.side[code.Upper], a, b, code.Upper, split)
 	}
+	m.compute(n, out.side[code.Lower], a, b, code.Lower, n.from)
 }
 
 // split returns the first step at which n's two sides may differ.
@@ -94,8 +95,8 @@ func negate(out, a *column, from, to int) {
 	split := min(out.split, to)
 	complement(out.side[code.Lower][from:split], a.side[code.Lower][from:])
 	if split < to {
-		complement(out.side[code.Lower][split:to], a.read(code.Upper, split)[split:])
 		complement(out.side[code.Upper][split:to], a.side[code.Lower][split:])
+		complement(out.side[code.Lower][split:to], a.read(code.Upper, split)[split:])
 	}
 }
 

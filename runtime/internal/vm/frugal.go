@@ -10,12 +10,13 @@ import (
 
 // A frugal run is for long traces, where fresh memory costs more than computing.
 // It takes the instructions one at a time, atoms too, and drops a long column as
-// soon as its last reader has run, so that the next one reuses the memory. The
-// columns alive at once then follow the formula's depth, and not its size.
+// soon as its last reader has run, so that the next one reuses the memory; most
+// readers can even overwrite it. The columns alive at once then follow the
+// formula's depth, and not its size.
 //
 // Finding a characteristic time needs the dropped values again, but only how they
 // compare with the result. So the part of the formula that the marks reach is run
-// once more, and each of its columns leaves a summary of two bits a cell.
+// once more, and each of its columns leaves a summary of a few bits a cell.
 
 // frugalFrom is the instructions times steps from which a run is frugal: 8 MB of columns.
 var frugalFrom = 1 << 20
@@ -57,26 +58,66 @@ func (m *Machine) runFrugally(ctx context.Context, visit func(*node)) error {
 	return nil
 }
 
-// runAlone computes one node, in spare memory if it is long.
+// runAlone computes one node, in used memory if it is long.
 func (m *Machine) runAlone(ctx context.Context, n *node) error {
-	if n.due, n.dropped = false, false; m.drops(n) && cap(n.outer.side[code.Lower]) < n.to {
-		if last := len(m.spare) - 1; last >= 0 {
-			n.outer.side, m.spare = m.spare[last], m.spare[:last]
-		}
-		n.outer.side[code.Lower] = sized(n.outer.side[code.Lower], m.steps)
+	m.restoreWindow(n)
+	if n.due, n.dropped = false, false; m.drops(n) {
+		m.findMemory(n)
 	}
 	if n.Op == code.Bound {
 		return m.loadAtom(ctx, n)
 	}
-	m.restoreWindow(n)
 	m.execute(n, outerLayer)
 	return ctx.Err()
 }
 
+// findMemory gives n's column the memory of an operand that it may overwrite, or
+// else that of a dropped column.
+func (m *Machine) findMemory(n *node) {
+	sides := &n.outer.side
+	m.release(&n.outer)
+	operands, count := n.Operands()
+	for _, operand := range operands[:count] {
+		if o := &m.nodes[operand]; sides[code.Lower] == nil && o.readers == 1 && m.drops(o) && n.worksInPlace() {
+			sides[code.Lower], o.outer.lent = o.outer.side[code.Lower], true
+		}
+	}
+	for side, spare := range m.spare {
+		if last := len(spare) - 1; sides[side] == nil && last >= 0 {
+			sides[side], m.spare[side] = spare[last], spare[:last]
+		}
+	}
+	sides[code.Lower] = sized(sides[code.Lower], m.steps)
+}
+
+// worksInPlace reports whether n reads no cell of an operand after writing its own at that step.
+func (n *node) worksInPlace() bool {
+	switch w := &n.window; n.Op {
+	case code.Not, code.And, code.Or, code.Meet:
+		return true
+	case code.Always, code.Eventually:
+		return w.first.steps == nil && w.first.offset == 0
+	}
+	return false
+}
+
+// release makes c's memory spare, unless it is too short to serve another column.
+func (m *Machine) release(c *column) {
+	if c.lent {
+		c.side[code.Lower] = nil
+	}
+	for side, memory := range c.side {
+		if cap(memory) >= m.steps {
+			m.spare[side] = append(m.spare[side], memory)
+		}
+	}
+	c.side, c.lent = [2][]rho.Value{}, false
+}
+
 func (m *Machine) dropIfDead(instr int32) {
 	if n := &m.nodes[instr]; n.readers == 0 && !n.dropped && instr != m.Root && m.drops(n) {
-		m.spare = append(m.spare, n.outer.side)
-		n.outer.side, n.dropped = [2][]rho.Value{}, true
+		m.release(&n.outer)
+		n.dropped = true
 	}
 }
 
@@ -105,30 +146,63 @@ func (k *marker) recall(n *node) {
 
 // A summary says how the cells of a dropped column compare with a marker's bands.
 type summary struct {
-	valid bool
-	sides [2]comparison
+	valid  bool
+	wanted [2]bool // by side: marks can reach it
+	gates  bool    // it is an operand of an until or a since, which need reaches
+	sides  [2]comparison
 }
 
 type comparison struct{ inBand, reaches bitset } // by step
 
+// planSummaries notes what the marks from one side of instr can ask of each node.
+func (m *Machine) planSummaries(instr int32, side code.Side) {
+	for i := range m.nodes {
+		s := &m.nodes[i].summary
+		s.valid, s.wanted, s.gates = false, [2]bool{}, false
+	}
+	m.nodes[instr].summary.wanted[side] = true
+	for i := instr; i >= 0; i-- {
+		n := &m.nodes[i]
+		lower, upper := n.summary.wanted[code.Lower], n.summary.wanted[code.Upper]
+		if n.Op == code.Not {
+			lower, upper = upper, lower
+		}
+		operands, count := n.Operands()
+		for _, operand := range operands[:count] {
+			s := &m.nodes[operand].summary
+			s.wanted = [2]bool{s.wanted[code.Lower] || lower, s.wanted[code.Upper] || upper}
+			s.gates = s.gates || n.Op == code.Until || n.Op == code.Since
+		}
+	}
+}
+
 func (k *marker) summarize(n *node) {
 	for side := range code.Side(2) {
 		c, b := &n.summary.sides[side], k.bands[side]
-		c.inBand, c.reaches = sized(c.inBand, n.to/64+1), sized(c.reaches, n.to/64+1)
-		clear(c.inBand)
-		clear(c.reaches)
-		for from := n.from; from < n.to; {
-			values := n.outer.run(side, from, min(n.to, from/64*64+64))
-			var inBand, reaches uint64
-			for i := len(values) - 1; i >= 0; i-- {
-				inBand, reaches = inBand<<1|bit(b.holds(values[i])), reaches<<1|bit(values[i] >= b.lo)
-			}
-			c.inBand[from/64] |= inBand << (from % 64)
-			c.reaches[from/64] |= reaches << (from % 64)
-			from += len(values)
+		if !n.summary.wanted[side] {
+			continue
+		}
+		if c.inBand = n.cellsIn(c.inBand, side, b); n.summary.gates {
+			c.reaches = n.cellsIn(c.reaches, side, band{b.lo, rho.Top})
 		}
 	}
 	n.summary.valid = true
+}
+
+// cellsIn returns, in set's memory, the steps at which one side of n lies in b.
+func (n *node) cellsIn(set bitset, side code.Side, b band) bitset {
+	set = sized(set, n.to/64+1)
+	clear(set)
+	for from := n.from; from < n.to; {
+		values := n.outer.run(side, from, min(n.to, from/64*64+64))
+		var word uint64
+		for i := len(values) - 1; i >= 0; i-- {
+			word = word<<1 | bit(b.holds(values[i]))
+		}
+		set[from/64] |= word << (from % 64)
+		from += len(values)
+	}
+	return set
 }
 
 func bit(set bool) uint64 {

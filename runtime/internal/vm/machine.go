@@ -47,7 +47,7 @@ type Machine struct {
 	derived        derived
 
 	frugal bool             // see frugal.go
-	spare  [][2][]rho.Value // the memory of dropped columns
+	spare  [2][][]rho.Value // by side: the memory of dropped columns
 	laid   *node            // whose window scratch.window holds
 
 	live    []Link
@@ -199,7 +199,10 @@ func (m *Machine) planMemory() error {
 	}
 	if m.frugal {
 		for i := range m.nodes {
-			m.nodes[i].dropped = false
+			n := &m.nodes[i]
+			if n.dropped = false; n.outer.lent { // the last run was cancelled
+				m.release(&n.outer)
+			}
 		}
 	}
 	// Explanations read every column, and lazy runs come back to them.
@@ -211,6 +214,13 @@ func (m *Machine) planMemory() error {
 func (m *Machine) At(instr int32, step int) rho.Range {
 	c := &m.nodes[instr].outer
 	return rho.Range{Lo: c.at(code.Lower, step), Hi: c.at(code.Upper, step)}
+}
+
+// Single returns the root's values from the first step on, for as long as its two
+// bounds are one. The run's scope must have been Everywhere, on discrete time.
+func (m *Machine) Single() []rho.Value {
+	c := &m.nodes[m.Root].outer
+	return c.side[code.Lower][:min(c.split, m.steps)]
 }
 
 // Needed returns the steps at which an instruction was computed.

@@ -32,8 +32,10 @@ type marker struct {
 // mark marks what can decide one side of instr at step, which lies in b. In a
 // lazy pass it leaves out the nodes that have nothing left to solve.
 func (m *Machine) mark(instr int32, step int, side code.Side, b band, lazy bool) {
+	if m.frugal {
+		m.planSummaries(instr, side)
+	}
 	for i := range m.nodes {
-		m.nodes[i].summary.valid = false
 		if k := &m.nodes[i].marks; k.from < k.to {
 			clear(k.sides[k.from:k.to])
 			k.from, k.to = 0, 0
