@@ -21,10 +21,7 @@ func (m *Monitor) Push(ctx context.Context, f *atoms.Frame) error {
 		return err
 	}
 	t := f.Times[0]
-	if _, started := m.clock.Last(); !started {
-		m.start = t
-	}
-	if m.waiting = append(m.waiting, moment{t, m.clock.Tick(t)}); ready {
+	if m.waiting = append(m.waiting, moment{t, m.clock.tick(t)}); ready {
 		m.takeBounds()
 	}
 	m.plain.ready = m.plain.usable && f.Sets == nil && !slices.ContainsFunc(m.Solver.Reports, func(r atoms.Report) bool { return r.Undefined || r.LacksData })
@@ -35,7 +32,10 @@ func (m *Monitor) Push(ctx context.Context, f *atoms.Frame) error {
 func (m *Monitor) takeBounds() {
 	slot, now := m.nextSlot(), m.waiting[0]
 	for atom, n := range m.atoms {
-		n.values[slot] = m.feed.Bounds[atom]
+		r := m.feed.Bounds[atom]
+		if n.values[slot] = r; r.Lo != r.Hi && !m.intervals {
+			m.allowIntervals()
+		}
 	}
 	if len(m.waiting) == 1 {
 		m.waiting = m.waiting[:0]

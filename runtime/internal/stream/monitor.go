@@ -15,7 +15,6 @@ import (
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/code"
-	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/runtime/internal/atoms"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
@@ -40,21 +39,21 @@ type Monitor struct {
 	SawEmpty bool
 	EmptyAt  float64
 
-	program *code.Program
-	nodes   []node
-	atoms   []*node // by atom
-	active  []*node // those with work to do once the atoms are bounded, operands first
-	root    *node
-	clip    bool
-	early   bool // verdicts are announced before they are final
-	plain   plainTape
-	feed    *atoms.Feed
-	waiting []moment // the steps that the feed has taken, and the nodes have not
+	program   *code.Program
+	nodes     []node
+	atoms     []*node // by atom
+	active    []*node // those with work to do once the atoms are bounded, operands first
+	root      *node
+	clip      bool
+	intervals bool // some atom has had more than one value at a step
+	early     bool // verdicts are announced before they are final
+	plain     plainTape
+	feed      *atoms.Feed
+	waiting   []moment // the steps that the feed has taken, and the nodes have not
 
 	shortest, longest float64 // see Expect
 
-	clock   tube.Clock
-	start   float64
+	clock   clock
 	times   []float64
 	mask    step // every ring holds step i at i&mask
 	arrived step
@@ -93,6 +92,10 @@ const (
 	pointwise               // prompt, with no window
 	behind                  // a past window over prompt operands
 	ahead                   // a future window over prompt operands
+
+	// The same two while the operands are exact, for a bounded window that starts at its own step.
+	exactBehind
+	exactAhead
 )
 
 // New returns a monitor for p.
@@ -101,7 +104,7 @@ func New(p *code.Program, params []float64, o Options) (*Monitor, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Monitor{Solver: feed.Solver, feed: feed, program: p, clip: o.Clip, nodes: make([]node, len(p.Instrs)), atoms: make([]*node, len(p.Atoms))}
+	m := &Monitor{Solver: feed.Solver, feed: feed, clock: newClock(), program: p, clip: o.Clip, nodes: make([]node, len(p.Instrs)), atoms: make([]*node, len(p.Atoms))}
 	for i, in := range p.Instrs {
 		n := &m.nodes[i]
 		n.Instr, n.once, n.lags = in, o.FromStart, in.Op.Future() || in.Op == code.Next
@@ -131,7 +134,6 @@ func New(p *code.Program, params []float64, o Options) (*Monitor, error) {
 	}
 	m.plan()
 	m.Expect(0, math.MaxFloat64)
-	m.plain = newPlainTape(m)
 	m.resize(16)
 	return m, nil
 }
@@ -174,23 +176,33 @@ func (n *node) choose() method {
 		return pointwise
 	case n.window == nil || n.once || n.a.lags || n.b.lags:
 		return general
+	}
+	switch simple := n.lo == 0 && !math.IsInf(n.hi, 1); {
+	case n.past && simple:
+		return exactBehind
 	case n.past:
 		return behind
+	case simple:
+		return exactAhead
 	}
 	return ahead
 }
 
+// allowIntervals gives up the methods for exact operands.
+func (m *Monitor) allowIntervals() {
+	m.intervals = true
+	for _, n := range m.active {
+		switch n.method {
+		case exactBehind:
+			n.method = behind
+		case exactAhead:
+			n.method = ahead
+		}
+	}
+}
+
 // sameStep reports whether n reads its operands only at its own step.
 func (n *node) sameStep() bool { return n.window == nil && n.Op != code.Next && n.Op != code.Prev }
-
-// Last returns the newest step's time.
-func (m *Monitor) Last() (t float64, ok bool) { return m.clock.Last() }
-
-// Slack returns how near a time must be to that of the next step, t, to count as equal.
-func (m *Monitor) Slack(t float64) float64 {
-	clock := m.clock
-	return clock.Tick(t)
-}
 
 // advance takes the step whose atoms were bounded last, at a time t after the last step's.
 func (m *Monitor) advance(t, slack float64) {
@@ -200,6 +212,16 @@ func (m *Monitor) advance(t, slack float64) {
 	m.arrived++
 	for _, n := range m.active {
 		switch n.method {
+		case exactBehind:
+			w := n.window
+			if s := (span{m.startBehind(w, t, slack), now + 1}); w.hold == nil {
+				n.values[slot] = rho.Only(w.exactExtreme(s))
+			} else {
+				n.values[slot] = rho.Only(w.exactSince(s))
+			}
+		case exactAhead:
+			m.lookAheadExactly(n, t, slack)
+			continue
 		case pointwise:
 			n.values[slot] = m.combine(n, now)
 		case behind:
@@ -237,7 +259,7 @@ func (m *Monitor) News() (from, to int64, early []int64) {
 // At returns the time of a step that News has given, and what is known of the root there.
 func (m *Monitor) At(i int64) (float64, rho.Range) {
 	if i < m.oldest {
-		return m.start, m.root.first
+		return m.clock.start, m.root.first
 	}
 	return m.times[i&m.mask], m.root.values[i&m.mask]
 }

@@ -75,9 +75,9 @@ func (m *Monitor) Periods() (states, inputs []Period) {
 
 // Within reports whether the next step, at time t, lies in p. In doubt it does.
 func (m *Monitor) Within(p Period, t float64) bool {
-	if _, started := m.clock.Last(); !started {
+	if !m.clock.started {
 		return p.From <= 0 && p.To >= 0
 	}
 	slack := m.Slack(t) * float64(len(m.nodes)) // each window adds its own
-	return t-m.start >= p.From-slack && t-m.start <= p.To+slack
+	return t-m.clock.start >= p.From-slack && t-m.clock.start <= p.To+slack
 }

@@ -10,18 +10,30 @@ import (
 
 // A plainTape is the part of a tape that changes from step to step, where that
 // is ordinary arithmetic on a point. A number then stands for an atom's interval.
+// The commonest atom, a signal against a constant, needs no tape at all.
 type plainTape struct {
 	usable bool
-	ready  bool      // the last step was a usual one, so the Solver's Reports hold for the next
+	ready  bool // the last step was a usual one, so the Solver's Reports hold for the next
+
+	thresholds []threshold
+
 	values []float64 // by Ref
 	loads  []plainLoad
 	ops    []plainOp
 	atoms  []plainAtom
 }
 
+// A threshold is an atom whose robustness is sign·(point[dim] − level).
+type threshold struct {
+	node        *node
+	dim         int
+	level, sign float64
+	strict      bool
+}
+
 type plainLoad struct {
 	out expr.Ref
-	dim int32
+	dim int
 }
 
 type plainOp struct {
@@ -30,52 +42,72 @@ type plainOp struct {
 }
 
 type plainAtom struct {
-	node   *node
-	a, b   expr.Ref // the robustness is a − b
-	strict bool
+	node         *node
+	value        expr.Ref
+	strict, flag bool
 }
 
-func newPlainTape(m *Monitor) (t plainTape) {
+// Locate tells PushPoint the dimension of each state variable and each input, or −1.
+func (m *Monitor) Locate(states, inputs []int) {
 	tape := m.program.Tape
-	t.values = make([]float64, len(tape)+1)
-	needed, zero := make([]bool, len(t.values)), expr.Ref(len(tape))
-	for i, a := range m.program.Atoms {
-		atom := plainAtom{m.atoms[i], a.Value, zero, a.Strict[code.Lower]}
-		if in := tape[a.Value]; in.Op == expr.Sub {
-			atom.a, atom.b = in.A, in.B
+	t := plainTape{usable: true, values: make([]float64, len(tape))}
+	dims := make([]int, len(tape)) // −1 for a result that is no signal
+	for ref, in := range tape {
+		switch dims[ref] = -1; {
+		case in.Op == expr.State || in.Op == expr.Center:
+			dims[ref] = states[in.A]
+		case in.Op == expr.Input:
+			dims[ref] = inputs[in.A]
+			t.usable = t.usable && dims[ref] >= 0
+		case in.Op.CrossesSteps():
+			t.usable = false
 		}
-		t.atoms, needed[atom.a], needed[atom.b] = append(t.atoms, atom), true, true
 	}
-	for ref := zero - 1; ref >= 0; ref-- {
+	needed := make([]bool, len(tape))
+	for i, a := range m.program.Atoms {
+		t.usable = t.usable && !a.Joint
+		if th, ok := m.asThreshold(&a, dims); ok {
+			th.node = m.atoms[i]
+			t.thresholds = append(t.thresholds, th)
+		} else {
+			t.atoms, needed[a.Value] = append(t.atoms, plainAtom{m.atoms[i], a.Value, a.Strict[code.Lower], a.Flag}), true
+		}
+	}
+	for ref := expr.Ref(len(tape)) - 1; ref >= 0; ref-- {
 		switch in := tape[ref]; {
-		case m.Solver.Uses(ref)&expr.PerStep == 0:
+		case !needed[ref]:
+		case m.isFixed(ref):
 			t.values[ref] = m.Solver.Fixed(ref)
-		case needed[ref] && in.Op.Arity() > 0:
+		case dims[ref] >= 0:
+			t.loads = append(t.loads, plainLoad{ref, dims[ref]})
+		case in.Op.Arity() == 0:
+			t.ops = append(t.ops, plainOp{op: in.Op, out: ref})
+		default:
 			t.ops, needed[in.A] = append(t.ops, plainOp{in.Op, ref, in.A, in.B}), true
 			needed[in.B] = needed[in.B] || in.Op.Arity() > 1
 		}
 	}
 	slices.Reverse(t.ops)
-	return t
+	m.plain = t
 }
 
-// Locate tells PushPoint the dimension of each state variable and each input, or −1.
-func (m *Monitor) Locate(states, inputs []int) {
-	t := &m.plain
-	t.loads, t.usable, t.ready = t.loads[:0], true, false
-	for ref, in := range m.program.Tape {
-		switch {
-		case in.Op == expr.State || in.Op == expr.Center:
-			t.loads = append(t.loads, plainLoad{expr.Ref(ref), int32(states[in.A])})
-		case in.Op == expr.Input && inputs[in.A] >= 0:
-			t.loads = append(t.loads, plainLoad{expr.Ref(ref), int32(inputs[in.A])})
-		case in.Op == expr.Input || in.Op == expr.Time || in.Op.CrossesSteps():
-			t.usable = false
-		}
+func (m *Monitor) isFixed(ref expr.Ref) bool { return m.Solver.Uses(ref)&expr.PerStep == 0 }
+
+func (m *Monitor) asThreshold(a *code.Atom, dims []int) (th threshold, ok bool) {
+	th.strict = a.Strict[code.Lower]
+	switch in := m.program.Tape[a.Value]; {
+	case a.Flag:
+		return th, false
+	case dims[a.Value] >= 0:
+		th.dim, th.sign = dims[a.Value], 1
+	case in.Op == expr.Sub && dims[in.A] >= 0 && m.isFixed(in.B):
+		th.dim, th.level, th.sign = dims[in.A], m.Solver.Fixed(in.B), 1
+	case in.Op == expr.Sub && dims[in.B] >= 0 && m.isFixed(in.A):
+		th.dim, th.level, th.sign = dims[in.B], m.Solver.Fixed(in.A), -1
+	default:
+		return th, false
 	}
-	for _, a := range m.program.Atoms {
-		t.usable = t.usable && !a.Joint && !a.Flag
-	}
+	return th, true
 }
 
 // Expect limits PushPoint to steps that are longer than shortest, and no longer than longest.
@@ -89,10 +121,28 @@ func (m *Monitor) Expects(step float64) bool { return step > m.shortest && step 
 // any other, and changes nothing then.
 func (m *Monitor) PushPoint(time float64, point []float64) bool {
 	t := &m.plain
-	if last, _ := m.clock.Last(); !t.ready || !m.Expects(time-last) {
+	if !t.ready || !m.Expects(time-m.clock.last) {
 		return false
 	}
 	slot := m.nextSlot()
+	for i := range t.thresholds {
+		a := &t.thresholds[i]
+		x := (point[a.dim] - a.level) * a.sign
+		if x-x != 0 {
+			return false
+		}
+		a.node.values[slot] = rho.Only(rho.Of(x, a.strict))
+	}
+	if len(t.atoms) > 0 && !m.computeAtoms(time, point, slot) {
+		return false
+	}
+	m.advance(time, m.clock.tick(time))
+	return true
+}
+
+// computeAtoms does the atoms that are no thresholds, and reports whether all have a value.
+func (m *Monitor) computeAtoms(time float64, point []float64, slot step) bool {
+	t := &m.plain
 	values := t.values
 	for _, load := range t.loads {
 		x := point[load.dim]
@@ -101,24 +151,27 @@ func (m *Monitor) PushPoint(time float64, point []float64) bool {
 		}
 		values[load.out] = x
 	}
-	if len(t.ops) > 0 {
-		t.compute()
-	}
-	values = t.values
-	for i := range t.atoms {
-		a := &t.atoms[i]
-		x := values[a.a] - values[a.b]
-		if x != x {
-			return false
-		}
-		a.node.values[slot] = rho.Only(rho.Of(x, a.strict))
-	}
-	m.advance(time, m.clock.Tick(time))
-	return true
-}
-
-func (t *plainTape) compute() {
 	for _, in := range t.ops {
-		t.values[in.out] = expr.Apply(in.op, t.values[in.a], t.values[in.b])
+		switch in.op {
+		case expr.Time:
+			values[in.out] = time
+		case expr.Slack:
+			values[in.out] = m.Slack(time)
+		default:
+			values[in.out] = expr.Apply(in.op, values[in.a], values[in.b])
+		}
 	}
+	for _, a := range t.atoms {
+		switch x := values[a.value]; {
+		case a.flag && x == 1:
+			a.node.values[slot] = rho.Only(rho.Top)
+		case a.flag && x == 0:
+			a.node.values[slot] = rho.Only(rho.Bottom)
+		case a.flag || x != x:
+			return false
+		default:
+			a.node.values[slot] = rho.Only(rho.Of(x, a.strict))
+		}
+	}
+	return true
 }

@@ -27,7 +27,7 @@ func (m *Monitor) value(n *node, i step) rho.Range {
 
 func (m *Monitor) timeOf(i step) float64 {
 	if i == 0 {
-		return m.start
+		return m.clock.start
 	}
 	return m.times[i&m.mask]
 }
@@ -68,7 +68,7 @@ func (m *Monitor) resize(size step) {
 	for i := range m.nodes {
 		n := &m.nodes[i]
 		n.values = regrown(m, n.values, size)
-		if n.window != nil && n.method != behind && !n.once {
+		if n.window != nil && n.method != behind && n.method != exactBehind && !n.once {
 			n.spans = regrown(m, n.spans, size)
 		}
 		if n.verdicts.kept {

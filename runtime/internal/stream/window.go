@@ -30,6 +30,9 @@ type window struct {
 	least      queue[rho.Range] // over the window, if there is no left operand
 	main, lead queue[segment]   // otherwise: over the window, and over the steps that lead up to it
 
+	exactLeast queue[rho.Value] // for exact.go
+	exactMain  queue[exactSegment]
+
 	// Where only step 0 is needed, total sums up the steps before absorbed.
 	total    segment
 	absorbed step
@@ -46,6 +49,7 @@ func newWindow(n *node, lo, hi float64) *window {
 		w.flip = -1
 	}
 	w.least.tail, w.main.tail, w.lead.tail = rho.Only(rho.Top), nothing(), nothing()
+	w.exactLeast.tail, w.exactMain.tail = rho.Top, exactSegment{rho.Top, rho.Bottom}
 	return w
 }
 
@@ -57,18 +61,25 @@ func (m *Monitor) spanOf(n *node, i step) *span {
 	return &n.spans[i&m.mask]
 }
 
-// trackBehind returns the window of the newest step, at time t.
-func (m *Monitor) trackBehind(w *window, t, slack float64) span {
-	first, end := w.opened, m.arrived
-	for t-m.times[first&m.mask] > w.hi+slack {
+// startBehind returns where the window of the newest step, at time t, starts.
+func (m *Monitor) startBehind(w *window, t, slack float64) step {
+	first, times, longest := w.opened, m.times, w.hi+slack
+	for t-times[first&step(len(times)-1)] > longest {
 		first++
 	}
+	w.opened = first
+	return first
+}
+
+// trackBehind returns the window of the newest step, at time t.
+func (m *Monitor) trackBehind(w *window, t, slack float64) span {
+	first, end := m.startBehind(w, t, slack), m.arrived
 	if w.lo > 0 {
 		for end = w.closed; end < m.arrived && t-m.times[end&m.mask] >= w.lo-slack; {
 			end++
 		}
 	}
-	w.opened, w.closed = first, end
+	w.closed = end
 	return span{first, max(first, end)}
 }
 
@@ -140,6 +151,8 @@ func (n *node) oldestNeeded() step {
 		return n.done
 	case math.IsInf(n.hi, 1):
 		return min(max(n.least.read, n.main.read), n.done)
+	case n.method == behind || n.method == exactBehind:
+		return n.opened
 	}
 	return min(max(n.least.from, n.main.from), n.done)
 }
