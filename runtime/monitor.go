@@ -45,7 +45,7 @@ func (p *Program) NewMonitor(o Options) (*Monitor, error) {
 	if b.usesDt && o.Dt == 0 {
 		return nil, b.spec.Source.Wrap(source.Pos{}, option.Errorf("the spec uses dt, which a stream does not tell: give %v", option.Named("Dt")))
 	}
-	m := &Monitor{binding: b, updates: make([]Update, 1)}
+	m := &Monitor{binding: b}
 	m.stream, err = stream.New(b.spec, b.frame.Params, stream.Options{Dt: o.Dt, Clip: o.Clip, FromStart: o.FromStart, FinalOnly: o.FinalOnly})
 	if err != nil {
 		return nil, err
@@ -220,29 +220,19 @@ func (m *Monitor) Close() []Update {
 // report returns the results that are new: the final ones, then the early ones.
 func (m *Monitor) report() []Update {
 	from, to, early := m.stream.News()
-	if to != from+1 || len(early) > 0 {
-		return m.reportAll(from, to, early)
-	}
-	u := &m.updates[0]
-	u.set(m.stream.At(from))
-	u.Final = true
-	return m.updates[:1]
-}
-
-func (m *Monitor) reportAll(from, to int64, early []int64) []Update {
 	finals := int(to - from)
 	if n := finals + len(early); n > len(m.updates) {
 		m.updates = make([]Update, n+n/4)
 	}
 	updates := m.updates[:finals+len(early)]
-	for k := range updates[:finals] {
-		updates[k].set(m.stream.At(from + int64(k)))
-		updates[k].Final = true
-	}
-	for k, i := range early {
-		u := &updates[finals+k]
-		u.set(m.stream.At(i))
-		u.Final = false
+	for k := range updates {
+		i, u := from+int64(k), &updates[k]
+		if u.Final = k < finals; !u.Final {
+			i = early[k-finals]
+		}
+		t, r := m.stream.At(i)
+		u.Time, u.Lower, u.Upper = t, r.Lo.Float(), r.Hi.Float()
+		u.Verdict = Verdict(^r.Lo>>63)&True | Verdict(r.Hi>>63)&False // verdictOf, with no branch for noise to defeat
 	}
 	return updates
 }

@@ -2,9 +2,10 @@
 //
 // Each instruction is a node that keeps its recent values in a ring. A node is
 // prompt if its value at a step is final as soon as that step has come, and it
-// lags if it or an operand looks ahead. Three methods share the work:
+// lags if it or an operand looks ahead. These methods share the work:
 //
 //   - prompt.go does the nodes whose operands are prompt, in a few operations a step.
+//   - exact.go does the commonest of those faster, as long as no interval has come.
 //   - final.go makes any other node's values final once its operands' are.
 //   - early.go finds such a node's verdicts before its values are final. A new
 //     verdict travels up the formula as an event.
@@ -213,12 +214,7 @@ func (m *Monitor) advance(t, slack float64) {
 	for _, n := range m.active {
 		switch n.method {
 		case exactBehind:
-			w := n.window
-			if s := (span{m.startBehind(w, t, slack), now + 1}); w.hold == nil {
-				n.values[slot] = rho.Only(w.exactExtreme(s))
-			} else {
-				n.values[slot] = rho.Only(w.exactSince(s))
-			}
+			n.values[slot] = rho.Only(m.lookBehindExactly(n.window, t, slack))
 		case exactAhead:
 			m.lookAheadExactly(n, t, slack)
 			continue

@@ -77,35 +77,6 @@ func (m *Monitor) lookAhead(n *node, t, slack float64) {
 	}
 }
 
-// lookAheadExactly is lookAhead for the method exactAhead.
-func (m *Monitor) lookAheadExactly(n *node, t, slack float64) {
-	w, now := n.window, m.arrived-1
-	if n.events = n.events[:0]; n.watched {
-		m.store(n, now, rho.Unknown())
-	}
-	for i := n.done; i <= now; i++ {
-		slot := i & m.mask
-		end, closed := w.end(now, t-m.times[slot], slack)
-		if !closed {
-			break
-		}
-		var x rho.Value
-		if w.hold == nil {
-			x = w.exactExtreme(span{i, end})
-		} else {
-			x = w.exactUntil(span{i, end})
-		}
-		if n.done = i + 1; n.watched {
-			m.conclude(n, i, rho.Only(x))
-		} else {
-			n.values[slot] = rho.Only(x)
-		}
-	}
-	if w.opened, w.closed = now+1, n.done; m.early {
-		m.settle(n)
-	}
-}
-
 // settle announces the verdicts that the newest step gives to the open windows.
 //
 // Since the operands' verdicts come in order, two marks say it all. An until
@@ -137,14 +108,14 @@ func (m *Monitor) settle(n *node) {
 			w.refutable = m.arrived
 		}
 	}
+	for k := 0; n.verdicts.kept && k < len(n.events); k++ {
+		n.verdicts.set(n.events[k], verdictOf(n.values[n.events[k]&m.mask]))
+	}
 }
 
 // announceAll gives the range r, which has a verdict, to the steps from from up to to that are not final.
 func (m *Monitor) announceAll(n *node, from, to step, r rho.Range) {
 	for i := max(from, n.done); i < to; i++ {
 		n.values[i&m.mask], n.events = r, append(n.events, i)
-		if n.verdicts.kept {
-			n.verdicts.set(i, verdictOf(r))
-		}
 	}
 }

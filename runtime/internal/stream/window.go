@@ -27,11 +27,9 @@ type window struct {
 	unsettled           step // ahead: every step before it has a verdict or is final
 	provable, refutable step // see settle
 
-	least      queue[rho.Range] // over the window, if there is no left operand
-	main, lead queue[segment]   // otherwise: over the window, and over the steps that lead up to it
-
-	exactLeast queue[rho.Value] // for exact.go
-	exactMain  queue[exactSegment]
+	least      queue[rho.Range]    // over the window, if there is no left operand
+	main, lead queue[segment]      // otherwise: over the window, and over the steps that lead up to it
+	exact      queue[exactSegment] // in place of those, for exact.go
 
 	// Where only step 0 is needed, total sums up the steps before absorbed.
 	total    segment
@@ -49,7 +47,6 @@ func newWindow(n *node, lo, hi float64) *window {
 		w.flip = -1
 	}
 	w.least.tail, w.main.tail, w.lead.tail = rho.Only(rho.Top), nothing(), nothing()
-	w.exactLeast.tail, w.exactMain.tail = rho.Top, exactSegment{rho.Top, rho.Bottom}
 	return w
 }
 
