@@ -147,7 +147,10 @@ func (m *Monitor) CheckReading(r *reach.Reading) error {
 	if err != nil {
 		return err
 	}
-	return m.load(t, state, set, r)
+	if err := m.load(t, state, set, r); err != nil {
+		return err
+	}
+	return m.stream.Check(&m.frame)
 }
 
 // unpack takes a reading's names, and returns its time in the spec's unit and its state or centre.

@@ -17,9 +17,11 @@ import (
 
 // A loader is the part of a Monitor that checks a step and puts it in the frame.
 type loader struct {
-	layout  layout     // its dim is 0 until the first step, if it has no names
-	table   *tube.Data // of inputs, or nil
-	signals []signal   // those that the spec reads: states, then inputs
+	layout    layout       // its dim is 0 until the first step, if it has no names
+	table     *tube.Data   // of inputs, or nil
+	tableGaps []*tube.Gaps // nil, or by dimension of table
+	moment    tube.Data    // the step in hand, as far as finding its row of table needs
+	signals   []signal     // those that the spec reads: states, then inputs
 
 	paramKeys []string // the layout's names that are paramPrefix and a param's
 
@@ -53,7 +55,8 @@ func (m *Monitor) prepareLoader() {
 		m.signals = append(m.signals, signal{name: m.spec.Inputs[i].Name, number: i, isInput: true, read: inputs[i]})
 	}
 	if m.frame.Times, m.frame.Slack = m.time[:], m.slack[:]; m.options.Inputs != nil {
-		m.table = open(m.options.Inputs)
+		m.table, m.tableGaps = open(m.options.Inputs).WithGaps(func(name string) bool { return has(m.spec.Inputs, name) })
+		m.moment.Times, m.moment.Slack = m.time[:], m.slack[:]
 	}
 }
 
@@ -201,20 +204,26 @@ func (m *Monitor) inputOf(s *signal, r *reach.Reading) (x float64, found bool, e
 	if err := m.unreadable(m.spec.Inputs[s.number], layoutOf(m.table)); err != nil {
 		return 0, true, err
 	}
-	dim := slices.Index(m.table.Names, s.name)
-	if dim < 0 {
+	from := column{m.table, m.tableGaps, slices.Index(m.table.Names, s.name)}
+	if from.dim < 0 {
 		return 0, false, nil
 	}
-	unit, t := r.TimeUnit, m.time[0]
-	if m.options.Seconds {
-		unit = "s"
+	if m.moment.TimeUnit, m.moment.Origin = r.TimeUnit, r.Origin; m.options.Seconds && r.TimeUnit != "" {
+		m.moment.TimeUnit = "s"
 	}
-	row, found := m.table.RowAt(r.Origin, tube.InUnit(t, unit, m.table.TimeUnit), tube.InUnit(m.slack[0], unit, m.table.TimeUnit))
-	if !found {
-		x, err = m.gap(s, fmt.Errorf("the inputs have no row at time %v", t))
+	at, found := from.rowsAt(&m.moment, 0)
+	x, exact := math.NaN(), true
+	if found {
+		x, exact = m.valueBetween(from, at)
+	}
+	if math.IsNaN(x) {
+		why := option.Errorf("the inputs have no row at time %v; %v keeps the row before", m.time[0], option.Set("Gaps", "hold"))
+		if found || m.table.Preparation.Gaps == "hold" {
+			why = from.whyMissing(&m.moment, 0, 0)
+		}
+		x, err = m.gap(s, why)
 		return x, true, err
 	}
-	x, exact := m.valueAt(m.table, dim, row)
 	if !exact {
 		return 0, true, errInexactInput(s)
 	}

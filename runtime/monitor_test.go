@@ -123,11 +123,12 @@ func TestRejectedStepsLeaveTheMonitorIntact(t *testing.T) {
 
 func TestMonitorMemoryIsBounded(t *testing.T) {
 	for text, o := range map[string]runtime.Options{
-		"x >= 0.1 since[0,100] y >= 0.9":                {},
-		"H (x >= 0.1 -> F[0,30] y >= 0.5)":              {},
-		"x >= 0.1 U[5,50] prev O y >= 0.5":              {},
-		"G (x >= 0.1 -> F[0,30] y >= 0.5) and x >= 0.1": {FromStart: true},
-		"x >= -1 U F[0,9] y >= 2":                       {FromStart: true},
+		"x >= 0.1 since[0,100] y >= 0.9":                              {},
+		"H (x >= 0.1 -> F[0,30] y >= 0.5)":                            {},
+		"x >= 0.1 U[5,50] prev O y >= 0.5":                            {},
+		"G (x >= 0.1 -> F[0,30] y >= 0.5) and x >= 0.1":               {FromStart: true},
+		"x >= -1 U F[0,9] y >= 2":                                     {FromStart: true},
+		"H (integral(x) - y[t + 3*dt] > rate(diff(x)) + x[t - 9*dt])": {Dt: 1},
 	} {
 		m, r, now := monitor(t, text, o, "x", "y"), rand.New(rand.NewPCG(1, 2)), 0.0
 		allocated := func(steps int) uint64 {

@@ -20,27 +20,30 @@ func (m *Monitor) Push(ctx context.Context, f *atoms.Frame) error {
 	if err != nil {
 		return err
 	}
-	t := f.Times[0]
-	if m.waiting = append(m.waiting, moment{t, m.clock.tick(t)}); ready {
+	now := moment{f.Times[0], m.clock.tick(f.Times[0])}
+	if len(m.waiting) <= m.feed.Delay {
+		m.waiting = append(m.waiting, now)
+	} else {
+		m.waiting[(m.arrived+step(m.feed.Delay))%step(len(m.waiting))] = now
+	}
+	if ready {
 		m.takeBounds()
 	}
 	m.plain.ready = m.plain.usable && f.Sets == nil && !slices.ContainsFunc(m.Solver.Reports, func(r atoms.Report) bool { return r.Undefined || r.LacksData })
 	return nil
 }
 
+// Check returns the error that Push would for f, unless it is cancelled.
+func (m *Monitor) Check(f *atoms.Frame) error { return m.feed.Check(f) }
+
 // takeBounds advances to the first step that waits, whose atoms the feed has just bounded.
 func (m *Monitor) takeBounds() {
-	slot, now := m.nextSlot(), m.waiting[0]
+	slot, now := m.nextSlot(), m.waiting[m.arrived%step(len(m.waiting))]
 	for atom, n := range m.atoms {
 		r := m.feed.Bounds[atom]
 		if n.values[slot] = r; r.Lo != r.Hi && !m.intervals {
 			m.allowIntervals()
 		}
-	}
-	if len(m.waiting) == 1 {
-		m.waiting = m.waiting[:0]
-	} else {
-		m.waiting = m.waiting[1:]
 	}
 	m.advance(now.time, now.slack)
 }

@@ -50,7 +50,7 @@ type Monitor struct {
 	early     bool // verdicts are announced before they are final
 	plain     plainTape
 	feed      *atoms.Feed
-	waiting   []moment // the steps that the feed has taken, and the nodes have not
+	waiting   []moment // a ring of the steps that the feed has taken, and the nodes have not
 
 	shortest, longest float64 // see Expect
 
