@@ -36,6 +36,7 @@ func (g *Gradient) Of(name string) []float64 {
 // bound is one atom's robustness at its witness, so g is that atom's gradient
 // with the witness held still. Where several atoms tie, it is that of one. It is
 // 0 for a param that only bounds a window, and where no atom gives the bound.
+// A signal at another step counts as at the centre of that step's set.
 func (e *Evaluator) Gradient(ctx context.Context, t *reach.Tube, g *Gradient) (p Point, err error) {
 	if ctx, err = e.begin(ctx, t); err != nil {
 		return p, err

@@ -16,6 +16,19 @@ import (
 type descent struct {
 	method   optimize.LinesearchMethod
 	location optimize.Location
+	turns    *firstStep
+	stall    float64 // it stops once a round of steps gains only this share of the fall so far
+}
+
+// firstStep is a method of finding directions, with a given length for its first step.
+type firstStep struct {
+	optimize.NextDirectioner
+	length float64
+}
+
+func (f *firstStep) InitDirection(at *optimize.Location, direction []float64) float64 {
+	f.NextDirectioner.InitDirection(at, direction)
+	return f.length / floats.Norm(direction, 2)
 }
 
 // maxDense is the most numbers for which a step of full BFGS, quadratic in them,
@@ -23,10 +36,10 @@ type descent struct {
 const maxDense = 400
 
 func newDescent(n int) (d descent) {
-	if d.method.NextDirectioner = new(optimize.BFGS); n > maxDense {
-		d.method.NextDirectioner = &optimize.LBFGS{Store: 20}
+	if d.turns = (&firstStep{new(optimize.BFGS), 1}); n > maxDense {
+		d.turns.NextDirectioner = &optimize.LBFGS{Store: 20}
 	}
-	d.method.Linesearcher = new(weakWolfe)
+	d.method.NextDirectioner, d.method.Linesearcher = d.turns, new(weakWolfe)
 	d.location = optimize.Location{X: make([]float64, n), Gradient: make([]float64, n)}
 	return d
 }
@@ -34,7 +47,6 @@ func newDescent(n int) (d descent) {
 // descend moves x downhill on f, which sets its gradient, until it stalls or f
 // says to stop. It leaves x at the lowest point seen, and returns the value there.
 func (d *descent) descend(x []float64, f func(x, gradient []float64) (value float64, stop bool)) float64 {
-	const stall = 1e-6 // of the fall so far, within a round of some steps for each number
 	at, stop := &d.location, false
 	copy(at.X, x)
 	if at.F, stop = f(at.X, at.Gradient); stop || math.IsInf(at.F, 0) {
@@ -50,8 +62,8 @@ func (d *descent) descend(x []float64, f func(x, gradient []float64) (value floa
 				least = at.F
 				copy(x, at.X)
 			}
-		} else if steps++; steps%(2*min(len(x), maxDense)+2) == 0 {
-			stop, atRound = atRound-least <= stall*(first-least), least
+		} else if steps++; steps%(min(len(x), maxDense)+2) == 0 {
+			stop, atRound = atRound-least <= d.stall*(first-least), least
 		}
 	}
 	return least

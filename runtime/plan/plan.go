@@ -43,8 +43,8 @@ type Options struct {
 	// Seed chooses the other starts. The same arguments give the same plan.
 	Seed uint64
 
-	// Evaluations is how many plans to try. With 0 that is 100n + 10n² for n
-	// numbers to choose, 30,000 at most, and more while no plan is true.
+	// Evaluations is how many plans to try. With 0 that is 300 for each number
+	// to choose, 30,000 at most, and some five times that while no plan is true.
 	Evaluations int
 }
 

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -129,7 +130,7 @@ func (p *problem) try(values []float64, on *reach.Tube) trial {
 		return trial{values: values, lower: math.Inf(-1), cost: math.Inf(1)}
 	}
 	p.costVaries = p.costVaries || p.best.values != nil && t.cost != p.best.cost
-	if on == p.tube && (p.best.values == nil || t.beats(p.best)) {
+	if on == p.tube && (p.best.values == nil || t.compare(p.best) < 0) {
 		p.keep(t)
 	}
 	return t
@@ -140,16 +141,18 @@ func (p *problem) keep(t trial) {
 	p.best = t
 }
 
-// beats orders plans: a true one comes first, then among those the cheaper, and
+// compare orders plans: a true one comes first, then among those the cheaper, and
 // then the one with the greater lower bound.
-func (t trial) beats(other trial) bool {
+func (t trial) compare(other trial) int {
 	switch {
+	case t.holds != other.holds && t.holds:
+		return -1
 	case t.holds != other.holds:
-		return t.holds
+		return 1
 	case t.holds && t.cost != other.cost:
-		return t.cost < other.cost
+		return cmp.Compare(t.cost, other.cost)
 	}
-	return t.lower > other.lower
+	return cmp.Compare(other.lower, t.lower)
 }
 
 // addGradient adds weight times the gradient of f's lower bound to sum.

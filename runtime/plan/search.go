@@ -11,9 +11,9 @@ import (
 	"github.com/pacstl/pacstl/reach"
 )
 
-// search descends from one start after another, until its budget is spent. Each
-// attempt first raises the lower bound. With a cost it stops doing so once the
-// spec is true, and then lowers
+// search descends roughly from one start after another, and then finely from the
+// best plan. Each attempt first raises the lower bound. With a cost it stops doing
+// so once the spec is true, and then lowers
 //
 //	cost + penalty·max(0, −lower bound),
 //
@@ -25,59 +25,103 @@ import (
 type search struct {
 	*problem
 	descent
-	random      *rand.Rand
-	enough, cap int // evaluations: with a true plan in hand, and without
-	penalty     float64
+	random  *rand.Rand
+	budget  budget // of the whole search
+	limit   budget // of the stage that is running
+	penalty float64
 
 	values []float64 // at the last angles
 	last   trial
 }
 
+// budget is a number of evaluations, for while a true plan is in hand and for while none is.
+type budget struct{ solved, unsolved int }
+
 func newSearch(p *problem, o Options) *search {
 	s := &search{problem: p, descent: newDescent(p.size), random: rand.New(rand.NewPCG(o.Seed, 0)), values: make([]float64, p.size)}
-	if s.enough, s.cap = o.Evaluations, o.Evaluations; o.Evaluations == 0 {
-		n := min(p.size, 100)
-		s.enough = min(100*n+10*n*n, 30_000)
-		s.cap = 4*s.enough + 2000
+	if s.budget = (budget{o.Evaluations, o.Evaluations}); o.Evaluations == 0 {
+		solved := min(300*min(p.size, 100), 30_000)
+		s.budget = budget{solved, 4*solved + 2000}
 	}
 	return s
 }
 
-// spent reports whether a descent must stop.
-func (s *search) spent() bool { return s.evaluations >= s.cap || s.ctx.Err() != nil }
-
-// done reports whether to start no further attempt.
-func (s *search) done() bool {
+// spent reports whether the stage must stop.
+func (s *search) spent() bool {
 	const hopeless = 200 // refusals, and no plan evaluated
-	unbeatable := s.cost == nil && math.IsInf(s.best.lower, 1)
-	return s.spent() || s.best.holds && (s.evaluations >= s.enough || unbeatable) || s.best.values == nil && s.evaluations >= hopeless
+	switch {
+	case s.ctx.Err() != nil:
+		return true
+	case s.best.values == nil:
+		return s.evaluations >= min(hopeless, s.limit.unsolved)
+	case s.best.holds:
+		return s.evaluations >= s.limit.solved || s.cost == nil && math.IsInf(s.best.lower, 1)
+	}
+	return s.evaluations >= s.limit.unsolved
 }
 
 func (s *search) run(start []float64) error {
-	s.try(start, s.tube)
+	first := s.try(start, s.tube)
+	s.limit, s.stall = budget{s.budget.solved - s.budget.solved/4, s.budget.unsolved - s.budget.solved/4}, 3e-3
+	if s.size <= maxSurveyed {
+		starts, spacing := s.survey(first)
+		s.turns.length = spacing
+		for _, angles := range starts {
+			s.attempt(angles)
+		}
+	}
 	angles := s.anglesOf(start)
-	for attempt := 0; !s.done(); attempt++ {
+	s.turns.length = 1
+	for attempt := 0; !s.spent(); attempt++ {
 		if attempt > 0 {
 			s.draw(angles, attempt)
 		}
 		if attempt%3 == 1 && !s.best.holds {
 			s.growSets(angles)
 		}
-		if s.raise(angles, s.tube); s.cost != nil && s.last.holds {
-			s.cheapen(angles)
-		}
+		s.attempt(angles)
 	}
-	s.shorten()
+
+	end := s.budget.solved
+	if s.evaluations > s.limit.solved { // the true plan came late, and has had no work yet
+		end += min(s.evaluations, s.budget.unsolved-end)
+	}
+	s.limit, s.stall, s.turns.length = budget{end - len(roundings), s.budget.unsolved - len(roundings)}, 1e-7, 0.01
+	if s.best.values != nil {
+		s.attempt(s.anglesOf(s.best.values))
+		s.limit = budget{end, s.budget.unsolved}
+		s.shorten()
+	}
 	return s.ctx.Err()
 }
 
-// anglesOf keeps a little off the ends of the ranges, where the sine is flat.
+func (s *search) attempt(angles []float64) {
+	if s.spent() {
+		return
+	}
+	if s.raise(angles, s.tube); s.cost != nil && s.last.holds {
+		s.cheapen(angles)
+	}
+}
+
+// valuesAt returns the plan at angles, which is valid until the next call.
+func (s *search) valuesAt(angles []float64) []float64 {
+	for i := range s.variables {
+		v := &s.variables[i]
+		for j, angle := range v.part(angles) {
+			s.values[v.from+j] = v.clamp(v.Lower + (v.Upper-v.Lower)*(1+math.Sin(angle))/2)
+		}
+	}
+	return s.values
+}
+
+// anglesOf keeps just off the ends of the ranges, where the sine is flat.
 func (s *search) anglesOf(values []float64) []float64 {
 	angles := make([]float64, s.size)
 	for _, v := range s.variables {
 		for i, x := range v.part(values) {
 			if v.Upper > v.Lower {
-				v.part(angles)[i] = math.Asin(0.999 * (2*((x-v.Lower)/(v.Upper-v.Lower)) - 1))
+				v.part(angles)[i] = math.Asin((1 - 1e-9) * (2*((x-v.Lower)/(v.Upper-v.Lower)) - 1))
 			}
 		}
 	}
@@ -108,13 +152,7 @@ func (s *search) draw(angles []float64, attempt int) {
 // evaluate tries the plan at angles, and sets gradient to that of
 // costWeight·cost − weight·lower, with the weights that weigh gives for the trial.
 func (s *search) evaluate(angles, gradient []float64, on *reach.Tube, weigh func(trial) (costWeight, weight float64)) (value float64) {
-	for i := range s.variables {
-		v := &s.variables[i]
-		for j, angle := range v.part(angles) {
-			s.values[v.from+j] = v.clamp(v.Lower + (v.Upper-v.Lower)*(1+math.Sin(angle))/2)
-		}
-	}
-	s.last = s.try(s.values, on)
+	s.last = s.try(s.valuesAt(angles), on)
 	clear(gradient)
 	costWeight, weight := weigh(s.last)
 	if costWeight != 0 {
@@ -162,8 +200,8 @@ func (s *search) growSets(angles []float64) {
 // cheapen lowers the cost from the true plan at angles. A descent that ends well
 // below the cost of every true plan had too small a penalty, and is done again.
 func (s *search) cheapen(angles []float64) {
-	const tries, growth = 6, 8
-	if gradient := make([]float64, s.size); s.penalty == 0 && s.evaluations+2 < s.cap {
+	const tries, growth, bisections = 6, 8, 14
+	if gradient := make([]float64, s.size); s.penalty == 0 && s.evaluations+2 < s.limit.solved {
 		s.evaluate(angles, gradient, s.tube, costAlone)
 		costRate := floats.Norm(gradient, 2)
 		s.evaluate(angles, gradient, s.tube, lowerAlone)
@@ -172,16 +210,31 @@ func (s *search) cheapen(angles []float64) {
 		}
 	}
 	first, cheapest := s.last.cost, s.last.cost
+	keep := func(x []float64, t trial) bool {
+		cheaper := t.holds && t.cost < cheapest
+		if cheaper {
+			cheapest = t.cost
+			copy(angles, x)
+		}
+		return cheaper
+	}
+	middle := make([]float64, s.size)
 	for try := 0; try < tries && !s.spent(); try++ {
-		end := s.descend(slices.Clone(angles), func(x, gradient []float64) (float64, bool) {
+		lowest := slices.Clone(angles)
+		end := s.descend(lowest, func(x, gradient []float64) (float64, bool) {
 			value := s.evaluate(x, gradient, s.tube, s.penalized)
-			if s.last.holds && s.last.cost < cheapest {
-				cheapest = s.last.cost
-				copy(angles, x)
-			}
+			keep(x, s.last)
 			return value, s.spent()
 		})
-		if cheapest-end <= 1e-4*(first-end) {
+		// The descent may have ended on the false side, so bisect back toward the true.
+		enough := s.stall * (first - end)
+		for n := 0; n < bisections && cheapest-end > enough && !s.spent(); n++ {
+			floats.AddTo(middle, angles, lowest)
+			if floats.Scale(0.5, middle); !keep(middle, s.try(s.valuesAt(middle), s.tube)) {
+				copy(lowest, middle)
+			}
+		}
+		if cheapest-end <= max(enough, 1e-4*(first-end)) {
 			return
 		}
 		s.penalty *= growth
@@ -195,26 +248,32 @@ func (s *search) penalized(t trial) (costWeight, weight float64) {
 	return 1, 0
 }
 
-// shorten rounds the best plan to six digits of each range, unless that makes it
-// noticeably worse, so that 0.99999999997 reads as 1.
+// roundings are the digits of each range that shorten tries.
+var roundings = [...]int{4, 6, 8}
+
+// shorten rounds the best plan, unless that makes it noticeably worse, so that
+// 0.99999999997 reads as 1.
 func (s *search) shorten() {
 	best := s.best
-	if best.values == nil || s.spent() {
-		return
-	}
-	for _, v := range s.variables {
-		decimals := 6 - int(math.Ceil(math.Log10(max(v.Upper-v.Lower, 1e-300))))
-		for i, x := range v.part(best.values) {
-			short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'f', max(decimals, 0), 64), 64)
-			s.values[v.from+i] = v.clamp(short + 0)
+	for _, digits := range roundings {
+		if s.evaluations >= s.limit.solved && best.holds || s.evaluations >= s.limit.unsolved {
+			return
 		}
-	}
-	t := s.try(s.values, s.tube)
-	loss, size := best.lower-t.lower, math.Abs(best.lower)
-	if s.cost != nil && best.holds {
-		loss, size = t.cost-best.cost, math.Abs(best.cost)
-	}
-	if t.holds == best.holds && loss <= 1e-6*size {
-		s.keep(t)
+		for _, v := range s.variables {
+			decimals := digits - int(math.Ceil(math.Log10(max(v.Upper-v.Lower, 1e-300))))
+			for i, x := range v.part(best.values) {
+				short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'f', max(decimals, 0), 64), 64)
+				s.values[v.from+i] = v.clamp(short + 0)
+			}
+		}
+		t := s.try(s.values, s.tube)
+		loss, size := best.lower-t.lower, math.Abs(best.lower)
+		if s.cost != nil && best.holds {
+			loss, size = t.cost-best.cost, math.Abs(best.cost)
+		}
+		if t.compare(best) <= 0 || t.holds == best.holds && loss <= 1e-5*size {
+			s.keep(t)
+			return
+		}
 	}
 }
