@@ -3,7 +3,6 @@ package fit
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/convex"
@@ -34,6 +33,7 @@ const (
 
 	trialShare = 0.97 // of the runs set aside that a trial's sets must hold
 	leastGain  = 0.02 // in width, for twice the modes, which take twice the time to evaluate
+	boxGain    = 0.3  // in width, for boxes over covariances: a trial sees neither how a few runs' range varies nor every tilt
 )
 
 func isAside(run int) bool { return run%asideEvery == asideEvery-1 }
@@ -43,6 +43,8 @@ type plan struct {
 	shape  Shape
 	modeOf []int // by run, with −1 for one that is left out; nil for one mode of all
 	scale  float64
+
+	hull []convex.Set // nil, or by step a box that the modes' boxes are cut to
 }
 
 // planModes chooses the plan for that many modes, or for AutoModes.
@@ -67,8 +69,44 @@ func planModes(ctx context.Context, s *source, d *tube.Data, modes int, shape Sh
 		return plan{}, err
 	}
 	_, scores, err := try(ctx, s, *d, p)
-	p.scale = coveringScale(scores, shape)
+	if p.scale = coveringScale(scores, shape); err == nil && shape == Box && len(means) > 1 {
+		p.hull, err = fitHull(ctx, s, *d)
+	}
 	return p, err
+}
+
+// fitHull returns one box a step that holds nearly all new runs. Where a signal
+// jumps, modes need a large scale, which would take them far beyond any run.
+func fitHull(ctx context.Context, s *source, d tube.Data) ([]convex.Set, error) {
+	_, scores, err := try(ctx, s, d, plan{shape: Box, modeOf: make([]int, s.layout.Count), scale: 1})
+	if err != nil {
+		return nil, err
+	}
+	if _, err := fitSets(ctx, s, &d, plan{shape: Box, scale: max(quantile(reachable(scores), 0.995), 1)}, heldValues, nil); err != nil {
+		return nil, err
+	}
+	return d.Modes[0].Sets, nil
+}
+
+// cutToHull cuts each mode's boxes to the hull, and measures the steps anew.
+func cutToHull(modes []tube.Mode, hull []convex.Set, steps []Step) (err error) {
+	for step, set := range hull {
+		least, most, _ := tube.Corners(set)
+		steps[step].LogVolume = math.Inf(-1)
+		for _, mode := range modes {
+			lower, upper, _ := tube.Corners(mode.Sets[step])
+			box, logVolume := convex.Description{Kind: convex.Box}, 0.0
+			for j := range lower {
+				box.Vector, box.Matrix = append(box.Vector, max(lower[j], least[j])), append(box.Matrix, min(upper[j], most[j]))
+				logVolume += math.Log(box.Matrix[j] - box.Vector[j])
+			}
+			if mode.Sets[step], err = convex.New(box); err != nil {
+				return err
+			}
+			steps[step].LogVolume = logSum(steps[step].LogVolume, logVolume)
+		}
+	}
+	return nil
 }
 
 // choose returns the clusters and the shape that do best on a sketch.
@@ -110,6 +148,9 @@ func choose(ctx context.Context, sk *sketch, d *tube.Data, modes int, shape Shap
 				return nil, 0, err
 			}
 			cost := gauge.logWidth(fitted, quantile(scores, trialShare)) + leastGain*math.Log2(float64(len(means)))
+			if p.shape == Box && len(means) > 1 {
+				cost += boxGain
+			}
 			if best == nil || cost < least {
 				best, bestShape, least = means, p.shape, cost
 			}
@@ -149,66 +190,17 @@ func quantile(scores []float64, share float64) float64 {
 	return slices.Sorted(slices.Values(scores))[int(math.Ceil(share*float64(len(scores))))-1]
 }
 
+// reachable returns the finite scores.
+func reachable(scores []float64) []float64 {
+	return slices.DeleteFunc(slices.Clone(scores), func(s float64) bool { return math.IsInf(s, 1) })
+}
+
 // coveringScale returns the scale that takes in 99 in 100 of the runs that any
 // scale does. A shape that encloses its runs is never shrunk.
 func coveringScale(scores []float64, shape Shape) float64 {
-	scale := quantile(slices.DeleteFunc(slices.Clone(scores), func(s float64) bool { return math.IsInf(s, 1) }), 0.99)
+	scale := quantile(reachable(scores), 0.99)
 	if shape != Covariance || scale == 0 {
 		return max(scale, 1)
 	}
 	return scale
-}
-
-// A widthGauge measures how tight sets are, as linear atoms see it: by their
-// width along each axis and along as many diagonals, relative to that of the runs.
-type widthGauge struct {
-	dims       []int
-	directions [][][]float64 // by step; the runs' standard deviation is about 1 along each
-}
-
-func newWidthGauge(sk *sketch) widthGauge {
-	var g widthGauge
-	dim, n := sk.layout.Dim, sk.layout.Points*sk.layout.Dim
-	for j := range dim {
-		g.dims = append(g.dims, j)
-	}
-	squares := scatter(slices.Collect(slices.Chunk(sk.values, len(sk.mean))), sk.mean)
-	random := rand.New(rand.NewPCG(1, 1))
-	for step := range sk.steps {
-		var axes, diagonals [][]float64
-		for j := range dim {
-			if spread := math.Sqrt(squares[step*n+j] / float64(sk.layout.Count)); spread > 0 && sk.weights[step*n+j] > 0 {
-				axes = append(axes, make([]float64, dim))
-				axes[len(axes)-1][j] = 1 / spread
-			}
-		}
-		for _, axis := range axes {
-			diagonal := slices.Clone(axis)
-			convex.AddScaled(diagonal, random.NormFloat64(), axes[random.IntN(len(axes))])
-			diagonals = append(diagonals, diagonal)
-		}
-		g.directions = append(g.directions, append(axes, diagonals...))
-	}
-	return g
-}
-
-// leastWidth keeps a direction in which a mode is all but flat from outweighing the others.
-const leastWidth = 0.02
-
-// logWidth returns the mean logarithm of the width that a run's own mode has at a scale.
-func (g widthGauge) logWidth(modes []tube.Mode, scale float64) float64 {
-	if math.IsInf(scale, 1) {
-		return scale
-	}
-	sum, count := 0.0, 0.0
-	for _, mode := range modes {
-		for step, set := range mode.Sets {
-			for _, direction := range g.directions[step] {
-				r := set.Linear(g.dims, direction)
-				sum += float64(mode.Runs) * math.Log(scale*(r.Hi-r.Lo)+leastWidth)
-				count += float64(mode.Runs)
-			}
-		}
-	}
-	return sum / max(count, 1)
 }

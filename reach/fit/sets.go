@@ -57,7 +57,10 @@ func fitSets(ctx context.Context, s *source, d *tube.Data, p plan, held int, pro
 	if d.Modes, d.Sets, d.Columns = f.modes, nil, nil; p.shape != Box {
 		d.Limits = nil
 	}
-	return f.steps, scaleFit(d, f.steps, p.scale)
+	if err := scaleFit(d, f.steps, p.scale); err != nil {
+		return nil, err
+	}
+	return f.steps, cutToHull(d.Modes, p.hull, f.steps)
 }
 
 // scaleFit scales the sets that were fitted, and cuts them to the limits.
@@ -148,7 +151,7 @@ func (f *fitting) encloseStep(ctx context.Context, fitter *enclose.Fitter, pool 
 		f.modes[0].Sets[step], f.steps[step] = result.Set, Step{LogVolume: result.LogVolume, Gap: result.Gap, Flat: result.Flat}
 		return err
 	}
-	pool.load(cloud, f.modes, f.source.layout.Points, dim)
+	pool.load(cloud, f.modes, f.source.layout.Points, dim, f.shape)
 	all := Step{LogVolume: math.Inf(-1), Gap: math.NaN(), Flat: dim}
 	for k, mode := range f.modes {
 		result, err := fit(fitter, ctx, pool.widened(k), dim)
@@ -156,71 +159,16 @@ func (f *fitting) encloseStep(ctx context.Context, fitter *enclose.Fitter, pool 
 			return err
 		}
 		mode.Sets[step], all.Flat = result.Set, min(all.Flat, result.Flat)
-		if high := max(all.LogVolume, result.LogVolume); !math.IsInf(high, -1) {
-			all.LogVolume = high + math.Log1p(math.Exp(min(all.LogVolume, result.LogVolume)-high))
-		}
+		all.LogVolume = logSum(all.LogVolume, result.LogVolume)
 	}
 	f.steps[step] = all
 	return nil
 }
 
-// A pool draws the extent of a small mode toward that of all modes, whatever the
-// shape. It borrows a few points' deviations from the means of their own modes,
-// and lays them, with both signs, about the mean of each mode. They are the same
-// runs at every step, so that the sets change smoothly.
-type pool struct {
-	clouds     [][]float64 // by mode
-	means      []float64   // by mode, then dimension
-	deviations []float64
-	points     []float64
-	dim        int
-	perRun     int // values
-}
-
-// trustedRuns is the size of mode from which on the borrowed deviations are scaled down.
-const trustedRuns = 30
-
-func (p *pool) load(cloud []float64, modes []tube.Mode, points, dim int) {
-	p.clouds, p.deviations, p.dim, p.perRun = p.clouds[:0], p.deviations[:0], dim, points*dim
-	p.means = append(p.means[:0], make([]float64, len(modes)*dim)...)
-	every, count := max(len(cloud)/dim/(4+2*dim), 1), 0
-	for k, mode := range modes {
-		own, mean := cloud[:mode.Runs*p.perRun], p.means[k*dim:][:dim]
-		p.clouds, cloud = append(p.clouds, own), cloud[len(own):]
-		for at := dim; at < len(own); at += dim { // about the first point, so that a constant stays exact
-			for j, x := range own[at:][:dim] {
-				mean[j] += x - own[j]
-			}
-		}
-		for j := range mean {
-			mean[j] = own[j] + mean[j]/float64(len(own)/dim)
-		}
-		for at := (every - 1 - (count+every/2)%every) * dim; at < len(own); at += every * dim {
-			for j, x := range own[at:][:dim] {
-				p.deviations = append(p.deviations, x-mean[j])
-			}
-		}
-		count += len(own) / dim
+// logSum returns log(eᵃ + eᵇ).
+func logSum(a, b float64) float64 {
+	if high := max(a, b); !math.IsInf(high, -1) {
+		return high + math.Log1p(math.Exp(min(a, b)-high))
 	}
-}
-
-// widened returns a mode's points and the borrowed ones. A value that all of a
-// mode's runs share, such as a gear, stays as it is.
-func (p *pool) widened(k int) []float64 {
-	own, dim := p.clouds[k], p.dim
-	p.points = append(append(append(p.points[:0], own...), p.deviations...), p.deviations...)
-	runs, borrowed := len(own)/p.perRun, p.points[len(own):]
-	for j, mean := range p.means[k*dim:][:dim] {
-		shared, weight := runs > 1, min(math.Sqrt(trustedRuns/float64(runs)), 1)
-		for i := j; shared && i < len(own); i += dim {
-			shared = own[i] == mean
-		}
-		if shared {
-			weight = 0
-		}
-		for i := j; i < len(p.deviations); i += dim {
-			borrowed[i], borrowed[len(p.deviations)+i] = mean+weight*p.deviations[i], mean-weight*p.deviations[i]
-		}
-	}
-	return p.points
+	return a
 }

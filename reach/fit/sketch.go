@@ -11,15 +11,15 @@ import (
 )
 
 // A sketch is a few evenly spaced steps of some of the runs, enough to cluster
-// them by. It also measures each dimension's noise: how much the change from one
-// step to the next differs between runs. Clustering counts distance in units of
-// that noise, since a mode can follow a lasting difference but not a jitter.
+// them by. It also measures each dimension's noise: how much its second
+// difference, from step to step, differs between runs. Clustering counts distance in
+// units of that noise, since a mode can follow a smooth difference but not a jitter.
 type sketch struct {
 	memory
 	steps []int // of the whole trajectory
 	every int   // one run in so many is kept
 
-	meanChange, changeSquares []float64 // by value, of its change to the next step
+	meanChange, changeSquares []float64 // by value, of its second difference
 	mean, weights             []float64 // by value, once finished
 }
 
@@ -56,9 +56,12 @@ func (s *sketch) add(i int, trajectory []float64) {
 	s.values = s.appendSteps(s.values, trajectory)
 	s.layout.Count++
 	n := s.layout.Points * s.layout.Dim
-	for at, step := range s.steps[:len(s.steps)-1] {
+	for at, step := range s.steps {
+		if (step+3)*n > len(trajectory) {
+			break
+		}
 		for j, x := range trajectory[step*n:][:n] {
-			change, mean := trajectory[(step+1)*n+j]-x, &s.meanChange[at*n+j]
+			change, mean := x-2*trajectory[(step+1)*n+j]+trajectory[(step+2)*n+j], &s.meanChange[at*n+j]
 			before := change - *mean
 			*mean += before / float64(s.layout.Count)
 			s.changeSquares[at*n+j] += before * (change - *mean)

@@ -22,7 +22,7 @@ func TestItTakesModesToClearThePillar(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for modes, want := range map[int]runtime.Verdict{1: runtime.Undefined, 8: runtime.True, fit.AutoModes: runtime.True} {
+	for modes, want := range map[int]runtime.Verdict{1: runtime.Undefined, 2: runtime.True, fit.AutoModes: runtime.True} {
 		built, err := fit.Build(t.Context(), Samples(2000, 1), fit.BuildOptions{Modes: modes})
 		if err != nil {
 			t.Fatal(err)
