@@ -12,21 +12,31 @@ import (
 type column struct {
 	side  [2][]rho.Value
 	split int
-	lent  bool // another column has taken the lower side's memory
+	upper []rho.Value // the upper side's own memory
+
+	// A frugal run leaves room after the lower side. An upper side that starts at
+	// the step late or after is kept there, and needs no memory of its own.
+	room, late int
+	lent       bool // another column has taken the lower side's memory
 }
 
 // reset makes room for the steps up to to.
 func (c *column) reset(to, split int) {
 	c.side[code.Lower], c.split = sized(c.side[code.Lower], to), split
 	if split < to {
-		c.sizeUpper()
+		c.placeUpper(split)
 	}
 }
 
-// sizeUpper gives the upper side the size and the room of the lower.
-func (c *column) sizeUpper() {
+// placeUpper finds memory for the upper side from the step from on.
+func (c *column) placeUpper(from int) {
 	lower := c.side[code.Lower]
-	c.side[code.Upper] = sized(c.side[code.Upper], cap(lower))[:len(lower)]
+	if c.room > 0 && from >= c.late {
+		c.side[code.Upper] = lower[c.room : c.room+len(lower)]
+		return
+	}
+	c.upper = sized(c.upper, cap(lower))
+	c.side[code.Upper] = c.upper[:len(lower)]
 }
 
 func (c *column) at(side code.Side, step int) rho.Value {
@@ -61,11 +71,15 @@ func (c *column) read(side code.Side, from int) []rho.Value {
 	return c.side[side]
 }
 
+// widen moves split back to from.
 func (c *column) widen(from int) {
-	lower := c.side[code.Lower]
-	if from < len(lower) {
-		c.sizeUpper()
-		copy(c.side[code.Upper][from:], lower[from:min(c.split, len(lower))])
-		c.split = from
+	lower, old := c.side[code.Lower], c.side[code.Upper]
+	if from >= len(lower) {
+		return
 	}
+	if c.placeUpper(from); c.split < len(lower) {
+		copy(c.side[code.Upper][c.split:], old[c.split:])
+	}
+	copy(c.side[code.Upper][from:], lower[from:min(c.split, len(lower))])
+	c.split = from
 }

@@ -94,9 +94,12 @@ func (m *Machine) split(n *node, a, b *column) int {
 func negate(out, a *column, from, to int) {
 	split := min(out.split, to)
 	complement(out.side[code.Lower][from:split], a.side[code.Lower][from:])
-	if split < to {
-		complement(out.side[code.Upper][split:to], a.side[code.Lower][split:])
-		complement(out.side[code.Lower][split:to], a.read(code.Upper, split)[split:])
+	if split == to {
+		return
+	}
+	lower, upper := a.side[code.Lower], a.read(code.Upper, split)
+	for step := split; step < to; step++ {
+		out.set(step, rho.Range{Lo: lower[step], Hi: upper[step]}.Not())
 	}
 }
 

@@ -74,20 +74,28 @@ func (m *Machine) runAlone(ctx context.Context, n *node) error {
 // findMemory gives n's column the memory of an operand that it may overwrite, or
 // else that of a dropped column.
 func (m *Machine) findMemory(n *node) {
-	sides := &n.outer.side
-	m.release(&n.outer)
+	c := &n.outer
+	m.release(c)
+	c.room = m.steps/16 + 1
+	c.late = m.steps - c.room
+	var lower []rho.Value
 	operands, count := n.Operands()
 	for _, operand := range operands[:count] {
-		if o := &m.nodes[operand]; sides[code.Lower] == nil && o.readers == 1 && m.drops(o) && n.worksInPlace() {
-			sides[code.Lower], o.outer.lent = o.outer.side[code.Lower], true
+		if o := &m.nodes[operand]; lower == nil && o.readers == 1 && m.drops(o) && n.worksInPlace() {
+			lower, o.outer.lent = o.outer.side[code.Lower], true
 		}
 	}
-	for side, spare := range m.spare {
-		if last := len(spare) - 1; sides[side] == nil && last >= 0 {
-			sides[side], m.spare[side] = spare[last], spare[:last]
-		}
+	if lower == nil {
+		lower = m.takeSpare(code.Lower)
 	}
-	sides[code.Lower] = sized(sides[code.Lower], m.steps)
+	c.side[code.Lower], c.upper = sized(lower, m.steps+c.room), m.takeSpare(code.Upper)
+}
+
+func (m *Machine) takeSpare(side code.Side) (memory []rho.Value) {
+	if last := len(m.spare[side]) - 1; last >= 0 {
+		memory, m.spare[side] = m.spare[side][last], m.spare[side][:last]
+	}
+	return memory
 }
 
 // worksInPlace reports whether n reads no cell of an operand after writing its own at that step.
@@ -106,12 +114,12 @@ func (m *Machine) release(c *column) {
 	if c.lent {
 		c.side[code.Lower] = nil
 	}
-	for side, memory := range c.side {
+	for side, memory := range [...][]rho.Value{c.side[code.Lower], c.upper} {
 		if cap(memory) >= m.steps {
 			m.spare[side] = append(m.spare[side], memory)
 		}
 	}
-	c.side, c.lent = [2][]rho.Value{}, false
+	*c = column{}
 }
 
 func (m *Machine) dropIfDead(instr int32) {

@@ -200,7 +200,7 @@ func (m *Machine) planMemory() error {
 	if m.frugal {
 		for i := range m.nodes {
 			n := &m.nodes[i]
-			if n.dropped = false; n.outer.lent { // the last run was cancelled
+			if n.dropped = false; n.outer.room > 0 {
 				m.release(&n.outer)
 			}
 		}
