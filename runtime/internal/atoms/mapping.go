@@ -90,7 +90,7 @@ func (m *mapping) limit(c *Cell) interval.Interval {
 // foldNearest is fold with ordinary rounding, for a mapping that has a fold.
 func (m *mapping) foldNearest(u interval.Interval) interval.Interval {
 	if u = absolute(u); m.kind == code.FoldSquare {
-		u = interval.Interval{Lo: u.Lo * u.Lo, Hi: u.Hi * u.Hi}
+		u = squared(u)
 	}
 	return nearest(m.bias, m.gain, u)
 }

@@ -32,61 +32,72 @@ type Strip [2][]rho.Value
 
 func (s *Strip) set(i int, r rho.Range) { s[code.Lower][i], s[code.Upper][i] = r.Lo, r.Hi }
 
+func (s *Strip) from(i int) *Strip { return &Strip{s[code.Lower][i:], s[code.Upper][i:]} }
+
 // Ranges gives an atom's bounds from its form's cells, which start at the step
 // from. outer is sound. If limit is not nil, it receives how far inward solving
 // the cells could move outer.
 func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip) {
 	a, k := &s.Program.Atoms[atom], from-s.from
-	f := &s.forms[a.Form]
-	values, shapes := s.Row(a.Value, from, from+len(cells)), s.shapes[k:][:len(cells)]
+	values, offsets := s.Row(a.Value, from, from+len(cells)), s.Row(a.Inner.Offset, from, from+len(cells))
+	quick := !s.atoms[atom].varying && !a.Flag && !a.Joint
 	var m mapping
 	s.mapping(&m, a, k)
-	for i := range cells {
-		c := &cells[i]
-		// A joint atom may be bounded although it has no value at the centre.
-		if x := values[i]; c.constant || math.IsNaN(x) && (!a.Joint || len(s.frame.Unknown) > 0) {
-			if shapes[i] != point && c.constant && (!math.IsNaN(x) || len(s.frame.Unknown) == 0) {
-				x = s.atCenter(a.Value, k+i)
-			}
-			r := s.only(atom, from+i, x)
-			if outer.set(i, r); limit != nil {
-				limit.set(i, r)
-			}
-			continue
+	for i := 0; i < len(cells); i++ {
+		if quick && limit == nil {
+			i += s.quickSolved(&m, k+i, values[i:], offsets[i:], cells[i:], outer[code.Lower][i:], outer[code.Upper][i:])
+		} else if quick {
+			i += s.quickEstimated(&m, k+i, values[i:], offsets[i:], cells[i:], outer.from(i), limit.from(i))
 		}
-		m.offset = s.at(a.Inner.Offset, k+i)
-		if s.atoms[atom].varying {
+		if i == len(cells) {
+			break
+		}
+		if m.offset = offsets[i]; s.atoms[atom].varying {
 			s.mapping(&m, a, k+i)
 		}
-
-		var h interval.Interval
-		if f.Class == code.Linear && shapes[i] == hasVertices && !c.undefined {
-			h = s.atCorners(a, f, from+i, &m)
-		} else {
-			h = m.through(c.Outer)
-		}
-		r, settled := rho.Unknown(), c.solved(code.Lower) && c.solved(code.Upper)
-		switch {
-		case c.undefined && !settled:
-		case c.undefined || !(h.Lo <= h.Hi):
-			r, settled = s.undefined(atom, from+i), true
-		case !finite(h.Hi-h.Lo) && s.overflows(a, f, k+i, h),
-			h.Lo == 0 && (m.scale == 0 || m.gain == 0) && values[i] != 0: // the scale underflowed
-			report := &s.Reports[s.atoms[atom].reports]
-			report.Inexact, report.Gap, settled = true, math.Inf(1), true
-		case (h.Lo >= 0 || h.Hi <= 0) && !a.Flag:
-			r = robustness(a, s.checkMargin(a, from+i, h, &m))
-		default:
-			r = robustness(a, h)
-		}
+		r, settled := s.rangeAt(atom, from+i, &cells[i], &m)
 		if outer.set(i, r); limit == nil {
 			continue
 		}
 		if !settled {
-			r = robustness(a, m.limit(c))
+			r = robustness(a, m.limit(&cells[i]))
 		}
 		limit.set(i, r)
 	}
+}
+
+// rangeAt returns an atom's bounds at a step, and whether solving would leave them as they are.
+func (s *Solver) rangeAt(atom int32, step int, c *Cell, m *mapping) (_ rho.Range, settled bool) {
+	a, k := &s.Program.Atoms[atom], step-s.from
+	f, x := &s.forms[a.Form], s.at(a.Value, k)
+	// A joint atom may be bounded although it has no value at the centre.
+	if c.constant || math.IsNaN(x) && (!a.Joint || len(s.frame.Unknown) > 0) {
+		if s.shapes[k] != point && c.constant && (!math.IsNaN(x) || len(s.frame.Unknown) == 0) {
+			x = s.atCenter(a.Value, k)
+		}
+		return s.only(atom, step, x), true
+	}
+	var h interval.Interval
+	if f.Class == code.Linear && s.shapes[k] == hasVertices && !c.undefined {
+		h = s.atCorners(a, f, step, m)
+	} else {
+		h = m.through(c.Outer)
+	}
+	settled = c.solved(code.Lower) && c.solved(code.Upper)
+	switch {
+	case c.undefined && !settled:
+		return rho.Unknown(), false
+	case c.undefined || !(h.Lo <= h.Hi):
+		return s.undefined(atom, step), true
+	case !finite(h.Hi-h.Lo) && s.overflows(a, f, k, h),
+		h.Lo == 0 && (m.scale == 0 || m.gain == 0) && x != 0: // the scale underflowed
+		report := &s.Reports[s.atoms[atom].reports]
+		report.Inexact, report.Gap = true, math.Inf(1)
+		return rho.Unknown(), true
+	case (h.Lo >= 0 || h.Hi <= 0) && !a.Flag:
+		h = s.checkMargin(a, step, h, m)
+	}
+	return robustness(a, h), settled
 }
 
 // overflows reports whether h is infinite only because a number left float64's

@@ -261,9 +261,31 @@ func (s *Solver) Estimate(ctx context.Context, number int32, step int, c *Cell) 
 		c.effort = [2]Effort{}
 		if c.Bracket, defined = s.bracket(ctx, f, step, convex.Goal{}, s.Limits); !defined {
 			c.undefined, c.Outer, c.Inner = true, interval.Entire(), interval.Interval{Lo: math.Inf(1), Hi: math.Inf(-1)}
-		} else if c.Outer.Hi-c.Outer.Lo <= narrow*math.Abs(c.Outer.Hi)+tiny && s.flat(f, step, c) {
+		} else if isNarrow(c.Outer) && s.flat(f, step, c) {
 			c.effort, c.constant = [2]Effort{Full, Full}, true
 		}
+	}
+}
+
+// EstimateRow is Estimate for the steps from the step from on, with loops of
+// their own for linear forms and norms over curved sets.
+func (s *Solver) EstimateRow(ctx context.Context, number int32, from int, cells []Cell) {
+	f := &s.forms[number]
+	sets, shapes := s.frame.Sets[from:][:len(cells)], s.shapes[from-s.from:][:len(cells)]
+	for i := range cells {
+		c := &cells[i]
+		switch ordinary := shapes[i] == curved && f.Class != code.General && s.gather(f, from+i); {
+		case ordinary && f.Class == code.Linear:
+			c.Outer = sets[i].Linear(f.dims, f.coefs)
+			c.effort, c.undefined, c.constant = [2]Effort{Full, Full}, false, c.Outer.Lo == c.Outer.Hi
+			continue
+		case ordinary && f.Class == code.Norm:
+			c.Bracket = sets[i].Norm(&f.norm, convex.Goal{}, &s.work)
+			if c.effort, c.undefined, c.constant = [2]Effort{}, false, false; !isNarrow(c.Outer) {
+				continue
+			}
+		}
+		s.Estimate(ctx, number, from+i, c)
 	}
 }
 
@@ -277,6 +299,8 @@ func (s *Solver) byIntervals(f *form, step int, c *Cell) (solved bool) {
 // On a set that is flat in a form's variables, the estimate is no wider than
 // narrow times its value plus tiny. Only such an estimate is worth a closer look.
 const narrow, tiny = 0x1p-30, 0x1p-1000
+
+func isNarrow(u interval.Interval) bool { return u.Hi-u.Lo <= narrow*math.Abs(u.Hi)+tiny }
 
 // flat reports whether a step's set has no width in anything that f reads.
 func (s *Solver) flat(f *form, step int, c *Cell) bool {

@@ -27,11 +27,16 @@ import (
 // It allows for two sums that each lose 10 bits unnoticed; see cancelled.
 const nearZero = 0x1p-28
 
+// near returns the margin below which the bounds lo and hi are looked at.
+func (m *mapping) near(lo, hi, offset float64) float64 {
+	return nearZero * (math.Abs(lo) + math.Abs(hi) + math.Abs(m.bias) + m.slope*math.Abs(offset))
+}
+
 // checkMargin returns the range h of an atom, which lies on one side of 0, with
 // its margin lowered if it cannot stand.
 func (s *Solver) checkMargin(a *code.Atom, step int, h interval.Interval, m *mapping) interval.Interval {
 	k := step - s.from
-	near := nearZero * (math.Abs(h.Lo) + math.Abs(h.Hi) + math.Abs(m.bias) + m.slope*math.Abs(m.offset))
+	near := m.near(h.Lo, h.Hi, m.offset)
 	if s.refiner.cancels[k] {
 		near += 16 * s.roundingError(a, step, s.centers[k])
 	}

@@ -26,6 +26,11 @@ func Of(x float64, strict bool) Value {
 		}
 		return 0
 	}
+	return OfNonzero(x)
+}
+
+// OfNonzero is Of for a number that is not 0.
+func OfNonzero(x float64) Value {
 	bits := Value(math.Float64bits(x))
 	return bits ^ Value(uint64(bits>>63)>>1)
 }

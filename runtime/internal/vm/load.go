@@ -129,6 +129,11 @@ func (m *Machine) loadForm(ctx context.Context, form int32, of []int32, from, to
 		m.scratch.cells = sized(m.scratch.cells, to-from)
 		cells = m.scratch.cells
 	}
+	if m.grid == nil && (keep || linear) {
+		m.Solver.EstimateRow(ctx, form, from, cells)
+		m.spread(of, from, cells, keep)
+		return
+	}
 	for i := range cells {
 		if m.sameAsBefore(form, from+i, from) {
 			cells[i] = cells[i-1]
