@@ -19,6 +19,7 @@ type fitFlags struct {
 	given float64
 	split fractionFlag
 	seed  uint64
+	specs forFlags
 }
 
 func fitCommand() *cobra.Command {
@@ -34,19 +35,22 @@ Without --holdout, a random half of SAMPLES is held out, the same on every run.
 With --epsilon, the sets are scaled until ε is at most the risk that you name.
 
 Where runs take different paths, --modes fits a union of tubes. Where the first
-steps tell much about the rest, --given fits a tube that is placed by them.
+steps tell much about the rest, --given fits a tube that is placed by them. If you
+know the spec, --for lets it choose the dimensions, the modes and the sets.
 
 SAMPLES is an array (.npy, .npz, .mat) as [trajectory, step, state], one long CSV
 with a run column, or a folder of CSVs.`,
 		Example: `  pacstl fit runs.csv -o tube.bin
   pacstl fit train.npy --holdout holdout.npy --dt 0.25 --names x,y,z -o tube.json
   pacstl fit runs/ --epsilon 0.05 --shape box -o tube.bin
+  pacstl fit runs.csv --for spec.stl -o tube.bin
   pacstl fit runs.csv --modes auto -o tube.bin
   pacstl fit runs.csv --given 0.5 --epsilon 0.05 -o tube.bin`,
 		Args: oneArgument,
 		RunE: func(cmd *cobra.Command, args []string) error { return f.fit(cmd, args[0]) },
 	}
 	f.register(cmd)
+	f.specs.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.shape, "shape", "", "`KIND` of set: ellipsoid, ball, box, zonotope, covariance or auto (default ellipsoid; with --modes, auto)")
 	flags.Var(&f.modes, "modes", "cluster the runs into at most `N` modes, or auto, and fit a tube to each")
@@ -66,6 +70,10 @@ func (f *fitFlags) fit(cmd *cobra.Command, path string) error {
 	if err := refuseOverwrite(f.output, path, f.holdout); err != nil {
 		return err
 	}
+	build, err := f.specs.builder(cmd, path, f.output, &f.data)
+	if err != nil {
+		return err
+	}
 	var summary report.Fit
 	reading := f.data.options(cmd)
 	samples, err := files.OpenSamples(path, reading)
@@ -81,13 +89,13 @@ func (f *fitFlags) fit(cmd *cobra.Command, path string) error {
 
 	var wipe func()
 	options.Progress, wipe = showProgress(cmd, "fitting")
-	summary.Built, err = fit.Build(cmd.Context(), samples, options)
+	err = build(samples, options, &summary)
 	wipe()
 	switch e, _ := errors.AsType[*reach.OptionError](err); {
 	case err == nil:
 		return f.finish(cmd, summary)
 	case e == nil:
-		return nameFile(path, err)
+		return nameRuns(path, err)
 	case e.Option == "Holdout":
 		return nameFile(f.holdout, e.Unwrap())
 	}

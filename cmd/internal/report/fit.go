@@ -10,6 +10,7 @@ import (
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/fit"
+	"github.com/pacstl/pacstl/runtime/tailor"
 )
 
 // Fit is what fit and certify have to say. Certify sets only Tube and Certificate of Built.
@@ -18,6 +19,8 @@ type Fit struct {
 	SplitSeed *uint64 // nil if the holdout was given
 	Target    float64 // the ε that was asked for, or 0
 	Output    string  // the file that was written, or ""
+
+	For *tailor.Choice // nil unless the tube was fitted for specs
 }
 
 // A lineWriter writes one labelled line of a Fit.
@@ -34,6 +37,7 @@ func (r Fit) Text(w io.Writer) error {
 	}
 	if r.Training > 0 {
 		r.sets(line)
+		r.choice(line)
 	}
 	if prepared := Prepared(r.Tube.Preparation()); prepared != "" {
 		line("about", "%s", prepared)
@@ -139,6 +143,7 @@ type fitJSON struct {
 	Modes       int           `json:"modes,omitempty"`
 	Given       int           `json:"given_steps,omitempty"`
 	Preparation *Preparation  `json:"preparation,omitempty"`
+	For         *choiceJSON   `json:"for,omitempty"`
 	Advice      string        `json:"advice,omitempty"`
 	Steps       []fitStepJSON `json:"steps"`
 	Warnings    []string      `json:"warnings"`
@@ -170,6 +175,7 @@ func (r Fit) JSON(w io.Writer) error {
 		result.Modes = r.Tube.Modes()
 	}
 	result.Given, result.Advice = r.Tube.Given(), Message(r.Report.Advice)
+	result.For = choiceOf(r.For)
 	if r.Target != 0 {
 		result.Scale = &c.Scale
 	}

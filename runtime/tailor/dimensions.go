@@ -1,0 +1,166 @@
+package tailor
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pacstl/pacstl/internal/expr"
+	"github.com/pacstl/pacstl/internal/option"
+	"github.com/pacstl/pacstl/internal/tube"
+	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime/internal/program"
+)
+
+// mostDerived limits the derived dimensions. Each is one more way for a new run to
+// leave the tube. longestTape limits each one's definition, well within what a tube stores.
+const mostDerived, longestTape = 32, 1024
+
+// chooseDimensions returns a trace with the tube's dimensions, and splits the
+// atoms into bounds on those.
+func (j *job) chooseDimensions(c *Choice) (*reach.Tube, error) {
+	_, unnamed := j.training.(named) // then a holdout can be matched only by position
+	for dim, name := range j.layout.Names {
+		if unnamed || slices.Contains(j.dims, dim) {
+			c.Signals = append(c.Signals, name)
+		}
+	}
+	if c.Signals == nil {
+		return nil, errors.New("the specs read no signal of the runs, so there is nothing to fit")
+	}
+	for state, dim := range j.dims {
+		if dim < 0 {
+			continue
+		}
+		name := j.layout.Names[dim]
+		j.dims[state] = slices.Index(c.Signals, name)
+		periodic, wrapped := program.Periodic(j.specs, int32(state))
+		if periodic && wrapped && j.layout.Points == 1 && !slices.Contains(j.layout.Preparation.Angles, name) {
+			c.Angles = append(c.Angles, name)
+		}
+	}
+
+	d := tube.Data{Names: slices.Clone(c.Signals), Preparation: tube.Preparation{Angles: c.Angles}, AnglesInferred: c.Angles != nil}
+	j.bounds = newBounds(j.specs, j.folded(), j.dims, j.times)
+	for _, ref := range j.compared {
+		tape, ok := j.tape.Isolate(ref, j.dims)
+		derived := tube.Derived{Tape: tape}
+		// A value that is not linear may be greatest inside a body, and not at its points.
+		if !ok || len(tape) > longestTape || tape.Standalone(len(c.Signals)) != nil || j.layout.Points > 1 || len(d.Derived) == mostDerived {
+			continue
+		}
+		name := label(tape, c.Signals)
+		for slices.Contains(d.Names, name) || slices.Contains(j.layout.Names, name) {
+			name += "'"
+		}
+		j.dimOf[ref] = len(d.Names)
+		d.Names, d.Derived, c.Derived = append(d.Names, name), append(d.Derived, derived), append(c.Derived, name)
+	}
+	j.place()
+	return zeros(d, j.layout)
+}
+
+// folded returns the specs' tape with the params' values written in.
+func (j *job) folded() expr.Tape {
+	var params []float64
+	for _, p := range j.specs.Params {
+		value, set := j.options.Params[p.Name]
+		if !set {
+			value = p.Default
+		}
+		params = append(params, value)
+	}
+	dt := j.clock.Dt()
+	if len(j.times) == 1 {
+		dt = j.options.Dt
+	} else if !slices.Equal(j.times, j.layout.Times) {
+		dt = tube.InUnit(dt, j.layout.TimeUnit, "s")
+	}
+	return j.specs.Tape.Fold(params, dt)
+}
+
+// obstacle returns why the specs cannot choose the sets, if they cannot.
+func (j *job) obstacle() error {
+	has := func(ops ...expr.Op) bool {
+		return slices.ContainsFunc(j.tape, func(in expr.Instr) bool { return slices.Contains(ops, in.Op) })
+	}
+	switch {
+	case has(expr.Input):
+		return errors.New("they read inputs, whose values are not known yet")
+	case j.layout.Points > 1:
+		return errors.New("the runs have several points a step")
+	case has(expr.Elapsed, expr.Integral) && !slices.Equal(j.times, j.layout.Times):
+		return option.Errorf("their rates and integrals are by the second, and the tube's times are not; %v converts those", option.Set("TimeUnit", j.layout.TimeUnit))
+	}
+	for _, b := range j.list {
+		if b.dim < 0 || b.threshold == nil {
+			return fmt.Errorf("%s is not a bound on one dimension", b.atom)
+		}
+	}
+	return nil
+}
+
+// label writes a standalone tape's result much as a spec would.
+func label(tape expr.Tape, signals []string) string {
+	const longest = 60 // in runes; it also bounds the work where results are shared
+	type text struct {
+		words string
+		binds int // how tightly: a sum, a product, a power, or a single term
+	}
+	const sum, product, power, term = 1, 2, 3, 4
+	texts := make([]text, len(tape))
+	operand := func(ref expr.Ref, binds int) string {
+		if texts[ref].binds < binds {
+			return "(" + texts[ref].words + ")"
+		}
+		return texts[ref].words
+	}
+	infix := func(in expr.Instr, sign string, binds int) text {
+		return text{operand(in.A, binds) + sign + operand(in.B, binds+1), binds}
+	}
+	for ref, in := range tape {
+		a, t := texts[0], text{binds: term}
+		if in.Op.Arity() > 0 {
+			a = texts[in.A]
+		}
+		switch {
+		case in.Op == expr.Const:
+			t.words = strconv.FormatFloat(in.Value, 'g', 6, 64)
+		case in.Op == expr.State:
+			t.words = signals[in.A]
+		case in.Op.Arity() == 0:
+			t.words = in.Op.String()
+		case in.Op == expr.Mul && tape[in.A].Op == expr.Sub && tape[in.B].Op == expr.Later:
+			t.words = "diff(" + texts[tape[in.A].A].words + ")"
+		case in.Op == expr.Mul && tape[in.B].Op == expr.Sub && tape[in.A].Op == expr.Later:
+			t.words = "diff(" + texts[tape[in.B].A].words + ")"
+		case in.Op == expr.Div && tape[in.B].Op == expr.Elapsed:
+			t.words = "rate" + strings.TrimPrefix(a.words, "diff")
+		case in.Op == expr.Shift:
+			t.words = fmt.Sprintf("%s[t - %.6g*dt]", operand(in.A, term), -tape[in.B].Value)
+		case in.Op == expr.Add:
+			t = infix(in, " + ", sum)
+		case in.Op == expr.Sub:
+			t = infix(in, " - ", sum)
+		case in.Op == expr.Mul:
+			t = infix(in, "*", product)
+		case in.Op == expr.Div:
+			t = infix(in, "/", product)
+		case in.Op == expr.Neg:
+			t = text{"-" + operand(in.A, product), sum}
+		case in.Op == expr.Square:
+			t = text{operand(in.A, term) + "^2", power}
+		case in.Op.Arity() == 1:
+			t.words = fmt.Sprintf("%v(%s)", in.Op, a.words)
+		default:
+			t.words = fmt.Sprintf("%v(%s, %s)", in.Op, a.words, texts[in.B].words)
+		}
+		if runes := []rune(t.words); len(runes) > longest {
+			t.words = string(runes[:longest-1]) + "…"
+		}
+		texts[ref] = t
+	}
+	return texts[len(tape)-1].words
+}
