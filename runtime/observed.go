@@ -1,8 +1,6 @@
 package runtime
 
 import (
-	"fmt"
-
 	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
@@ -27,8 +25,8 @@ func (e *Evaluator) Observe(values ...float64) {
 }
 
 // UseObserved is Observe from a plain trace, whose rows are matched to the tube's
-// steps by time and whose columns by name. Later rows are not read. It replaces
-// any earlier observation; with nil there is none.
+// steps by time and whose columns by name. Later rows are not read, with a warning.
+// It replaces any earlier observation; with nil there is none.
 func (e *Evaluator) UseObserved(trace *reach.Tube) {
 	if e.Observe(); e == nil {
 		return
@@ -77,18 +75,23 @@ func signalsOf(data *tube.Data) []string {
 	return names
 }
 
-// observationWarnings is about an observation that is unlike those of the training runs.
-func (e *Evaluator) observationWarnings() []Warning {
+// observationWarnings is about an observation that is unlike those of the training
+// runs, or that says more than the tube can take.
+func (e *Evaluator) observationWarnings() (warnings []Warning) {
 	if e.placement == nil {
 		return nil
 	}
 	data, values := e.source, e.placement.Observation()
-	i, far := data.Given.Outlier(values)
-	if !far {
-		return nil
+	if i, far := data.Given.Outlier(values); far {
+		name := data.Name(i % data.Signals())
+		warnings = append(warnings, warning("", "far: "+name, "the observed %s of %.8g at t = %.15g is far outside the training runs' range, from %.8g to %.8g; "+
+			"the guarantee is an average over observations like theirs, and says little about this one",
+			name, values[i], e.data.Times[i/data.Signals()], data.Given.Lower[i], data.Given.Upper[i]))
 	}
-	name := data.Name(i % data.Signals())
-	return []Warning{{Topic: "far: " + name, Err: fmt.Errorf("the observed %s of %.8g at t = %.15g is far outside the training runs' range, from %.8g to %.8g; "+
-		"the guarantee is an average over observations like theirs, and says little about this one",
-		name, values[i], e.data.Times[i/data.Signals()], data.Given.Lower[i], data.Given.Upper[i])}}
+	if trace, last := e.observed.trace, data.Given.Steps-1; len(e.observed.values) == 0 {
+		if row, _ := data.ObservedRow(trace, last); row < len(trace.Times)-1 {
+			warnings = append(warnings, warning("", "observed later", "the tube is given the steps up to t = %.15g, so what was observed after that is not read", e.data.Times[last]))
+		}
+	}
+	return warnings
 }

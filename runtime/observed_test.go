@@ -29,7 +29,7 @@ func givenTube(residuals ...*reach.Tube) *reach.Tube {
 func TestAnObservationPlacesTheSets(t *testing.T) {
 	narrow, high := intervals(0, 0, -0.25, 0.25, -0.5, 0.5), intervals(0, 0, 1, 2, 1, 2)
 	for above, given := range map[float64]*reach.Tube{0.5: givenTube(narrow), 2: givenTube(narrow, high)} {
-		e := evaluator(t, "G (x <= 10)", runtime.Options{Observed: steps(0.5, 99)})
+		e := evaluator(t, "G (x <= 10)", runtime.Options{Observed: steps(0.5)})
 		check := func(x0 float64) {
 			t.Helper()
 			r := must(e.Check(t.Context(), given, runtime.Request{Series: true, Explain: true}))
@@ -59,6 +59,18 @@ func TestAnObservationPlacesTheSets(t *testing.T) {
 		}); n != 0 {
 			t.Errorf("%v allocations", n)
 		}
+	}
+}
+
+func TestLaterObservationsAreNotRead(t *testing.T) {
+	given := edited(givenTube(intervals(0, 0, -1, 1, -1, 1)), func(d *tube.Data) { d.Names = []string{"y"} })
+	e := evaluator(t, "G (y <= 10)", runtime.Options{Observed: withGaps(steps(0, 0, 0), errEmptyCell, 1, 99, math.NaN())})
+	if r := must(e.Check(t.Context(), given, runtime.Request{})); math.Abs(r.Lower-5) > 1e-12 || len(r.Warnings) != 1 || r.Warnings[0].Topic != "observed later" {
+		t.Errorf("got %+v", r)
+	}
+	e.UseObserved(withGaps(steps(0, 0), nil, math.NaN(), 1))
+	if _, err := e.Eval(t.Context(), given); err == nil || !strings.Contains(err.Error(), `no value of "y" at time 0`) {
+		t.Errorf("with a gap in a given step: %v", err)
 	}
 }
 

@@ -173,6 +173,10 @@ func Unwrap(values []float64, stride int, start float64) {
 // AppendObservation appends the observation that the given tube d needs, from a
 // trace. Steps are matched by time, and signals by name if both have names.
 func (d *Data) AppendObservation(observation []float64, trace *Data) ([]float64, error) {
+	var gaps []*Gaps
+	if trace.Skipped != nil {
+		trace, gaps = trace.WithGaps(func(name string) bool { return d.Signal(name) >= 0 })
+	}
 	signals, byName := d.Signals(), d.Names != nil && trace.Names != nil
 	lacks := func(what string) error {
 		names := make([]string, signals)
@@ -188,7 +192,7 @@ func (d *Data) AppendObservation(observation []float64, trace *Data) ([]float64,
 		return nil, lacks(fmt.Sprintf("%d signals", trace.Dim()))
 	}
 	for step, t := range d.Times[:d.Given.Steps] {
-		row, ok := trace.RowAt(d.Origin, InUnit(t, d.TimeUnit, trace.TimeUnit), InUnit(d.Slack[max(step, 1)], d.TimeUnit, trace.TimeUnit))
+		row, ok := d.ObservedRow(trace, step)
 		if !ok {
 			return nil, lacks(fmt.Sprintf("no step at time %v", t))
 		}
@@ -199,8 +203,16 @@ func (d *Data) AppendObservation(observation []float64, trace *Data) ([]float64,
 					return nil, lacks(fmt.Sprintf("no signal %q", d.Names[j]))
 				}
 			}
+			if gaps != nil && gaps[column] != nil && math.IsNaN(gaps[column].Lo[row]) {
+				return nil, lacks(fmt.Sprintf("no value of %q at time %v", d.Name(j), t))
+			}
 			observation = append(observation, trace.Columns[column][row])
 		}
 	}
 	return observation, nil
+}
+
+// ObservedRow returns the row of a trace at the time of one of d's steps.
+func (d *Data) ObservedRow(trace *Data, step int) (row int, ok bool) {
+	return trace.RowAt(d.Origin, InUnit(d.Times[step], d.TimeUnit, trace.TimeUnit), InUnit(d.Slack[max(step, 1)], d.TimeUnit, trace.TimeUnit))
 }
