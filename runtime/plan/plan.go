@@ -43,7 +43,7 @@ type Options struct {
 	// Seed chooses the other starts. The same arguments give the same plan.
 	Seed uint64
 
-	// Evaluations is how many plans to try. With 0 that is 300 for each number
+	// Evaluations is the most plans to try. With 0 that is 300 for each number
 	// to choose, 30,000 at most, and some five times that while no plan is true.
 	Evaluations int
 }
@@ -126,6 +126,15 @@ func (p *problem) finish() (*Plan, error) {
 	if p.best.values == nil {
 		return nil, p.refusal
 	}
+	p.set(p.best.values)
+	for _, f := range []*formula{p.spec, p.cost} { // a gradient tells what a formula reads
+		if f == nil {
+			continue
+		}
+		if _, err := f.evalWithGradient(p.ctx, p.tube); err != nil {
+			return nil, err
+		}
+	}
 	for _, v := range p.variables {
 		if p.spec.gradient.Of(v.Name) == nil && (p.cost == nil || p.cost.gradient.Of(v.Name) == nil) {
 			return nil, fmt.Errorf("the spec does not use %s, so there is nothing to choose it by", v.Name)
@@ -143,7 +152,6 @@ func (p *problem) finish() (*Plan, error) {
 		plan.Warnings = append(plan.Warnings, runtime.Warning{Topic: "cost", Err: fmt.Errorf("the cost was %v for every plan tried; "+
 			"a number e costs its greatest value at any step, and G[T, T] (e <= 0) costs its value at time T", plan.Cost)})
 	}
-	p.set(p.best.values)
 	var err error
 	if plan.Result, err = p.spec.Eval(p.ctx, p.tube); err != nil {
 		return nil, err

@@ -111,16 +111,27 @@ func (p *problem) set(values []float64) {
 	}
 }
 
-// try evaluates a plan on the tube, or on a scaled one, and sets the formulas'
-// gradients. A plan that is refused, such as one that turns a window inside out,
-// is the worst there is.
-func (p *problem) try(values []float64, on *reach.Tube) trial {
+// try evaluates a plan on the tube.
+func (p *problem) try(values []float64) trial { return p.tryOn(p.tube, values, (*formula).eval) }
+
+func (f *formula) eval(ctx context.Context, t *reach.Tube) (runtime.Point, error) {
+	r, err := f.Eval(ctx, t)
+	return r.Point, err
+}
+
+func (f *formula) evalWithGradient(ctx context.Context, t *reach.Tube) (runtime.Point, error) {
+	return f.Gradient(ctx, t, &f.gradient)
+}
+
+// tryOn evaluates a plan on the tube, or on a scaled one. A plan that is refused,
+// such as one that turns a window inside out, is the worst there is.
+func (p *problem) tryOn(on *reach.Tube, values []float64, eval func(*formula, context.Context, *reach.Tube) (runtime.Point, error)) trial {
 	p.evaluations++
 	p.set(values)
-	point, err := p.spec.Gradient(p.ctx, on, &p.spec.gradient)
+	point, err := eval(p.spec, p.ctx, on)
 	t := trial{values: values, holds: point.Verdict == runtime.True, lower: point.Lower}
 	if p.cost != nil && err == nil {
-		point, err = p.cost.Gradient(p.ctx, on, &p.cost.gradient)
+		point, err = eval(p.cost, p.ctx, on)
 		t.cost = 0 - point.Lower
 	}
 	if err != nil {

@@ -28,6 +28,7 @@ type search struct {
 	random  *rand.Rand
 	budget  budget // of the whole search
 	limit   budget // of the stage that is running
+	quick   bool   // the caller named no budget
 	penalty float64
 
 	values []float64 // at the last angles
@@ -42,6 +43,7 @@ func newSearch(p *problem, o Options) *search {
 	if s.budget = (budget{o.Evaluations, o.Evaluations}); o.Evaluations == 0 {
 		solved := min(300*min(p.size, 100), 30_000)
 		s.budget = budget{solved, 4*solved + 2000}
+		s.quick = true
 	}
 	return s
 }
@@ -61,13 +63,16 @@ func (s *search) spent() bool {
 }
 
 func (s *search) run(start []float64) error {
-	first := s.try(start, s.tube)
+	first := s.try(start)
 	s.limit, s.stall = budget{s.budget.solved - s.budget.solved/4, s.budget.unsolved - s.budget.solved/4}, 3e-3
 	if s.size <= maxSurveyed {
 		starts, spacing := s.survey(first)
 		s.turns.length = spacing
 		for _, angles := range starts {
 			s.attempt(angles)
+		}
+		if s.size <= 2 && s.quick { // so dense a survey leaves little for random starts to find
+			s.limit.solved = 0
 		}
 	}
 	angles := s.anglesOf(start)
@@ -83,7 +88,7 @@ func (s *search) run(start []float64) error {
 	}
 
 	end := s.budget.solved
-	if s.evaluations > s.limit.solved { // the true plan came late, and has had no work yet
+	if s.evaluations > s.budget.solved-s.budget.solved/4 { // the true plan came late, and has had no work yet
 		end += min(s.evaluations, s.budget.unsolved-end)
 	}
 	s.limit, s.stall, s.turns.length = budget{end - len(roundings), s.budget.unsolved - len(roundings)}, 1e-7, 0.01
@@ -152,7 +157,7 @@ func (s *search) draw(angles []float64, attempt int) {
 // evaluate tries the plan at angles, and sets gradient to that of
 // costWeight·cost − weight·lower, with the weights that weigh gives for the trial.
 func (s *search) evaluate(angles, gradient []float64, on *reach.Tube, weigh func(trial) (costWeight, weight float64)) (value float64) {
-	s.last = s.try(s.valuesAt(angles), on)
+	s.last = s.tryOn(on, s.valuesAt(angles), (*formula).evalWithGradient)
 	clear(gradient)
 	costWeight, weight := weigh(s.last)
 	if costWeight != 0 {
@@ -230,7 +235,7 @@ func (s *search) cheapen(angles []float64) {
 		enough := s.stall * (first - end)
 		for n := 0; n < bisections && cheapest-end > enough && !s.spent(); n++ {
 			floats.AddTo(middle, angles, lowest)
-			if floats.Scale(0.5, middle); !keep(middle, s.try(s.valuesAt(middle), s.tube)) {
+			if floats.Scale(0.5, middle); !keep(middle, s.try(s.valuesAt(middle))) {
 				copy(lowest, middle)
 			}
 		}
@@ -266,7 +271,7 @@ func (s *search) shorten() {
 				s.values[v.from+i] = v.clamp(short + 0)
 			}
 		}
-		t := s.try(s.values, s.tube)
+		t := s.try(s.values)
 		loss, size := best.lower-t.lower, math.Abs(best.lower)
 		if s.cost != nil && best.holds {
 			loss, size = t.cost-best.cost, math.Abs(best.cost)

@@ -19,7 +19,7 @@ func (s *search) survey(first trial) (starts [][]float64, spacing float64) {
 		trial
 		angles, shares []float64
 	}
-	points := make([]point, min(32*s.size, s.limit.solved/3))
+	points := make([]point, min(16+16*s.size, s.limit.solved/3))
 	strides, shares := evenStrides(s.size), make([]float64, s.size)
 	for j := range shares {
 		shares[j] = s.random.Float64()
@@ -30,7 +30,7 @@ func (s *search) survey(first trial) (starts [][]float64, spacing float64) {
 			_, shares[j] = math.Modf(shares[j] + stride)
 			p.angles = append(p.angles, math.Asin(2*shares[j]-1))
 		}
-		p.trial, p.shares = s.try(s.valuesAt(p.angles), s.tube), slices.Clone(shares)
+		p.trial, p.shares = s.try(s.valuesAt(p.angles)), slices.Clone(shares)
 	}
 	own := point{first, s.anglesOf(first.values), shares}
 	for j, angle := range own.angles {
