@@ -20,6 +20,7 @@ import (
 type Monitor struct {
 	binding
 	stream *stream.Monitor
+	dt     float64 // Options.Dt, in the unit of the results
 	closed bool
 	loader
 	doubts
@@ -45,15 +46,43 @@ func (p *Program) NewMonitor(o Options) (*Monitor, error) {
 	if b.usesDt && o.Dt == 0 {
 		return nil, b.spec.Source.Wrap(source.Pos{}, option.Errorf("the spec uses dt, which a stream does not tell: give %v", option.Named("Dt")))
 	}
-	m := &Monitor{binding: b}
-	m.stream, err = stream.New(b.spec, b.frame.Params, stream.Options{Dt: o.Dt, Clip: o.Clip, FromStart: o.FromStart, FinalOnly: o.FinalOnly})
-	if err != nil {
+	m := &Monitor{binding: b, dt: o.Dt}
+	if err := m.start(); err != nil {
 		return nil, err
 	}
-	m.stream.Solver.Limits = o.limits()
-	m.prepareLoader()
 	m.warnAtStart()
 	return m, nil
+}
+
+// start gives m a stream that has had no step.
+func (m *Monitor) start() error {
+	o := &m.options
+	s, err := stream.New(m.spec, m.frame.Params, stream.Options{Dt: m.dt, Clip: o.Clip, FromStart: o.FromStart, FinalOnly: o.FinalOnly})
+	if err != nil {
+		return err
+	}
+	if m.stream, s.Solver.Limits = s, o.limits(); m.usesDt {
+		s.Expect(m.dt*(1-dtTolerance), m.dt*(1+dtTolerance))
+	}
+	if m.prepareLoader(); m.layout.dim > 0 {
+		return m.use(m.layout)
+	}
+	return nil
+}
+
+// convertDt counts dt in seconds, if the first step states another unit.
+func (m *Monitor) convertDt(unit string) error {
+	dt := tube.InUnit(m.options.Dt, unit, "s")
+	if _, started := m.stream.Last(); started || m.closed || dt == m.dt {
+		return nil
+	}
+	old := m.dt
+	m.dt = dt
+	err := m.start()
+	if err != nil {
+		m.dt = old
+	}
+	return err
 }
 
 var errNoMonitor = errors.New("the monitor is nil or the zero Monitor; make one with Program.NewMonitor")
@@ -128,7 +157,7 @@ func (m *Monitor) PushSet(ctx context.Context, t float64, set reach.Set) ([]Upda
 
 // PushReading is Push for a step that brings its own names and inputs, may lack
 // some values, and may state its unit of time. If the spec states one too, times
-// count in seconds.
+// count in seconds; Options.Dt is given in the unit of the readings.
 func (m *Monitor) PushReading(ctx context.Context, r *reach.Reading) ([]Update, error) {
 	t, state, set, err := m.unpack(r)
 	if err != nil {
@@ -166,8 +195,8 @@ func (m *Monitor) unpack(r *reach.Reading) (t float64, state []float64, set conv
 	if err == nil {
 		err = m.checkParamKeys(r)
 	}
-	if t, state = r.Time, r.Point; m.options.Seconds {
-		t = tube.InUnit(t, r.TimeUnit, "s")
+	if t, state = r.Time, r.Point; m.options.Seconds && err == nil {
+		t, err = tube.InUnit(t, r.TimeUnit, "s"), m.convertDt(r.TimeUnit)
 	}
 	if state == nil && err == nil {
 		if set = convex.Open(convex.Sealed(r.Set)); set == nil {

@@ -48,6 +48,7 @@ type signal struct {
 
 func (m *Monitor) prepareLoader() {
 	states, inputs := m.stream.Periods()
+	m.signals = nil
 	for _, v := range m.states {
 		m.signals = append(m.signals, signal{name: m.spec.States[v].Name, number: v, read: states[v]})
 	}

@@ -62,9 +62,6 @@ func (m *Monitor) warnAtStart() {
 	default:
 		m.warn(warning(m.name, "history", "a future operator is unbounded, so every step is kept until the input ends; %v follows only the first step's verdict", option.Named("FromStart")))
 	}
-	if m.usesDt {
-		m.stream.Expect(m.options.Dt*(1-dtTolerance), m.options.Dt*(1+dtTolerance))
-	}
 }
 
 // review looks for warnings in the step at time t that has just been loaded and
@@ -73,7 +70,7 @@ func (m *Monitor) review(last, t float64) {
 	m.steps = min(m.steps+1, stepsToWait+1)
 	if step := t - last; m.steps > 1 {
 		if m.shortest = min(m.shortest, step); m.usesDt && !m.stream.Expects(step) {
-			m.warn(warning("", "dt", "the step to t = %.15g is %.8g long, but dt stays %v, as %v gives it", t, step, m.options.Dt, option.Named("Dt")))
+			m.warn(warning("", "dt", "the step to t = %.15g is %.8g long, but dt stays %v, as %v gives it", t, step, m.dt, option.Named("Dt")))
 			m.stream.Expect(0, math.MaxFloat64)
 		}
 	}

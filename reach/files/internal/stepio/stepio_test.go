@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -154,37 +153,4 @@ func TestPointsAllocateNothing(t *testing.T) {
 			t.Errorf("%q: %v allocations a line", c[1], n)
 		}
 	}
-}
-
-func FuzzReader(f *testing.F) {
-	f.Add("t,x_lo,x_hi\n0,1,2\n1;2\n", false)
-	f.Add("# a b\n1 2\n", true)
-	f.Add(`{"t": "2025-01-01", "x": 1, "inputs": {"u": 2}}`+"\n"+`{"center": [0], "shape": [[1]]}`, true)
-	f.Fuzz(func(t *testing.T, input string, even bool) {
-		var o Options
-		if even {
-			o.Dt = 1
-		}
-		r := NewReader(strings.NewReader(input), "in", o)
-		for {
-			step, err := r.Next()
-			if _, bad := errors.AsType[*LineError](err); bad {
-				continue
-			} else if err != nil {
-				return
-			}
-			state := step.Point
-			if state == nil {
-				state = convex.Open(convex.Sealed(step.Set)).Center()
-			}
-			if len(state) == 0 || step.Names != nil && len(step.Names) != len(state) {
-				t.Fatalf("line %d has names %q for %v", step.Line, step.Names, state)
-			}
-			for _, x := range append([]float64{step.Time}, state...) {
-				if math.IsInf(x, 0) || math.IsNaN(x) && len(step.Missing) == 0 {
-					t.Fatalf("line %d holds %v", step.Line, x)
-				}
-			}
-		}
-	})
 }

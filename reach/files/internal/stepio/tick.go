@@ -37,13 +37,14 @@ type TickReader struct {
 	options Options
 	lines   *table.Lines
 	scanner jsonstep.Scanner
+	open    func(path string) datafile.Input // the files that ticks name
 }
 
 // NewTickReader reads r, which messages call name.
 func NewTickReader(r io.Reader, name string, o Options) *TickReader {
 	lines := table.NewLines(r)
 	lines.Max = maxTick
-	return &TickReader{name: name, options: o, lines: lines}
+	return &TickReader{name: name, options: o, lines: lines, open: datafile.Path}
 }
 
 // Next is Reader.Next for a tick.
@@ -162,7 +163,7 @@ func (r *TickReader) tube(name string) (*reach.Tube, error) {
 	if err != nil || len(path) == 0 || bytes.Equal(path, []byte("-")) {
 		return nil, errors.New("it must be a file's name or a JSON tube")
 	}
-	return datafile.ReadTube(datafile.Path(string(path)), r.options)
+	return datafile.ReadTube(r.open(string(path)), r.options)
 }
 
 // An Observation is a trace, or else lists of values that lack their times.
@@ -173,6 +174,9 @@ type Observation struct {
 
 func (r *TickReader) observation() (o Observation, err error) {
 	s, isTube := &r.scanner, false
+	if s.Word("null") {
+		return o, nil
+	}
 	if s.Peek() == '{' {
 		s.Ahead(func() error {
 			return s.Object(func(key []byte) error {
@@ -204,7 +208,7 @@ func (o Observation) Trace(tube *reach.Tube) (*reach.Tube, error) {
 	times, columns := tube.Times()[:steps], make([][]float64, len(names))
 	for j, name := range names {
 		if columns[j] = o.values[name]; len(columns[j]) != steps {
-			return nil, fmt.Errorf("%s is observed at %d steps, but the tube needs %d, from time %v to %v", text.Quote(name), len(columns[j]), steps, times[0], times[steps-1])
+			return nil, fmt.Errorf("the observed %s needs a value for each of the tube's steps from time %v to %v: %d, not %d", text.Quote(name), times[0], times[steps-1], steps, len(columns[j]))
 		}
 	}
 	if own := tube.Names(); own == nil {
