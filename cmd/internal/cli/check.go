@@ -88,6 +88,9 @@ func (f *checkFlags) check(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := f.plot.readRuns(cmd, &f.data); err != nil {
+		return err
+	}
 
 	var specs []report.Spec
 	var outcome verdicts
@@ -96,7 +99,7 @@ func (f *checkFlags) check(cmd *cobra.Command, args []string) error {
 		if err != nil {
 			return onData(f.tube, err)
 		}
-		if err := f.plot.add(cmd, r.Spec, e, tube); err != nil {
+		if err := f.plot.add(cmd, chosen.subject(r.Spec), tube); err != nil {
 			return onData(f.tube, err)
 		}
 		evaluators[i] = nil // on a long trace its columns are worth freeing

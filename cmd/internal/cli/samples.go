@@ -89,6 +89,9 @@ func (f *samplesFlags) check(cmd *cobra.Command, args []string, c *chosen, data 
 			}
 		}
 		warnAll(cmd, warned, r.Warnings)
+		if err := plot.addRuns(cmd, c.subject(r.Spec), r); err != nil {
+			return err
+		}
 	}
 	if asJSON {
 		if err := report.RunsJSON(out, pages); err != nil {

@@ -148,11 +148,15 @@ func (c *chosen) readObserved(cmd *cobra.Command, path string, data *dataFlags) 
 	if c.tube, err = files.ReadTube(tubePath, files.Options{Warn: o.Warn}); err != nil {
 		return err
 	}
-	p := c.tube.Preparation()
+	c.options.Observed, err = readObservation(path, c.tube, o)
+	return err
+}
+
+func readObservation(path string, tube *reach.Tube, o files.Options) (*reach.Tube, error) {
+	p := tube.Preparation()
 	o.Gaps, o.Repeated = cmp.Or(o.Gaps, p.Gaps), cmp.Or(o.Repeated, p.Repeated)
 	o.Resample, o.Interpolate = cmp.Or(o.Resample, p.Resample), cmp.Or(o.Interpolate, p.Interpolate)
-	c.options.Observed, err = files.ReadTube(path, o)
-	return err
+	return files.ReadTube(path, o)
 }
 
 // extract returns the code of the named specs of p, or of all for nil.

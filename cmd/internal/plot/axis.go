@@ -12,6 +12,17 @@ type extent struct {
 	lo, hi       float64
 	finite       bool // lo and hi are set
 	below, above bool // there is a −∞, a +∞
+
+	// The strip for that infinity also holds finite values that lie beyond the axis.
+	cutBelow, cutAbove bool
+}
+
+// join widens e to hold other.
+func (e *extent) join(other extent) {
+	if other.finite {
+		e.add(other.lo, other.hi)
+	}
+	e.below, e.above = e.below || other.below, e.above || other.above
 }
 
 func (e *extent) add(values ...float64) {

@@ -1,5 +1,5 @@
-// Package plot draws results: a Band over time as text for a terminal, and
-// Figures as SVG, PNG or PDF.
+// Package plot draws results: a Band over time or a Histogram of runs as text
+// for a terminal, and Figures as SVG, PNG or PDF.
 //
 // Nothing is drawn narrower than it is. Where steps outnumber the room for them,
 // each column shows the least and the greatest value of its steps, and an
@@ -7,14 +7,10 @@
 package plot
 
 import (
-	"context"
 	"math"
-	"slices"
 	"time"
 
-	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
-	"github.com/pacstl/pacstl/runtime"
 )
 
 // A Band is an interval at each step of a tube.
@@ -24,6 +20,7 @@ type Band struct {
 	lower, upper []float64
 	aroundZero   bool
 	marks        []mark
+	axis         *extent // of the values, if some are left beyond it
 }
 
 // A clock is the times of a band's steps, and what is known between them.
@@ -63,52 +60,27 @@ func either[T any](condition bool, yes, no T) T {
 	return no
 }
 
-func open(t *reach.Tube) *tube.Data { return tube.Open((*tube.Sealed)(t)) }
-
-func clockOf(d *tube.Data) clock {
-	if d.Continuous {
-		return clock{d.Times, d.End, held, d.Origin}
+// clockOf returns t's clock. An evaluator may give its times in another unit.
+func clockOf(t *reach.Tube, times []float64) clock {
+	last := len(times) - 1
+	end, continuous := t.Continuous()
+	if !continuous {
+		return clock{times, times[last], joined, t.Origin()}
 	}
-	return clock{d.Times, d.Times[len(d.Times)-1], joined, d.Origin}
+	if own := t.Times(); own[len(own)-1] != times[last] {
+		end *= times[last] / own[len(own)-1]
+	} else if own[0] != times[0] {
+		end *= times[0] / own[0]
+	}
+	return clock{times, end, held, t.Origin()}
 }
-
-// Robustness returns the result of e's spec, called name, at every step of t.
-func Robustness(ctx context.Context, name string, e *runtime.Evaluator, t *reach.Tube) (*Band, error) {
-	result, err := e.Eval(ctx, t)
-	if err != nil {
-		return nil, err
-	}
-	points, err := e.Series(ctx, t, nil)
-	if err != nil {
-		return nil, err
-	}
-	b := newBand("robustness of "+name, "robustness", open(t))
-	b.aroundZero = true
-	for i, p := range points {
-		b.lower[i], b.upper[i] = p.Lower, p.Upper
-	}
-	// A window that slides meets new sets between the steps, too.
-	if behind, ahead := e.Horizon(1); behind != 0 || ahead != 0 || slices.ContainsFunc(e.Atoms(), mayReadTime) {
-		b.clock.isolate()
-	}
-	if result.LowerCause.Atom != "" {
-		b.marks = addMark(b.marks, mark{lowerSide, result.LowerCause.Time, result.Lower})
-	}
-	if result.UpperCause.Atom != "" {
-		b.marks = addMark(b.marks, mark{upperSide, result.UpperCause.Time, result.Upper})
-	}
-	return b, nil
-}
-
-// mayReadTime reports whether an atom may change while one set of a continuous
-// tube holds. There, an atom that reads t is general.
-func mayReadTime(a runtime.Atom) bool { return a.Class == "general" }
 
 // Range returns the band of an expression that lies from lower[i] to upper[i] at
-// step i of t. It needs both bounds for every step. On a continuous tube they
-// must hold until the next step.
-func Range(expression string, t *reach.Tube, lower, upper []float64) *Band {
-	b := newBand("range of "+expression, expression, open(t))
+// step i of t, whose time is times[i]. On a continuous tube the bounds must hold
+// until the next step.
+func Range(expression string, t *reach.Tube, times, lower, upper []float64) *Band {
+	b := &Band{title: "range of " + expression, label: expression, clock: clockOf(t, times)}
+	b.lower, b.upper = make([]float64, len(times)), make([]float64, len(times))
 	for i := range b.lower {
 		if b.lower[i], b.upper[i] = lower[i], upper[i]; !(lower[i] <= upper[i]) {
 			b.lower[i], b.upper[i] = math.Inf(-1), math.Inf(1) // NaN: nothing is known
@@ -117,9 +89,34 @@ func Range(expression string, t *reach.Tube, lower, upper []float64) *Band {
 	return b
 }
 
-func newBand(title, label string, d *tube.Data) *Band {
-	n := len(d.Times)
-	return &Band{title: title, label: label, clock: clockOf(d), lower: make([]float64, n), upper: make([]float64, n)}
+// focus keeps bounds that rest on missing data from flattening the rest. Those are
+// the bounds from step whole on, and any whose partner is infinite. If they would
+// take up over half of the axis, it spans only the others, 0 and shown. Bounds
+// beyond it are then moved outward: to its edge, or into the strip past that.
+func (b *Band) focus(whole int, shown ...float64) {
+	var axis extent
+	axis.add(append(shown, 0)...)
+	for i := range whole {
+		if !math.IsInf(b.lower[i], 0) && !math.IsInf(b.upper[i], 0) {
+			axis.add(b.lower[i], b.upper[i])
+		}
+	}
+	if axis.half() == 0 || b.values().half()/2 <= axis.half() {
+		return
+	}
+	for i, lower := range b.lower {
+		if lower < axis.lo {
+			b.lower[i], axis.below, axis.cutBelow = math.Inf(-1), true, axis.cutBelow || !math.IsInf(lower, 0)
+		} else if !math.IsInf(lower, 0) {
+			b.lower[i] = min(lower, axis.hi)
+		}
+		if upper := b.upper[i]; upper > axis.hi {
+			b.upper[i], axis.above, axis.cutAbove = math.Inf(1), true, axis.cutAbove || !math.IsInf(upper, 0)
+		} else if !math.IsInf(upper, 0) {
+			b.upper[i] = max(upper, axis.lo)
+		}
+	}
+	b.axis = &axis
 }
 
 // addMark appends m, or merges it with a mark in the same place.
@@ -132,6 +129,9 @@ func addMark(marks []mark, m mark) []mark {
 
 // values returns the extent of the band's vertical axis.
 func (b *Band) values() (e extent) {
+	if b.axis != nil {
+		return *b.axis
+	}
 	e.add(b.lower...)
 	e.add(b.upper...)
 	if b.aroundZero {

@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime"
 )
@@ -20,7 +19,8 @@ const gridCells = 48
 // A probe evaluates a witness's atom, at the witness's time, on other sets.
 type probe struct {
 	evaluator *runtime.Evaluator
-	data      *tube.Data
+	data      *reach.Tube
+	times     []float64 // of data's steps, as the evaluator counts them
 	witness   witness
 	dims      [2]int
 }
@@ -32,40 +32,44 @@ func (pr probe) state(p xy) []float64 {
 	return x
 }
 
-// tube returns a tube like the probed one whose sets are the hull of points, or
-// whose trace stays at the one point. It has the witness's step and a neighbour,
-// so that dt keeps its value.
-func (pr probe) tube(points []xy) (*reach.Tube, error) {
+// window returns the witness's step and its neighbours, which keep dt's value.
+func (pr probe) window() (times []float64, own int) {
 	from := max(pr.witness.Step-1, 0)
-	times := pr.data.Times[from:min(from+2, len(pr.data.Times))]
+	return pr.times[from:min(pr.witness.Step+2, len(pr.times))], pr.witness.Step - from
+}
+
+// tube returns a tube like the probed one over the window. At the witness's step it
+// is the hull of points, or for a trace the one point. At the others it is around.
+func (pr probe) tube(around xy, points []xy) (*reach.Tube, error) {
+	times, own := pr.window()
 	var states [][]float64
 	for _, p := range points {
 		states = append(states, pr.state(p))
 	}
-	if pr.data.Sets == nil { // only a trace's columns can be inputs
+	if pr.data.IsTrace() { // only a trace's columns can be inputs
 		var columns [][]float64
-		for _, value := range states[0] {
+		for dim, value := range pr.state(around) {
 			columns = append(columns, slices.Repeat([]float64{value}, len(times)))
+			columns[dim][own] = states[0][dim]
 		}
-		return reach.NewTrace(pr.data.Names, times, columns...)
+		return reach.NewTrace(pr.data.Names(), times, columns...)
 	}
-	set, err := reach.Point(states[0])
-	if len(states) > 1 {
-		set, err = reach.Polytope(reach.Rows(states...))
+	steps := make([]reach.Step, len(times))
+	for i, t := range times {
+		set, err := reach.Point(either(i == own, states[0], pr.state(around)))
+		if i == own && len(states) > 1 {
+			set, err = reach.Polytope(reach.Rows(states...))
+		}
+		if steps[i] = (reach.Step{Time: t, Set: set}); err != nil {
+			return nil, err
+		}
 	}
-	if err != nil {
-		return nil, err
-	}
-	var steps []reach.Step
-	for _, t := range times {
-		steps = append(steps, reach.Step{Time: t, Set: set})
-	}
-	return reach.NewTube(pr.data.Names, steps)
+	return reach.NewTube(pr.data.Names(), steps)
 }
 
-// robustness returns the atom's interval over the hull of points.
-func (pr probe) robustness(ctx context.Context, points ...xy) (lower, upper float64, err error) {
-	t, err := pr.tube(points)
+// robustness returns the atom's interval on that tube, at the witness's step.
+func (pr probe) robustness(ctx context.Context, around xy, points ...xy) (lower, upper float64, err error) {
+	t, err := pr.tube(around, points)
 	if err != nil {
 		return 0, 0, err
 	}
@@ -73,11 +77,19 @@ func (pr probe) robustness(ctx context.Context, points ...xy) (lower, upper floa
 	if err != nil {
 		return 0, 0, err
 	}
-	i := min(pr.witness.Step, 1)
+	_, i := pr.window()
 	if p.Below {
 		return p.Threshold[i] - p.Upper[i], p.Threshold[i] - p.Lower[i], nil
 	}
 	return p.Lower[i] - p.Threshold[i], p.Upper[i] - p.Threshold[i], nil
+}
+
+// readsOtherSteps reports whether the atom at a depends on where the neighbouring
+// steps are, or on a step beyond them.
+func (pr probe) readsOtherSteps(ctx context.Context, a, b xy) bool {
+	lower, upper, err := pr.robustness(ctx, a, a)
+	moved, _, errMoved := pr.robustness(ctx, b, a)
+	return err != nil || errMoved != nil || moved != lower || math.IsInf(upper-lower, 1) && !math.IsInf(pr.witness.Robustness, 0)
 }
 
 // pointwise reports whether the atom is a function of the state. One that reads
@@ -86,7 +98,7 @@ func (pr probe) pointwise(ctx context.Context, a, b xy) bool {
 	var results [2]xy
 	for i, share := range []float64{0.1, 0.9} {
 		inner := xy{a[0] + share*(b[0]-a[0]), a[1] + share*(b[1]-a[1])}
-		lower, upper, err := pr.robustness(ctx, a, b, inner)
+		lower, upper, err := pr.robustness(ctx, a, a, b, inner)
 		if err != nil {
 			return false
 		}
@@ -108,13 +120,14 @@ func (pr probe) boundary(ctx context.Context, x, y extent) []loop {
 		}
 	}
 	at := xy{pr.witness.State[pr.dims[0]], pr.witness.State[pr.dims[1]]}
-	if pr.data.Sets != nil && !pr.pointwise(ctx, at, xy{at[0] + x.half()/7, at[1] + y.half()/11}) {
+	nearby := xy{at[0] + x.half()/7, at[1] + y.half()/11}
+	if pr.readsOtherSteps(ctx, at, nearby) || !pr.data.IsTrace() && !pr.pointwise(ctx, at, nearby) {
 		return nil
 	}
 	var g grid
 	for i := range g {
 		for j := range g[i] {
-			lower, _, err := pr.robustness(ctx, xy{x.at(float64(i) / gridCells), y.at(float64(j) / gridCells)})
+			lower, _, err := pr.robustness(ctx, at, xy{x.at(float64(i) / gridCells), y.at(float64(j) / gridCells)})
 			if err != nil {
 				return nil
 			}

@@ -29,22 +29,35 @@ func (b *Band) Figure() *Figure {
 	return &Figure{name: b.title, panels: []*panel{p}}
 }
 
-// Spec returns the figure of e's spec, called name, on t: its robustness over
-// time, the tube as the deciding atom sees it, and the sets with the witnesses.
-func Spec(ctx context.Context, name string, e *runtime.Evaluator, t *reach.Tube) (*Figure, error) {
+// A scene is what the panels of one spec on one tube are drawn from.
+type scene struct {
+	evaluator *runtime.Evaluator
+	modes     []*mode
+	runs      []*mode   // drawn behind
+	times     []float64 // of the tube's steps, as the evaluator counts them
+	witnesses []witness
+}
+
+// Spec returns the figure of s on t: its robustness over time, the tube as the
+// deciding atom sees it, and the sets with the witnesses. Runs may be drawn with the tube.
+func Spec(ctx context.Context, s Subject, t *reach.Tube, runs ...*reach.Tube) (*Figure, error) {
+	e, t, err := s.on(t)
+	if err != nil {
+		return nil, err
+	}
 	x, err := e.Explain(ctx, t)
 	if err != nil {
 		return nil, err
 	}
-	band, err := Robustness(ctx, name, e, t)
+	s.Options.Observed = nil // t has been placed
+	band, err := Robustness(ctx, s, t)
 	if err != nil {
 		return nil, err
 	}
-	f := &Figure{name: name, panels: []*panel{robustnessPanel(band, x.Result)}}
+	f := &Figure{name: s.Name, panels: []*panel{robustnessPanel(band, x.Result)}}
 	f.result = fmt.Sprintf(" is %s at t = %s, with robustness %s", x.Verdict, report.Time(x.Time), report.Interval(x.Lower, x.Upper))
 
-	witnesses := witnessesOf(x)
-	atom := decidingAtom(x)
+	atom := decidingAtom(x.Result)
 	if atom == "" {
 		return f, nil
 	}
@@ -52,21 +65,23 @@ func Spec(ctx context.Context, name string, e *runtime.Evaluator, t *reach.Tube)
 	if x.LowerCause.Atom != x.UpperCause.Atom {
 		f.cause = either(atom == x.LowerCause.Atom, "; lower", "; upper") + " bound from " + atom
 	}
-	atoms := e.Atoms()
-	i := slices.IndexFunc(atoms, func(a runtime.Atom) bool { return a.Text == atom })
-	profile, err := e.Profile(ctx, t, atom)
-	if err != nil {
+	sc := scene{evaluator: e, times: band.clock.times, witnesses: witnessesOf(x)}
+	if sc.modes, err = modesOf(t); err != nil {
 		return nil, err
 	}
-	f.panels = append(f.panels, atomPanel(atoms[i], profile, t, witnesses))
-	if len(witnesses) > 0 {
-		view, err := setsPanel(ctx, e, t, witnesses)
+	for _, run := range runs {
+		modes, err := modesOf(run)
 		if err != nil {
 			return nil, err
 		}
+		sc.runs = append(sc.runs, modes...)
+	}
+	view, err := sc.atomPanel(ctx, atom)
+	if f.panels = append(f.panels, view); err == nil && len(sc.witnesses) > 0 {
+		view, err = sc.setsPanel(ctx)
 		f.panels = append(f.panels, view)
 	}
-	return f, nil
+	return f, err
 }
 
 func (f *Figure) draw(p page) {
@@ -104,7 +119,7 @@ func witnessesOf(x *runtime.Explanation) []witness {
 
 // decidingAtom returns the atom that gives the bound that matters more, or else
 // the other bound, or "".
-func decidingAtom(x *runtime.Explanation) string {
+func decidingAtom(x runtime.Result) string {
 	if x.LowerCause.Atom == "" || x.Verdict == runtime.False && x.UpperCause.Atom != "" {
 		return x.UpperCause.Atom
 	}
@@ -136,25 +151,81 @@ func robustnessPanel(b *Band, r runtime.Result) *panel {
 	return p
 }
 
-func atomPanel(atom runtime.Atom, profile *runtime.Profile, t *reach.Tube, witnesses []witness) *panel {
-	band := Range(profile.Expression, t, profile.Lower, profile.Upper)
-	threshold := Range("", t, profile.Threshold, profile.Threshold)
-	if mayReadTime(atom) {
+// profile returns the range of an atom's expression on t, and its threshold.
+func profile(ctx context.Context, e *runtime.Evaluator, t *reach.Tube, atom string) (p *runtime.Profile, band, threshold *Band, err error) {
+	if p, err = e.Profile(ctx, t, atom); err != nil {
+		return nil, nil, nil, err
+	}
+	band, threshold = Range(p.Expression, t, p.Times, p.Lower, p.Upper), Range("", t, p.Times, p.Threshold, p.Threshold)
+	if slices.ContainsFunc(e.Atoms(), func(a runtime.Atom) bool { return a.Text == atom && mayReadTime(a) }) {
 		band.clock.isolate()
 		threshold.clock.isolate()
 	}
-	p := band.panel("The deciding atom", either(open(t).Sets == nil, "the trace", "range over each step's set"))
-	p.threshold(threshold, profile.Below, "threshold; the atom fails where shaded")
+	return p, band, threshold, nil
+}
+
+const thresholdLabel = "threshold; the atom fails where shaded"
+
+func (sc scene) atomPanel(ctx context.Context, atom string) (*panel, error) {
+	// The threshold may read center(…), so it is that of the mode that decides.
+	deciding := 0
+	if i := slices.IndexFunc(sc.witnesses, func(w witness) bool { return w.Atom == atom }); i >= 0 {
+		deciding = sc.witnesses[i].Mode
+	}
+	var (
+		profiles     []*runtime.Profile
+		bands, lines []*Band
+	)
+	for _, m := range slices.Concat(sc.modes, sc.runs) {
+		p, band, line, err := profile(ctx, sc.evaluator, m.Tube, atom)
+		if err != nil {
+			return nil, err
+		}
+		profiles, bands, lines = append(profiles, p), append(bands, band), append(lines, line)
+	}
+	p := sc.bandsPanel("The deciding atom", "range over each step's set", bands)
+	p.threshold(lines[deciding], profiles[deciding].Below, thresholdLabel)
 	var marks []mark
-	for _, w := range witnesses {
-		if y := w.valueIn(profile); w.Atom == atom.Text && !math.IsNaN(y) {
+	for _, w := range sc.witnesses {
+		if y := w.valueIn(profiles[w.Mode]); w.Atom == atom && !math.IsNaN(y) {
 			marks = addMark(marks, mark{w.side, w.Time, y})
 		}
 	}
 	for _, m := range marks {
 		p.markValue(m)
 	}
+	return p, nil
+}
+
+// bandsPanel shows a band for each mode, and then one for each run.
+func (sc scene) bandsPanel(title, label string, bands []*Band) *panel {
+	modes, runs := bands[:len(sc.modes)], bands[len(sc.modes):]
+	p := modes[0].panel(title, either(sc.modes[0].sets == nil, "the trace", label))
+	if len(modes) > 1 {
+		p.over, p.legend = nil, []entry{modesEntry(len(modes))}
+		for k, b := range modes {
+			p.over = append(p.over, func(f frame) { b.fill(f, modeStyle(k).inside) })
+		}
+	}
+	for _, b := range runs {
+		p.add(b, runPen)
+	}
+	for k := 0; len(modes) > 1 && k < len(modes); k++ {
+		p.add(modes[k], modeStyle(k).edge)
+	}
+	p.legend = append(p.legend, sc.runsEntry()...)
 	return p
+}
+
+func (sc scene) runsEntry() []entry {
+	if sc.runs == nil {
+		return nil
+	}
+	return []entry{{counted(len(sc.runs), "run"), lineKey(runPen)}}
+}
+
+func counted(n int, noun string) string {
+	return strconv.Itoa(n) + " " + noun + either(n == 1, "", "s")
 }
 
 // valueIn returns the value of the profile's expression at the witness. A negation

@@ -89,7 +89,7 @@ func TestOutlinesMatchEveryKindOfSet(t *testing.T) {
 			must(reach.Zonotope(centre, reach.Rows(vector(), vector(), vector(), vector()))),
 			must(reach.Polytope(reach.Rows(vector(), vector(), vector(), vector(), vector()))),
 		} {
-			view := newProjection(open(must(reach.NewTube(nil, []reach.Step{{Set: set}}))), [2]int{0, 2})
+			view := newProjection(must(modesOf(must(reach.NewTube(nil, []reach.Step{{Set: set}}))))[0], [2]int{0, 2})
 			outline := view.hull(0, 1)
 			for range 50 {
 				sin, cos := math.Sincos(2 * math.Pi * random.Float64())
@@ -195,7 +195,7 @@ func TestEverythingStaysOnThePage(t *testing.T) {
 		for _, b := range extremes {
 			check(bandOf(count(2), []float64{a, b}, []float64{a, b}).Figure())
 			if tube, err := reach.NewTrace(nil, []float64{a, b}, count(2)); err == nil {
-				check(Range("x", tube, count(2), count(2)).Figure())
+				check(Range("x", tube, tube.Times(), count(2), count(2)).Figure())
 			}
 		}
 		if tube, err := reach.NewTrace([]string{"x", "y"}, count(2), []float64{a, -a}, []float64{a, 1}); err == nil {
@@ -232,7 +232,7 @@ func TestTicks(t *testing.T) {
 func TestCancel(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Spec(ctx, "s", evaluator("x > 0"), passing()); !errors.Is(err, context.Canceled) {
+	if _, err := Spec(ctx, subject("x > 0"), passing()); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -65,7 +65,7 @@ func TestNamesStayText(t *testing.T) {
 		"θ 高さ 😀":            "θ 高さ 😀",
 		"a\x00\n\xff\uffff": `a\x00\n\xff\uffff`,
 	} {
-		f := Range(name, passing(), count(3), count(3)).Figure()
+		f := Range(name, passing(), count(3), count(3), count(3)).Figure()
 		if texts := svgTexts(t, saved(t, "a.svg", f)); !slices.Contains(texts, want) {
 			t.Errorf("%q is not among %q", want, texts)
 		}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/pacstl/pacstl/compile"
 	"github.com/pacstl/pacstl/reach"
-	"github.com/pacstl/pacstl/runtime"
 )
 
 var inf = math.Inf(1)
@@ -21,12 +20,12 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func evaluator(formula string) *runtime.Evaluator {
-	return must(must(compile.Source("test", formula)).NewEvaluator(runtime.Options{}))
+func subject(formula string) Subject {
+	return Subject{Name: "s", Program: must(compile.Source("test", formula))}
 }
 
 func figureOf(t *testing.T, formula string, tube *reach.Tube) *Figure {
-	return must(Spec(t.Context(), "s", evaluator(formula), tube))
+	return must(Spec(t.Context(), subject(formula), tube))
 }
 
 // tubeOf returns the tube in x and y that has sets at the times 0, 1, ….
@@ -44,7 +43,7 @@ func ball(x, y, radius float64) reach.Set { return must(reach.Ball([]float64{x, 
 func passing() *reach.Tube { return tubeOf(ball(0, 0, 0.1), ball(4, 2, 0.5), ball(8, 0, 0.2)) }
 
 func bandOf(times, lower, upper []float64) *Band {
-	return Range("x", must(reach.NewTrace(nil, times, times)), lower, upper)
+	return Range("x", must(reach.NewTrace(nil, times, times)), times, lower, upper)
 }
 
 func count(n int) []float64 {

@@ -10,14 +10,14 @@ import (
 // Sizes are in points. Three panels abreast are legible at a web page's width.
 const (
 	figureWidth  = 840
-	figureHeight = 340
+	figureHeight = 353
 
 	titleSize = 13
 	nameSize  = 10.5
 	labelSize = 9.5
 
 	lineHeight    = 13
-	legendLines   = 4
+	legendLines   = 5
 	infinityStrip = 16 // beyond the finite part of an axis
 	axisPadding   = 0.05
 )
@@ -162,11 +162,11 @@ func (f frame) yAxis(name string, leftmost vg.Length) {
 	}
 	bottom, top := f.finite()
 	if f.y.below {
-		label(math.Inf(-1), "-∞")
+		label(math.Inf(-1), either(f.y.cutBelow, "less", "-∞"))
 		f.axisBreak(bottom)
 	}
 	if f.y.above {
-		label(math.Inf(1), "+∞")
+		label(math.Inf(1), either(f.y.cutAbove, "more", "+∞"))
 		f.axisBreak(top)
 	}
 	name, width := f.axisName(name, offset, f.Size().Y+24)

@@ -1,10 +1,6 @@
 package plot
 
-import (
-	"math"
-
-	"github.com/pacstl/pacstl/internal/tube"
-)
+import "math"
 
 // hullTolerance is how far an outline may lie inside its set, as a share of the
 // panel. That is 0.1 points, well under the line that draws it.
@@ -12,45 +8,37 @@ const hullTolerance = 1.0 / 2000
 
 type xy [2]float64
 
-// A projection is a tube seen in two of its dimensions.
+// A projection is a mode seen in two of its dimensions.
 type projection struct {
-	data    *tube.Data
+	*mode
 	dims    [2]int
 	extents [2]extent
 	units   xy // half of each axis, so that both count alike in a distance
 
-	direction, state []float64 // scratch
+	direction []float64 // scratch
 }
 
-func newProjection(d *tube.Data, dims [2]int) *projection {
-	p := &projection{data: d, dims: dims, direction: make([]float64, 2), state: make([]float64, d.Dim())}
+func newProjection(m *mode, dims [2]int) *projection {
+	p := &projection{mode: m, dims: dims, direction: make([]float64, m.Dim())}
 	for i, dim := range dims {
-		for step := range d.Times {
-			p.extents[i].add(span(d, step, dim))
-		}
+		lower, upper := m.span(dim)
+		p.extents[i].add(lower...)
+		p.extents[i].add(upper...)
 		p.extents[i].below, p.extents[i].above = false, false // only rounding outward can overflow
 		p.units[i] = p.extents[i].padded(0).half()
 	}
 	return p
 }
 
-var unit = []float64{1}
-
-// span returns the range of one dimension at a step.
-func span(d *tube.Data, step, dim int) (lower, upper float64) {
-	if d.Sets == nil {
-		return d.Columns[dim][step], d.Columns[dim][step]
-	}
-	centre, r := d.Sets[step].Center()[dim], d.Sets[step].Linear([]int{dim}, unit)
-	return centre + r.Lo, centre + r.Hi
-}
+func (p *projection) of(state []float64) xy { return xy{state[p.dims[0]], state[p.dims[1]]} }
 
 func (p *projection) centre(step int) xy {
-	if p.data.Sets == nil {
-		return xy{p.data.Columns[p.dims[0]][step], p.data.Columns[p.dims[1]][step]}
+	if p.sets != nil {
+		return p.of(p.sets[step].Center())
 	}
-	c := p.data.Sets[step].Center()
-	return xy{c[p.dims[0]], c[p.dims[1]]}
+	x, _ := p.span(p.dims[0])
+	y, _ := p.span(p.dims[1])
+	return xy{x[step], y[step]}
 }
 
 // offset returns b − a in the units of the axes.
@@ -63,12 +51,17 @@ func dot(a, b xy) float64 { return a[0]*b[0] + a[1]*b[1] }
 // furthest returns the point of steps from to to−1 that lies furthest along normal.
 func (p *projection) furthest(from, to int, normal xy) (best xy) {
 	least := min(p.units[0], p.units[1])
-	p.direction[0], p.direction[1] = normal[0]*(least/p.units[0]), normal[1]*(least/p.units[1])
+	for i, dim := range p.dims {
+		p.direction[dim] = normal[i] * (least / p.units[i])
+	}
 	for step := from; step < to; step++ {
-		point := p.centre(step)
-		if p.data.Sets != nil {
-			p.data.Sets[step].Support(p.dims[:], p.direction, p.state)
-			point = xy{p.state[p.dims[0]], p.state[p.dims[1]]}
+		var point xy
+		if p.sets == nil {
+			point = p.centre(step)
+		} else if state, err := p.sets[step].Support(p.direction); err == nil {
+			point = p.of(state)
+		} else {
+			point = p.centre(step) // the direction has overflowed
 		}
 		if step == from || dot(normal, p.offset(best, point)) > 0 {
 			best = point

@@ -21,6 +21,11 @@ const (
 	mostWidth    = 120 // any wider, and twelve rows look flat
 )
 
+// A Sketch is a plot for a terminal.
+type Sketch interface {
+	Text(w io.Writer, width int, style report.Style) error
+}
+
 // Width returns the width for a plot that is written to w.
 func Width(w io.Writer) int {
 	if f, ok := w.(*os.File); ok {
@@ -52,7 +57,7 @@ func (b *Band) Text(w io.Writer, width int, style report.Style) error {
 		out.WriteString(runewidth.FillLeft(label, margin) + " " + style.Faint(axis) + strings.TrimRight(cells.String(), " ") + "\n")
 	}
 	if values.above {
-		row("inf", "┤", func(c slab) string { return either(c.lower <= c.upper && math.IsInf(c.upper, 1), "▲", " ") })
+		row(either(values.cutAbove, "more", "inf"), "┤", func(c slab) string { return either(c.lower <= c.upper && math.IsInf(c.upper, 1), "▲", " ") })
 	}
 	for r, label := range slices.Backward(rows.labels) {
 		zero := b.aroundZero && label == "0"
@@ -62,7 +67,7 @@ func (b *Band) Text(w io.Writer, width int, style report.Style) error {
 		})
 	}
 	if values.below {
-		row("-inf", "┤", func(c slab) string { return either(c.lower <= c.upper && math.IsInf(c.lower, -1), "▼", " ") })
+		row(either(values.cutBelow, "less", "-inf"), "┤", func(c slab) string { return either(c.lower <= c.upper && math.IsInf(c.lower, -1), "▼", " ") })
 	}
 	b.timeAxis(&out, margin, len(columns), style)
 	_, err := io.WriteString(w, out.String())

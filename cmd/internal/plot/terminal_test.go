@@ -19,7 +19,7 @@ func textOf(b *Band, width int, style report.Style) string {
 }
 
 func TestText(t *testing.T) {
-	got := textOf(must(Robustness(t.Context(), "s", evaluator("F[0, 1] (y >= 1)"), passing())), 36, report.Style{})
+	got := textOf(must(Robustness(t.Context(), subject("F[0, 1] (y >= 1)"), passing())), 36, report.Style{})
 	const want = `
 robustness of s
  inf ┤                       ▲▲▲▲▲▲▲
@@ -88,14 +88,14 @@ func TestTextFitsAndShowsEveryStep(t *testing.T) {
 		for _, b := range extremes {
 			check(bandOf(count(2), []float64{a, b}, []float64{a, b}))
 			if tube, err := reach.NewTrace(nil, []float64{a, b}, count(2)); err == nil {
-				check(Range("高さ高さ高さ高さ高さ", tube, count(2), count(2)))
+				check(Range("高さ高さ高さ高さ高さ", tube, tube.Times(), count(2), count(2)))
 			}
 		}
 	}
 }
 
 func TestTextHasEscapesOnlyFromItsStyle(t *testing.T) {
-	b := Range("x\x1b[31m", passing(), count(3), count(3))
+	b := Range("x\x1b[31m", passing(), count(3), count(3), count(3))
 	if strings.Contains(textOf(b, 80, report.Style{}), "\x1b") || !strings.Contains(textOf(b, 80, report.Style{Color: true}), "\x1b[2m") {
 		t.Error("escapes do not follow the style")
 	}

@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"image/color"
 	"math"
 	"slices"
 
@@ -29,31 +30,61 @@ func (b *Band) panel(title, label string) *panel {
 }
 
 func (b *Band) draw(f frame) {
-	slabs := b.slabs(int(f.Size().X) * columnsPerPoint)
-	if b.clock.between == isolated || len(slabs) == 1 && slabs[0].from == slabs[0].to {
-		for _, s := range slabs {
-			low, high := f.at(s.from, s.lower), f.at(s.to, s.upper)
-			half := min(2.5, f.Size().X/vg.Length(4*len(slabs)))
-			bar := corners(low.X-half, low.Y, high.X+half, high.Y)
-			f.fill(paleBlue, bar...)
-			f.outline(edgePen, bar...)
-		}
-		return
-	}
-	lower, upper := edges(f, slabs)
-	if !slices.Equal(lower, upper) {
-		slices.Reverse(upper)
-		f.fill(paleBlue, slices.Concat(lower, upper)...)
-		f.stroke(edgePen, upper...)
-	}
-	f.stroke(edgePen, lower...)
-	if b.clock.between == joined && len(b.lower) <= mostDots {
+	b.fill(f, paleBlue)
+	b.outline(f, edgePen)
+	if b.clock.between == joined && len(b.lower) > 1 && len(b.lower) <= mostDots {
 		for i, t := range b.clock.times {
 			for _, y := range slices.Compact([]float64{b.lower[i], b.upper[i]}) {
 				f.fill(blue, regular(f.at(t, y), 1.6, 8, 0)...)
 			}
 		}
 	}
+}
+
+// shape returns the band as two edges, or as bars where nothing joins its steps.
+func (b *Band) shape(f frame) (lower, upper []vg.Point, bars [][]vg.Point) {
+	slabs := b.slabs(int(f.Size().X) * columnsPerPoint)
+	if b.clock.between != isolated && (len(slabs) > 1 || slabs[0].from != slabs[0].to) {
+		lower, upper = edges(f, slabs)
+		return lower, upper, nil
+	}
+	for _, s := range slabs {
+		low, high := f.at(s.from, s.lower), f.at(s.to, s.upper)
+		half := min(2.5, f.Size().X/vg.Length(4*len(slabs)))
+		bars = append(bars, corners(low.X-half, low.Y, high.X+half, high.Y))
+	}
+	return nil, nil, bars
+}
+
+func (b *Band) fill(f frame, inside color.RGBA) {
+	lower, upper, bars := b.shape(f)
+	for _, bar := range bars {
+		f.fill(inside, bar...)
+	}
+	if !slices.Equal(lower, upper) {
+		slices.Reverse(upper)
+		f.fill(inside, slices.Concat(lower, upper)...)
+	}
+}
+
+func (b *Band) outline(f frame, edge pen) {
+	lower, upper, bars := b.shape(f)
+	for _, bar := range bars {
+		f.outline(edge, bar...)
+	}
+	if !slices.Equal(lower, upper) {
+		f.stroke(edge, upper...)
+	}
+	if lower != nil {
+		f.stroke(edge, lower...)
+	}
+}
+
+// add makes room for a band, and outlines it.
+func (p *panel) add(b *Band, edge pen) {
+	p.x.join(b.clock.extent())
+	p.y.join(b.values())
+	p.over = append(p.over, func(f frame) { b.outline(f, edge) })
 }
 
 // edges returns the lower and the upper edge of slabs, from left to right.

@@ -4,18 +4,16 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/pacstl/pacstl/internal/tube"
 )
 
 // chooseViews returns the pairs of dimensions to show on one pair of axes: two
 // where the deciding atom reads two bodies, as in a.x, a.y, b.x, b.y, and else one.
-func chooseViews(d *tube.Data, witnesses []witness) [][2]int {
+func chooseViews(m *mode, witnesses []witness) [][2]int {
 	names := witnesses[0].Names
 	if r := slices.Compact(slices.Clone(witnesses[0].Reads)); len(r) == 4 && difference(names[r[0]], names[r[1]]) == difference(names[r[2]], names[r[3]]) {
 		return [][2]int{{r[0], r[1]}, {r[2], r[3]}}
 	}
-	return [][2]int{chooseDimensions(d, witnesses)}
+	return [][2]int{chooseDimensions(m, witnesses)}
 }
 
 // difference returns two names without the start and the end that they share.
@@ -32,18 +30,17 @@ func difference(a, b string) [2]string {
 // chooseDimensions returns the two dimensions to show, in the tube's order. It
 // prefers those that the first witness's atom reads, then the second's, and among
 // equals those in which the tube travels furthest for its width.
-func chooseDimensions(d *tube.Data, witnesses []witness) [2]int {
-	const probes = 500 // steps: enough to tell a variable that moves from one that does not
-	dims, scores := make([]int, d.Dim()), make([]float64, d.Dim())
+func chooseDimensions(m *mode, witnesses []witness) [2]int {
+	dims, scores := make([]int, m.Dim()), make([]float64, m.Dim())
 	for dim := range dims {
 		var centres extent
 		var width float64
-		for step := 0; step < len(d.Times); step += len(d.Times)/probes + 1 {
-			lower, upper := span(d, step, dim)
-			centres.add(lower/2 + upper/2)
-			width = max(width, upper/2-lower/2)
+		lower, upper := m.span(dim)
+		for step := range lower {
+			centres.add(lower[step]/2 + upper[step]/2)
+			width = max(width, upper[step]/2-lower[step]/2)
 		}
-		if dims[dim] = dim; centres.half() > 0 {
+		if dims[dim] = dim; centres.half() > 0 && dim < m.Dim()-m.Derived() {
 			scores[dim] = 1 / (1 + width/centres.half())
 		}
 		for i, w := range witnesses {

@@ -28,10 +28,12 @@ func commands() [][]command {
 	names, paths := (*session).completeName, (*session).completePath
 	return [][]command{{
 		{":example", "", "load the built-in quadrotor tube and spec", (*session).example, nil},
-		{":tube", "FILE", "read a tube or a trace; --names, --dt and so on may follow", (*session).useTube, paths},
+		{":samples", "[FILE]", "judge formulas on runs; --names, --dt and so on may follow", (*session).useSamples, paths},
+		{":tube", "[FILE]", "judge them on a tube or a trace, likewise", (*session).useTube, paths},
+		{":observed", "FILE", "read the first steps, for a tube fitted with --given", (*session).useObserved, paths},
 		{":inputs", "FILE", "read the inputs' values; none drops them", (*session).useInputs, paths},
 		{":load", "FILE", "add the definitions of a .stl or .stlc file", (*session).load, paths},
-		{":reload", "", "read the spec files, the tube and the inputs again", (*session).reload, nil},
+		{":reload", "", "read the spec files and the data again", (*session).reload, nil},
 		{":save", "FILE", "write the definitions as a .stl file", (*session).save, paths},
 	}, {
 		{":check", "[FORMULA]", "check it, or every spec", (*session).check, names},
@@ -42,6 +44,9 @@ func commands() [][]command {
 		{":solve", "PARAM [LO,HI]", "find the tightest value at which it is true", (*session).solve, (*session).completeParam},
 	}, {
 		{":set", "K=V", "give a param a value", (*session).set, (*session).completeParam},
+		{":probability", "[P|none]", "ask, and solve, for at least this probability", (*session).setProbability, oneOf("none")},
+		{":beta", "[B]", "give probabilities from runs the confidence 1 − B", (*session).setBeta, nil},
+		{":shift", "[tv=D|kl=D]", "allow for a distribution that far off; none for no shift", (*session).setShift, oneOf("tv=", "kl=", "none")},
 		{":at", "[T|start]", "evaluate formulas at time T", (*session).setAt, oneOf("start")},
 		{":end", "[open|clip]", "take what lies past the tube's end as unknown, or not", (*session).setEnd, oneOf("open", "clip")},
 		{":tight", "[on|off]", "bound and/or combinations of same-step atoms jointly", (*session).setTight, oneOf("on", "off")},
@@ -65,9 +70,13 @@ func commandNames() (names []string) {
 	return names
 }
 
+// shortNames begin several commands, and yet stand for one: scripts rely on them.
+var shortNames = map[string]string{":sa": ":save", ":b": ":budget"}
+
 // findCommand returns the command that word names, or alone begins.
 func findCommand(word string) (found command, err error) {
 	var begun []string
+	word = cmp.Or(shortNames[word], word)
 	for _, group := range commands() {
 		for _, c := range group {
 			if strings.HasPrefix(c.name, word) {
@@ -112,7 +121,7 @@ func (s *session) command(ctx context.Context, line *origin) error {
 }
 
 func (s *session) help(context.Context, argument) error {
-	const row = "  %-21s %s"
+	const row = "  %-22s %s"
 	s.say(row, "G[0, 2s] (x <= 1.5)", "a formula gives its verdict, interval and guarantee")
 	s.say(row, "norm([vx, vy])", "an expression gives its range at each step")
 	s.say(row, "let, param, spec …", "a definition stays until it is defined again")

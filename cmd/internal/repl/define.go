@@ -54,7 +54,7 @@ func (s *session) define(ctx context.Context, list []*statement) error {
 		s.chooseSpecs(names)
 		return nil
 	}
-	if !s.chooseSpecs(names) || s.tube.Tube == nil {
+	if !s.chooseSpecs(names) || s.data().Tube == nil {
 		return nil
 	}
 	// What the spec needs, such as its inputs, may be yet to come.
@@ -99,7 +99,7 @@ func (s *session) warnOfHiding(list []*statement, before sheet) {
 			if before.hasParam(name) && !s.sheet.hasParam(name) {
 				s.warn("%s is no longer a param; :set changes a param's value", spell(name))
 			}
-			if slices.Contains(s.tube.variables(), name) && before.find(name).isVariable() {
+			if slices.Contains(s.data().variables(), name) && before.find(name).isVariable() {
 				s.warn("%s now hides the tube's variable of that name; :forget %[1]s brings that back, and == compares", spell(name))
 			}
 		}
@@ -127,14 +127,14 @@ func (st *statement) isVariable() bool {
 // unknown returns the names in sh that are neither defined nor in the tube.
 func (s *session) unknown(sh sheet) []string {
 	return slices.DeleteFunc(sh.program.States(), func(name string) bool {
-		return sh.defines(name) || slices.Contains(s.tube.variables(), name)
+		return sh.defines(name) || slices.Contains(s.data().variables(), name)
 	})
 }
 
 // warnOfUnknown points out new misspellings, which would otherwise pass for
 // state variables until they are used. It reports whether there are any.
 func (s *session) warnOfUnknown(before sheet) (found bool) {
-	if s.tube.Tube == nil {
+	if s.data().Tube == nil {
 		return false
 	}
 	for _, name := range s.unknown(s.sheet) {
@@ -149,7 +149,7 @@ func (s *session) warnOfUnknown(before sheet) (found bool) {
 
 // names returns what is defined, and the tube's variables.
 func (s *session) names() []string {
-	names := s.tube.variables()
+	names := s.data().variables()
 	for _, st := range s.sheet.statements {
 		names = append(names, st.names...)
 	}

@@ -7,11 +7,34 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 )
+
+// sources are a session's data.
+type sources struct {
+	tube, observed, inputs dataFile
+	samples                runsFile
+	onRuns                 bool // formulas are judged on the samples, and not on the tube
+}
+
+// reread returns d with every file read afresh.
+func (s *session) reread(ctx context.Context, d sources) (_ sources, err error) {
+	if d.tube, err = s.readData(ctx, d.tube, files.ReadTube); err != nil {
+		return d, err
+	}
+	if d.observed, err = s.readObserved(ctx, d.observed, d.tube); err != nil {
+		return d, err
+	}
+	if d.samples, err = s.openRuns(ctx, d.samples.dataFile); err != nil {
+		return d, err
+	}
+	d.inputs, err = s.readInputs(ctx, d.inputs)
+	return d, err
+}
 
 // A dataFile is a tube or a table of inputs. One that is built in has its content.
 type dataFile struct {
@@ -26,9 +49,9 @@ func (f dataFile) variables() (names []string) {
 		return nil
 	}
 	if names = f.Names(); names != nil {
-		return names
+		return names[:f.Dim()-f.Derived()]
 	}
-	for i := range f.Dim() {
+	for i := range f.Dim() - f.Derived() {
 		names = append(names, fmt.Sprint("x", i))
 	}
 	return names
@@ -66,39 +89,76 @@ func await[T any](ctx context.Context, read func() (T, error)) (none T, err erro
 
 var errStdin = errors.New("standard input is taken by the session itself: name a file")
 
-// readData returns f with its tube read afresh, if it has a path.
-func (s *session) readData(ctx context.Context, f dataFile, inputs bool) (dataFile, error) {
-	switch f.path {
-	case "":
-		return f, nil
-	case "-", "/dev/stdin":
-		return f, errStdin
+// dataOptions returns the options that read f, and a function that prints the
+// warnings that they have met with.
+func (s *session) dataOptions(f *dataFile) (o files.Options, tell func(), err error) {
+	if f.path == "-" || f.path == "/dev/stdin" {
+		return o, nil, errStdin
 	}
-	o, err := s.config.DataOptions(f.flags)
+	o, err = s.config.DataOptions(f.flags)
+	var (
+		lock    sync.Mutex // a read may outlive the entry that started it
+		notices []string
+	)
+	f.dt, o.Notice = o.Dt, nil
+	o.Warn = func(err error) {
+		lock.Lock()
+		defer lock.Unlock()
+		if notice := report.Message(err); !slices.Contains(notices, notice) {
+			notices = append(notices, notice)
+		}
+	}
+	return o, func() {
+		lock.Lock()
+		defer lock.Unlock()
+		s.warnOnce(notices...)
+	}, err
+}
+
+// A reader is files.ReadTube, or its like for a file with another role.
+type reader func(path string, o files.Options) (*reach.Tube, error)
+
+// readData returns f with its tube read afresh, if it has a path.
+func (s *session) readData(ctx context.Context, f dataFile, read reader) (dataFile, error) {
+	if f.path == "" {
+		return f, nil
+	}
+	o, tell, err := s.dataOptions(&f)
 	if err != nil {
 		return f, err
 	}
-	read := files.ReadTube
-	if inputs && slices.Equal(f.flags, s.config.DataFlags) {
-		read = files.ReadInputs // which leaves out the flags that describe the tube's file
-	}
-	var notices []error
-	o.Warn = func(err error) { notices = append(notices, err) }
 	path, content := f.path, f.content
-	f.dt = o.Dt
 	f.Tube, err = await(ctx, func() (*reach.Tube, error) {
 		if content != "" {
 			return files.DecodeTube(path, []byte(content), o)
 		}
 		return read(path, o)
 	})
-	if err != nil {
-		return f, err
+	if err == nil {
+		tell()
 	}
-	for _, notice := range notices {
-		s.warn("%s", report.Message(notice))
+	return f, err
+}
+
+func (s *session) readInputs(ctx context.Context, f dataFile) (dataFile, error) {
+	if slices.Equal(f.flags, s.config.DataFlags) {
+		return s.readData(ctx, f, files.ReadInputs) // which leaves out the flags that describe the tube's file
 	}
-	return f, nil
+	return s.readData(ctx, f, files.ReadTube)
+}
+
+// readObserved reads an observation, prepared as the runs of the tube were.
+func (s *session) readObserved(ctx context.Context, f, tube dataFile) (dataFile, error) {
+	if f.path != "" && tube.Given() == 0 {
+		return f, errors.New("an observation needs a tube that was fitted with --given: read that first, with :tube FILE")
+	}
+	f, err := s.readData(ctx, f, func(path string, o files.Options) (*reach.Tube, error) {
+		return s.config.ReadObserved(path, tube.Tube, o)
+	})
+	if err == nil && f.Tube != nil {
+		_, err = tube.Observe(f.Tube)
+	}
+	return f, err
 }
 
 // dataFileOf reads FILE [FLAGS].
@@ -111,20 +171,32 @@ func (s *session) dataFileOf(arg argument) dataFile {
 }
 
 func (s *session) useTube(ctx context.Context, arg argument) error {
-	f, err := s.readData(ctx, s.dataFileOf(arg), false)
-	if err == nil {
+	if arg.text != "" {
+		f, err := s.readData(ctx, s.dataFileOf(arg), files.ReadTube)
+		if err != nil {
+			return err
+		}
 		s.tube = f
-		s.announceTube(ctx)
+	} else if s.tube.Tube == nil {
+		return errors.New(":tube needs an argument: :tube FILE")
 	}
-	return err
+	s.onRuns = false
+	s.describe("tube", s.tube)
+	s.checkSettings(ctx)
+	return nil
 }
 
-func (s *session) announceTube(ctx context.Context) {
-	s.describe("tube", s.tube)
-	if s.options.At != nil && s.checkTime(ctx, *s.options.At) != nil && ctx.Err() == nil {
-		s.warn("this tube has no step at %s, so formulas are now evaluated at its first", s.when())
-		s.options.At = nil
+func (s *session) useObserved(ctx context.Context, arg argument) error {
+	if arg.text == "none" {
+		s.observed = dataFile{}
+		return nil
 	}
+	f, err := s.readObserved(ctx, s.dataFileOf(arg), s.tube)
+	if err == nil {
+		s.observed, s.onRuns = f, false
+		s.describe("observed", f)
+	}
+	return err
 }
 
 func (s *session) useInputs(ctx context.Context, arg argument) error {
@@ -132,7 +204,7 @@ func (s *session) useInputs(ctx context.Context, arg argument) error {
 		s.inputs = dataFile{}
 		return nil
 	}
-	f, err := s.readData(ctx, s.dataFileOf(arg), true)
+	f, err := s.readInputs(ctx, s.dataFileOf(arg))
 	if err == nil {
 		s.inputs = f
 		s.describe("inputs", f)
@@ -145,8 +217,10 @@ func (s *session) describe(role string, f dataFile) {
 	if f.Tube == nil {
 		return
 	}
-	times := f.Times()
-	about := fmt.Sprintf("%s from t = %s to %s", count(len(times), "step"), report.Time(times[0]), report.Time(times[len(times)-1]))
+	about := stepsOf(f.Tube)
+	if f.Modes() > 1 {
+		about += ", " + count(f.Modes(), "mode")
+	}
 	if end, ok := f.Continuous(); ok {
 		about += ", continuous until " + report.Time(end)
 	}
@@ -157,6 +231,27 @@ func (s *session) describe(role string, f dataFile) {
 	}
 	s.say("%s %s: %s", role, f.path, about)
 	s.say("  variables: %s", list(f.variables()))
+	if f.Given() > 0 && s.observed.Tube == nil {
+		s.say("  it is given its first %s: read them with :observed FILE", count(f.Given(), "step"))
+	}
+}
+
+// describeData sums up every file of data that has been read.
+func (s *session) describeData() {
+	s.describe("tube", s.tube)
+	s.describe("observed", s.observed)
+	s.describeRuns()
+	s.describe("inputs", s.inputs)
+	if s.onRuns && s.tube.Tube != nil {
+		s.say("formulas are judged on the samples; :tube goes back to the tube")
+	} else if !s.onRuns && s.samples.Tube != nil {
+		s.say("formulas are judged on the tube; :samples goes back to the samples")
+	}
+}
+
+func stepsOf(t *reach.Tube) string {
+	times := t.Times()
+	return fmt.Sprintf("%s from t = %s to %s", count(len(times), "step"), report.Time(times[0]), report.Time(times[len(times)-1]))
 }
 
 func count(n int, noun string) string {

@@ -142,15 +142,16 @@ func (s *session) load(ctx context.Context, arg argument) error {
 }
 
 func (s *session) reload(ctx context.Context, _ argument) error {
-	if len(s.loaded) == 0 && s.tube.Tube == nil && s.inputs.Tube == nil {
+	if len(s.loaded) == 0 && s.data().Tube == nil && s.inputs.Tube == nil {
 		return errors.New("no file has been read yet")
 	}
-	return s.readAll(ctx, s.tube, s.inputs, s.loaded...)
+	return s.readAll(ctx, s.sources, s.loaded...)
 }
 
 func (s *session) example(ctx context.Context, _ argument) error {
 	spec := specFile{name: "quadrotor.stl (built in)", text: specs.Quadrotor}
-	if err := s.readAll(ctx, dataFile{path: "quadrotor.tube.bin (built in)", content: specs.QuadrotorTube}, s.inputs, spec); err != nil {
+	tube := dataFile{path: "quadrotor.tube.bin (built in)", content: specs.QuadrotorTube}
+	if err := s.readAll(ctx, sources{tube: tube, inputs: s.inputs}, spec); err != nil {
 		return err
 	}
 	s.chooseSpecs(s.sheet.namesIn(spec))
@@ -158,21 +159,17 @@ func (s *session) example(ctx context.Context, _ argument) error {
 	return nil
 }
 
-// readAll reads a tube, inputs and specs: all of them, or none.
-func (s *session) readAll(ctx context.Context, tube, inputs dataFile, specs ...specFile) (err error) {
-	if tube, err = s.readData(ctx, tube, false); err != nil {
+// readAll reads data and specs: all of them, or none.
+func (s *session) readAll(ctx context.Context, d sources, specs ...specFile) (err error) {
+	if d, err = s.reread(ctx, d); err != nil {
 		return err
 	}
-	if inputs, err = s.readData(ctx, inputs, true); err != nil {
-		return err
-	}
-	s.tube, tube = tube, s.tube // the specs' names are checked against the new tube
+	s.sources, d = d, s.sources // the specs' names are checked against the new data
 	if err := s.loadSpecs(ctx, specs...); err != nil {
-		s.tube = tube
+		s.sources = d
 		return err
 	}
-	s.inputs = inputs
-	s.announceTube(ctx)
-	s.describe("inputs", inputs)
+	s.describeData()
+	s.checkSettings(ctx)
 	return nil
 }

@@ -65,7 +65,7 @@ func title(e ast.Expr) string {
 // checkSpelling returns an error if q has a name that the tube lacks and that is
 // close to a definition's. The runtime, which reports the rest, knows no lets.
 func (s *session) checkSpelling(q *query) (err error) {
-	variables := s.tube.variables()
+	variables := s.data().variables()
 	ast.Inspect(q.value, func(e ast.Expr) bool {
 		d := q.info.Uses[e]
 		if d == nil || d.Role != ast.RoleState || !d.Implicit || variables == nil || slices.Contains(variables, d.Name) {
@@ -142,18 +142,24 @@ func literal(at ast.Expr, n int) ast.Expr {
 // evaluation returns the session's settings and data as options.
 func (s *session) evaluation() runtime.Options {
 	o := s.options
-	o.Dt, o.Inputs = s.tube.dt, s.inputs.Tube
+	o.Dt, o.Inputs = s.data().dt, s.inputs.Tube
+	if !s.onRuns {
+		o.Observed = s.observed.Tube
+	}
+	for _, v := range s.sheet.values {
+		o.Seconds = o.Seconds || v.inSeconds
+	}
 	return o
 }
 
-var errNoTube = errors.New("there is no tube yet: read one with :tube FILE, or try :example")
+var errNoTube = errors.New("there is no tube yet: read one with :tube FILE, or runs with :samples FILE, or try :example")
 
-// evaluator returns an evaluator for a formula, on the session's tube.
+// evaluator returns an evaluator for a formula, once there is data.
 func (s *session) evaluator(q *query) (*runtime.Evaluator, error) {
 	switch {
 	case q.formula == nil:
 		return nil, fmt.Errorf("%s is not a formula: compare it with something, such as > 0", q.name)
-	case s.tube.Tube == nil:
+	case s.data().Tube == nil:
 		return nil, errNoTube
 	}
 	return q.formula.NewEvaluator(s.evaluation())

@@ -59,27 +59,36 @@ func (s *session) rangeOf(ctx context.Context, c component) (r span, err error) 
 		return r, err
 	}
 	states, inputs := c.program.Signals()
-	on, atom := s.tube.Tube, e.Atoms()[0]
-	r = span{name: ast.String(c.Expr), constant: states == nil && inputs == nil && !atom.Timed}
-	if r.constant {
+	r = span{name: ast.String(c.Expr), constant: states == nil && inputs == nil && !e.Atoms()[0].Timed}
+	switch {
+	case r.constant:
 		e, _ = c.program.NewEvaluator(runtime.Options{})
-		on, _ = reach.NewTrace(nil, []float64{0}, []float64{0})
-	} else if on == nil {
+		instant, _ := reach.NewTrace(nil, []float64{0}, []float64{0})
+		return r.on(ctx, e, instant)
+	case s.data().Tube == nil:
 		return r, errNoTube
+	case s.onRuns:
+		return s.rangeOverRuns(ctx, c, e, r)
 	}
-	points, err := e.Series(ctx, on, nil)
+	return r.on(ctx, e, s.tube.Tube)
+}
+
+// on returns r with the ranges that its evaluator finds on t.
+func (r span) on(ctx context.Context, e *runtime.Evaluator, t *reach.Tube) (span, error) {
+	points, err := e.Series(ctx, t, nil)
 	if err != nil {
 		return r, err
 	}
 	for _, p := range points {
 		r.times, r.lower, r.upper = append(r.times, p.Time), append(r.lower, p.Lower), append(r.upper, p.Upper)
 	}
-	for _, w := range e.Warnings(on, runtime.Result{}) {
-		r.warnings = append(r.warnings, strings.Replace(report.Message(w), atom.Text, r.name, 1))
+	atom := e.Atoms()[0].Text
+	for _, w := range e.Warnings(t, runtime.Result{}) {
+		r.warnings = append(r.warnings, strings.Replace(report.Message(w), atom, r.name, 1))
 	}
-	if _, continuous := on.Continuous(); continuous {
+	if _, continuous := t.Continuous(); continuous {
 		// An expression that reads t goes on changing until the next step.
-		profile, err := e.Profile(ctx, on, atom.Text)
+		profile, err := e.Profile(ctx, t, atom)
 		if err != nil {
 			return r, err
 		}
@@ -127,10 +136,20 @@ func (s *session) showRanges(ctx context.Context, q *query, everyStep bool) erro
 	if group > 1 {
 		s.note("A row covers %d steps; :series lists each.", group)
 	}
-	if g, ok := s.tube.Guarantee(); ok {
-		s.note("guarantee: %s", report.Promise(g, "a new trajectory is in all these ranges at the sampled times"))
+	if s.onRuns {
+		s.note("Each range is over the runs that have a step then; a new run may leave it.")
+		return nil
 	}
-	return nil
+	// The evaluator's guarantee is the tube's, after any shift.
+	e, err := s.trivial()
+	if err != nil {
+		return err
+	}
+	r, err := e.Eval(ctx, s.tube.Tube)
+	if r.Guaranteed {
+		s.note("guarantee: %s", report.Promise(r.Guarantee, "a new trajectory is in all these ranges at the sampled times"))
+	}
+	return err
 }
 
 // constantText writes a constant of type t as a spec would.

@@ -14,6 +14,7 @@ import (
 	"os"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/runtime"
 )
@@ -23,16 +24,23 @@ type Config struct {
 	Spec     string   // a .stl or .stlc file
 	Formulas string   // text that is loaded as if it were another
 	Specs    []string // the specs that commands work on until something is typed
-	Tube     string
-	Inputs   string
 	Settings []string // each K=V
 	At, End  string
-	Options  runtime.Options // only Tight, Tolerance and Budget are read
+	Options  runtime.Options // only Tight, Tolerance, Budget and Shift are read
+
+	Tube, Observed, Samples, Inputs string
+	Beta, Probability               float64
 
 	// DataFlags say how to read tubes and inputs, unless a command gives flags of
 	// its own. DataOptions interprets either.
 	DataFlags   []string
 	DataOptions func(flags []string) (files.Options, error)
+
+	// ReadObserved reads an observation for a tube.
+	ReadObserved func(path string, tube *reach.Tube, o files.Options) (*reach.Tube, error)
+
+	// Progress, if not nil, starts a progress bar for runs. wipe takes it away.
+	Progress func() (progress func(runs int, done float64), wipe func())
 
 	In       io.Reader
 	Out, Err io.Writer
@@ -46,10 +54,11 @@ type session struct {
 	config Config
 	screen
 
-	sheet        sheet
-	loaded       []specFile
-	tube, inputs dataFile
-	options      runtime.Options
+	sources
+	sheet             sheet
+	loaded            []specFile
+	options           runtime.Options // its Seconds is that of At alone
+	beta, probability float64         // 0 if they are not set
 
 	subjects []*statement // what :explain and the like work on; nil means every spec
 	formula  *statement   // the last that was typed
@@ -60,7 +69,7 @@ type session struct {
 // Run runs a session until its input ends: with a line editor if that is a
 // terminal, and otherwise as a script. It handles Ctrl-C itself.
 func Run(ctx context.Context, c Config) error {
-	s := &session{config: c, options: c.Options, screen: screen{out: io.Discard, err: c.Err}}
+	s := &session{config: c, options: c.Options, beta: c.Beta, probability: c.Probability, screen: screen{out: io.Discard, err: c.Err}}
 	if err := s.start(ctx); err != nil {
 		return err
 	}
@@ -81,10 +90,12 @@ func (s *session) start(ctx context.Context) (err error) {
 	if c.Formulas != "" {
 		specs = append(specs, specFile{name: "-e", text: c.Formulas})
 	}
-	if s.tube, err = s.readData(ctx, dataFile{path: c.Tube, flags: c.DataFlags}, false); err != nil {
-		return err
+	file := func(path string) dataFile { return dataFile{path: path, flags: c.DataFlags} }
+	d := sources{file(c.Tube), file(c.Observed), file(c.Inputs), runsFile{dataFile: file(c.Samples)}, c.Tube == "" && c.Samples != ""}
+	if c.Observed != "" || c.Samples != "" {
+		d.tube.flags = nil // they describe the log
 	}
-	if s.inputs, err = s.readData(ctx, dataFile{path: c.Inputs, flags: c.DataFlags}, true); err != nil {
+	if s.sources, err = s.reread(ctx, d); err != nil {
 		return err
 	}
 	if err := s.loadSpecs(ctx, specs...); err != nil {

@@ -1,17 +1,17 @@
 package repl
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 
-	"github.com/pacstl/pacstl/cmd/internal/plot"
 	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/runtime"
+	"github.com/pacstl/pacstl/runtime/runs"
 )
 
 var plainly runtime.Request
@@ -26,13 +26,30 @@ func (s *session) show(ctx context.Context, list []*statement, r runtime.Request
 		if err != nil {
 			return err
 		}
+		if r.Probability = s.probability; s.onRuns {
+			return s.showRuns(ctx, q, r, len(list) > 1)
+		}
 		result, err := e.Check(ctx, s.tube.Tube, r)
 		if err != nil {
 			return err
 		}
 		result.Spec = q.name
-		return s.publish(ctx, q, report.Spec{Report: result}.Text, result.Warnings, len(list) > 1)
+		return s.publish(ctx, q, report.Spec{Report: result, Command: s.advised}.Text, result.Warnings, len(list) > 1)
 	})
+}
+
+// advised returns the line that follows the advice about an option, where the advice does not spell it.
+func (s *session) advised(option string) string {
+	const moreBoxes = 100
+	switch option {
+	case "Budget":
+		return fmt.Sprint(":budget ", min(moreBoxes*int64(cmp.Or(s.options.Budget, defaultBudget)), math.MaxInt32))
+	case "For":
+		return "pacstl fit RUNS --for SPEC -o fitted.bin"
+	case "Holdout":
+		return shellLine("pacstl", "certify", s.tube.path, "--holdout", "RUNS", "-o", "certified.bin")
+	}
+	return ""
 }
 
 // publish prints a report on q, and then its warnings, which name q if it is one of several.
@@ -41,7 +58,7 @@ func (s *session) publish(ctx context.Context, q *query, write func(io.Writer, r
 	if err := write(&page, s.style); err != nil {
 		return err
 	}
-	err := s.print(ctx, asCommands.Replace(strings.TrimPrefix(page.String(), "\n")))
+	err := s.print(ctx, inSession(strings.TrimPrefix(page.String(), "\n")))
 	for _, w := range warnings {
 		if w.Spec == "" || !several {
 			w.Spec = ""
@@ -84,7 +101,7 @@ func (s *session) plan(ctx context.Context, arg argument) error {
 			}
 		}
 		o := s.options
-		o.Dt = s.tube.Dt()
+		o.Dt = s.data().Dt()
 		for i, part := range parts {
 			plan, err := report.PlanOf(part.program, o)
 			if err != nil {
@@ -100,90 +117,6 @@ func (s *session) plan(ctx context.Context, arg argument) error {
 		}
 		return nil
 	})
-}
-
-// bands returns a formula's robustness, or the range of each number of an expression.
-func (s *session) bands(ctx context.Context, q *query) (bands []*plot.Band, err error) {
-	if s.tube.Tube == nil {
-		return nil, errNoTube
-	}
-	if q.formula != nil {
-		e, err := s.evaluator(q)
-		if err != nil {
-			return nil, err
-		}
-		band, err := plot.Robustness(ctx, q.name, e, s.tube.Tube)
-		return []*plot.Band{band}, err
-	}
-	list, err := s.ranges(ctx, q)
-	s.warnOfRanges(list)
-	for _, r := range list {
-		if r.constant {
-			r.lower, r.upper = slices.Repeat(r.lower, s.tube.Len()), slices.Repeat(r.upper, s.tube.Len())
-		}
-		bands = append(bands, plot.Range(r.name, s.tube.Tube, r.lower, r.upper))
-	}
-	return bands, err
-}
-
-func (s *session) plot(ctx context.Context, arg argument) error {
-	list, err := s.subjectsOf(argument{})
-	if err != nil {
-		return err
-	}
-	if arg.text != "" && arg.text != "-" {
-		return s.plotTo(ctx, pathOf(arg.text), list)
-	}
-	return s.each(list, func(q *query) error {
-		bands, err := s.bands(ctx, q)
-		if err != nil {
-			return err
-		}
-		var page strings.Builder
-		for i, band := range bands {
-			if i > 0 {
-				page.WriteString("\n")
-			}
-			if err := band.Text(&page, s.width(), s.style); err != nil {
-				return err
-			}
-		}
-		return s.print(ctx, page.String())
-	})
-}
-
-func (s *session) plotTo(ctx context.Context, path string, list []*statement) error {
-	if err := plot.CheckName(path); err != nil {
-		return fmt.Errorf("%w; to plot a formula or an expression, type it and then :plot", err)
-	}
-	var figures []*plot.Figure
-	err := s.each(list, func(q *query) error {
-		if q.formula == nil {
-			bands, err := s.bands(ctx, q)
-			if err != nil {
-				return err
-			}
-			for _, band := range bands {
-				figures = append(figures, band.Figure())
-			}
-			return nil
-		}
-		e, err := s.evaluator(q)
-		if err != nil {
-			return err
-		}
-		figure, err := plot.Spec(ctx, q.name, e, s.tube.Tube)
-		figures = append(figures, figure)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	if err := plot.Save(path, figures...); err != nil {
-		return err
-	}
-	s.say("wrote %s", path)
-	return nil
 }
 
 func (s *session) solve(ctx context.Context, arg argument) error {
@@ -202,16 +135,34 @@ func (s *session) solve(ctx context.Context, arg argument) error {
 		if err != nil {
 			return err
 		}
-		solved, err := report.Solve(ctx, e, s.tube.Tube, param, lo, hi, 0)
+		var write func(io.Writer, report.Style) error
+		var warnings []runtime.Warning
+		if s.onRuns {
+			write, warnings, err = s.solveOnRuns(ctx, q, param, lo, hi)
+		} else if solved, failure := report.Solve(ctx, e, s.tube.Tube, param, lo, hi, s.probability); failure != nil {
+			err = failure
+		} else {
+			solved.Param, solved.Report.Spec = spell(param), q.name
+			write, warnings = solved.Text, solved.Report.Warnings
+		}
 		if errors.Is(err, runtime.ErrNoValue) {
-			s.say("%s: %v", q.name, err) // an answer, like false, and no failure
+			s.say("%s: %s", q.name, inSession(report.Message(err))) // an answer, like false, and no failure
 			return nil
 		} else if err != nil {
 			return err
 		}
-		solved.Param, solved.Report.Spec = spell(param), q.name
-		return s.publish(ctx, q, solved.Text, solved.Report.Warnings, len(list) > 1)
+		return s.publish(ctx, q, write, warnings, len(list) > 1)
 	})
+}
+
+func (s *session) solveOnRuns(ctx context.Context, q *query, param string, lo, hi float64) (func(io.Writer, report.Style) error, []runtime.Warning, error) {
+	o, done := s.counting()
+	solution, r, err := runs.Solve(ctx, q.formula, s.samples.runs, param, lo, hi, o)
+	if done(); err != nil {
+		return nil, nil, err
+	}
+	r.Spec = q.name
+	return report.RunsSolution{Param: spell(param), Solution: solution, Report: r}.Text, r.Warnings, nil
 }
 
 // limits reads LO,HI, with or without brackets.

@@ -45,7 +45,7 @@ func (s *session) save(_ context.Context, arg argument) error {
 		return nil
 	}
 	s.say("saved %s: %s", path, list(program.Specs()))
-	if s.tube.Tube != nil && s.tube.content == "" {
+	if s.data().Tube != nil && s.data().content == "" {
 		s.say("  %s", s.checkCommand(path))
 	}
 	return nil
@@ -83,10 +83,18 @@ func needsQuotes(r rune) bool { return !inName(r) && !strings.ContainsRune("/,=:
 // a spec file holds neither the data nor the settings.
 func (s *session) checkCommand(path string) string {
 	words := slices.Concat([]string{"pacstl", "check", path, "--tube", s.tube.path}, s.tube.flags)
+	if s.onRuns {
+		words = slices.Concat(words[:3], []string{"--samples", s.samples.path}, s.samples.flags)
+	} else if s.observed.Tube != nil {
+		words = slices.Concat(words[:5], []string{"--observed", s.observed.path}, s.observed.flags)
+	}
 	if s.inputs.Tube != nil {
 		words = append(words, "--inputs", s.inputs.path)
 	}
-	words = append(words, s.flags()...)
+	return shellLine(append(words, s.flags()...)...)
+}
+
+func shellLine(words ...string) string {
 	for i, word := range words {
 		if word == "" || strings.ContainsFunc(word, needsQuotes) {
 			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"

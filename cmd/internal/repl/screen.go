@@ -31,9 +31,11 @@ type screen struct {
 	broken error // from writing to out
 }
 
-// asCommands turns the advice of the command line into that of the session.
-var asCommands = strings.NewReplacer(" --end ", " :end ", " --budget", " :budget", " --tolerance", " :tolerance", " --inputs", " :inputs",
-	" --tight", " :tight", " --explain", " :explain")
+// sessionFlag matches a flag of check that the session has as a command.
+var sessionFlag = regexp.MustCompile(`(^|[ (])--(at|beta|budget|end|explain|inputs|observed|probability|samples|series|set|shift|tight|tolerance|tube)\b([^-]|$)`)
+
+// inSession turns the advice of the command line into that of the session.
+func inSession(advice string) string { return sessionFlag.ReplaceAllString(advice, "$1:$2$3") }
 
 func (s *screen) width() int { return plot.Width(s.out) }
 
@@ -113,7 +115,7 @@ func (s *screen) warn(format string, args ...any) {
 	if s.script {
 		place = fmt.Sprintf("%s:%d: ", stdin, s.line)
 	}
-	s.complain("warning: " + place + asCommands.Replace(text.Printable(fmt.Sprintf(format, args...))))
+	s.complain("warning: " + place + inSession(text.Printable(fmt.Sprintf(format, args...))))
 }
 
 // warnOnce prints the warnings that the running entry has not given yet.
@@ -149,10 +151,10 @@ func (s *screen) fail(err error) {
 	if !ok {
 		var message strings.Builder
 		report.Error(&message, prefix, err)
-		s.complain(asCommands.Replace(strings.TrimSuffix(message.String(), "\n")))
+		s.complain(inSession(strings.TrimSuffix(message.String(), "\n")))
 	}
 	for _, e := range mistakes {
-		e.Message = asCommands.Replace(e.Message)
+		e.Message = inSession(e.Message)
 		head, excerpt, _ := strings.Cut(e.Detail(), "\n")
 		switch {
 		case e.File == "" || e.File == stdin && !s.script:

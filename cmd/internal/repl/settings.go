@@ -14,6 +14,7 @@ import (
 
 	"github.com/pacstl/pacstl/ast"
 	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/reach/fit"
 	"github.com/pacstl/pacstl/runtime"
 )
 
@@ -33,7 +34,7 @@ func (s *session) set(ctx context.Context, arg argument) error {
 		return fmt.Errorf("expected NAME=VALUE, not %q", arg.text)
 	}
 	trial, params := *s, s.sheet.program.Params() // a value may use those set before it
-	trial.sheet.values = map[string]float64{}
+	trial.sheet.values = map[string]value{}
 	maps.Copy(trial.sheet.values, s.sheet.values)
 	var lines []string
 	for i, target := range targets {
@@ -45,11 +46,12 @@ func (s *session) set(ctx context.Context, arg argument) error {
 			hint := suggest(name, slices.Sorted(maps.Keys(params)))
 			return fmt.Errorf("there is no param %q%s", name, cmp.Or(hint, "; define one with param "+spell(name)+" = VALUE"))
 		}
-		x, err := trial.number(ctx, strings.TrimSpace(arg.text[target[1]:end]))
+		word := strings.TrimSpace(arg.text[target[1]:end])
+		x, err := trial.number(ctx, word)
 		if err != nil {
 			return fmt.Errorf("cannot set %s: %w", spell(name), err)
 		}
-		trial.sheet.values[name] = x
+		trial.sheet.values[name] = value{x, statesSeconds(word)}
 		lines = append(lines, fmt.Sprintf("%s = %s (was %s)", spell(name), exactly(x), exactly(params[name])))
 	}
 	next, err := trial.sheet.compiled()
@@ -65,16 +67,18 @@ func (s *session) setAt(ctx context.Context, arg argument) error {
 	switch arg.text {
 	case "":
 	case "start":
-		s.options.At = nil
+		s.options.At, s.options.Seconds = nil, false
 	default:
 		at, err := s.number(ctx, arg.text)
-		if err == nil {
-			err = s.checkTime(ctx, at)
-		}
 		if err != nil {
 			return err
 		}
-		s.options.At = &at
+		trial := *s
+		trial.options.At, trial.options.Seconds = &at, statesSeconds(arg.text)
+		if err := trial.checkTime(ctx); err != nil {
+			return err
+		}
+		s.options = trial.options
 	}
 	s.say("evaluating at %s", s.when())
 	return nil
@@ -90,17 +94,28 @@ func (s *session) trivial() (*runtime.Evaluator, error) {
 	return q.formula.NewEvaluator(s.evaluation())
 }
 
-// checkTime returns an error if there is a tube and it cannot be evaluated at t.
-func (s *session) checkTime(ctx context.Context, t float64) error {
-	if math.IsInf(t, 0) {
+// checkTime returns an error if there is data and it cannot be evaluated at the time that is set.
+func (s *session) checkTime(ctx context.Context) error {
+	if math.IsInf(*s.options.At, 0) {
 		return errors.New("the time must be finite")
 	}
 	e, err := s.trivial()
-	if err == nil && s.tube.Tube != nil {
-		e.At(t)
-		_, err = e.Eval(ctx, s.tube.Tube)
+	if t := s.data().Tube; err == nil && t != nil && (t.Given() == 0 || s.observed.Tube != nil) {
+		_, err = e.Eval(ctx, t)
 	}
 	return err
+}
+
+// checkSettings drops what does not go with data that has just been chosen.
+func (s *session) checkSettings(ctx context.Context) {
+	if !s.onRuns && s.observed.Tube != nil && s.tube.Given() == 0 {
+		s.warn("this tube takes no observation, so %s is dropped", s.observed.path)
+		s.observed = dataFile{}
+	}
+	if s.options.At != nil && s.checkTime(ctx) != nil && ctx.Err() == nil {
+		s.warn("this tube has no step at %s, so formulas are now evaluated at its first", s.when())
+		s.options.At, s.options.Seconds = nil, false
+	}
 }
 
 func (s *session) when() string {
@@ -164,6 +179,52 @@ func (s *session) setBudget(_ context.Context, arg argument) error {
 	return nil
 }
 
+func (s *session) setShift(_ context.Context, arg argument) error {
+	switch arg.text {
+	case "":
+	case "none":
+		s.options.Shift = runtime.Shift{}
+	default:
+		shift, err := report.ParseShift(arg.text)
+		if err != nil {
+			return err
+		}
+		s.options.Shift = shift
+	}
+	s.say("%s", cmp.Or(report.ShiftNote(s.options.Shift), "no shift: new trajectories are drawn as the sampled ones were"))
+	return nil
+}
+
+func (s *session) setProbability(_ context.Context, arg argument) error {
+	switch p, err := strconv.ParseFloat(arg.text, 64); {
+	case arg.text == "":
+	case arg.text == "none":
+		s.probability = 0
+	case err != nil || !(p > 0 && p <= 1):
+		return fmt.Errorf("the probability must be above 0 and at most 1, such as 0.99, or none, not %q", arg.text)
+	default:
+		s.probability = p
+	}
+	if s.probability == 0 {
+		s.say("no probability is asked for")
+	} else {
+		s.say("asking for a probability of at least %v", s.probability)
+	}
+	return nil
+}
+
+func (s *session) setBeta(_ context.Context, arg argument) error {
+	if arg.text != "" {
+		beta, err := strconv.ParseFloat(arg.text, 64)
+		if err != nil || !(beta > 0 && beta < 1) {
+			return fmt.Errorf("β must be above 0 and below 1, such as 0.05, not %q", arg.text)
+		}
+		s.beta = beta
+	}
+	s.say("probabilities from runs hold with confidence 1 − %v", cmp.Or(s.beta, fit.DefaultBeta))
+	return nil
+}
+
 // What zero means in runtime.Options.
 const (
 	defaultTolerance = 1e-6
@@ -173,7 +234,7 @@ const (
 // flags returns the flags of check for the settings that are not its defaults.
 func (s *session) flags() (flags []string) {
 	if s.options.At != nil {
-		flags = append(flags, "--at", exactly(*s.options.At))
+		flags = append(flags, "--at", value{*s.options.At, s.options.Seconds}.String())
 	}
 	if s.options.Clip {
 		flags = append(flags, "--end", "clip")
@@ -187,6 +248,17 @@ func (s *session) flags() (flags []string) {
 	if s.options.Budget != 0 {
 		flags = append(flags, "--budget", strconv.Itoa(s.options.Budget))
 	}
+	if shift := s.options.Shift; shift.TV > 0 {
+		flags = append(flags, "--shift", "tv="+exactly(shift.TV))
+	} else if shift.KL > 0 {
+		flags = append(flags, "--shift", "kl="+exactly(shift.KL))
+	}
+	if s.probability != 0 {
+		flags = append(flags, "--probability", exactly(s.probability))
+	}
+	if s.beta != 0 && s.onRuns {
+		flags = append(flags, "--beta", exactly(s.beta))
+	}
 	return flags
 }
 
@@ -195,11 +267,10 @@ func (s *session) vars(context.Context, argument) error {
 	if err != nil {
 		return err
 	}
-	if s.tube.Tube == nil {
+	if s.data().Tube == nil {
 		s.say("no tube")
 	}
-	s.describe("tube", s.tube)
-	s.describe("inputs", s.inputs)
+	s.describeData()
 	if flags := s.flags(); flags != nil {
 		s.say("settings %s", strings.ReplaceAll(strings.Join(flags, " "), "--", ":"))
 	}

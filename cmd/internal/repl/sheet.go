@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"maps"
+	"math"
 	"slices"
 	"sort"
 	"strings"
@@ -18,8 +19,26 @@ import (
 // change that does not compile is simply not kept.
 type sheet struct {
 	statements []*statement
-	values     map[string]float64 // of params, from :set
-	program    *runtime.Program   // set by compiled
+	values     map[string]value // of params, from :set
+	program    *runtime.Program // set by compiled
+}
+
+// A value is a number that was typed. A unit of time in it makes the specs' times seconds.
+type value struct {
+	x         float64
+	inSeconds bool
+}
+
+func (v value) String() string {
+	if v.inSeconds && !math.IsInf(v.x, 0) {
+		return exactly(v.x) + "s"
+	}
+	return exactly(v.x)
+}
+
+func statesSeconds(constant string) bool {
+	_, inSeconds, _ := compile.Number(constant)
+	return inSeconds
 }
 
 func (sh sheet) defines(name string) bool { return sh.find(name) != nil }
@@ -128,7 +147,7 @@ func (sh sheet) compiled() (sheet, error) {
 	}
 	params := sh.program.Params()
 	sh.values = maps.Clone(sh.values)
-	maps.DeleteFunc(sh.values, func(name string, _ float64) bool { _, ok := params[name]; return !ok })
+	maps.DeleteFunc(sh.values, func(name string, _ value) bool { _, ok := params[name]; return !ok })
 	return sh, nil
 }
 
@@ -174,8 +193,9 @@ func (sh sheet) amend(tree ast.Statement, st *statement) {
 	case *ast.Params:
 		s.Bindings = slices.DeleteFunc(s.Bindings, func(b ast.Binding) bool { return !st.has(b.Name.Text) })
 		for i, b := range s.Bindings {
-			if x, ok := sh.values[b.Name.Text]; ok && !s.Const {
-				s.Bindings[i].Value = &ast.Number{Span: b.Value.Extent(), Value: x, Text: exactly(x)}
+			if v, ok := sh.values[b.Name.Text]; ok && !s.Const {
+				v.inSeconds = v.inSeconds || statesSeconds(ast.String(b.Value))
+				s.Bindings[i].Value = &ast.Number{Span: b.Value.Extent(), Value: v.x, Text: v.String()}
 			}
 		}
 	case *ast.Spec:

@@ -100,12 +100,11 @@ func (s *session) greet() {
 	for _, f := range s.loaded {
 		s.describeSpecs(f)
 	}
-	s.describe("tube", s.tube)
-	s.describe("inputs", s.inputs)
-	if s.tube.Tube == nil && s.loaded == nil {
-		s.say("Type :example to explore a quadrotor's take-off, or :tube FILE for your own.")
-	} else if s.tube.Tube == nil {
-		s.say("Read a tube with :tube FILE.")
+	s.describeData()
+	if s.data().Tube == nil && s.loaded == nil {
+		s.say("Type :example to explore a quadrotor's take-off, or :samples FILE or :tube FILE for your own data.")
+	} else if s.data().Tube == nil {
+		s.say("Read runs with :samples FILE, or a tube with :tube FILE.")
 	}
 }
 
