@@ -2,6 +2,7 @@ package runtime_test
 
 import (
 	"encoding/binary"
+	"fmt"
 	"hash/crc32"
 	"os"
 	"slices"
@@ -13,7 +14,20 @@ import (
 	"github.com/pacstl/pacstl/runtime"
 )
 
-const frozen = "../testdata/formats/spec-v1.stl"
+// frozen returns the source of the frozen program of a format version, and the program.
+func frozen(version int) (path string, compiled []byte) {
+	path = fmt.Sprintf("../testdata/formats/spec-v%d.stl", version)
+	return path, must(os.ReadFile(path + "c"))
+}
+
+// setInputs gives values to the inputs that the frozen programs have.
+func setInputs(e *runtime.Evaluator) {
+	for name, value := range map[string]float64{"u": 0.5, "armed": 1} {
+		if input, err := e.Input(name); err == nil {
+			input.Set(value)
+		}
+	}
+}
 
 func mixedTube() *reach.Tube {
 	return must(reach.NewTube([]string{"x", "y"}, []reach.Step{
@@ -28,26 +42,46 @@ func withChecksum(body []byte) []byte {
 	return binary.LittleEndian.AppendUint32(slices.Clone(body), crc32.ChecksumIEEE(body))
 }
 
-func TestTheFrozenProgramStillRuns(t *testing.T) {
-	old, fresh := must(runtime.Load(must(os.ReadFile(frozen+"c")))), must(compile.File(frozen))
-	if !slices.Equal(old.Specs(), []string{"plans", "times"}) || old.Params()["k"] != 2 || !slices.Equal(old.Inputs(), []string{"u"}) {
-		t.Fatalf("it has the specs %v, the params %v and the inputs %v", old.Specs(), old.Params(), old.Inputs())
-	}
-	for _, name := range old.Specs() {
-		var series [2][]runtime.Point
-		for i, p := range []*runtime.Program{old, fresh} {
-			e := must(p.NewEvaluator(runtime.Options{Spec: name, Clip: true}))
-			must(e.Input("u")).Set(0.5)
-			series[i] = must(e.Series(t.Context(), mixedTube(), nil))
+func TestTheFrozenProgramsStillRun(t *testing.T) {
+	for version := 1; version <= 2; version++ {
+		path, data := frozen(version)
+		old, fresh := must(runtime.Load(data)), must(compile.File(path))
+		if len(old.Specs()) != 2 || !slices.Equal(old.Specs(), fresh.Specs()) || old.Params()["k"] != 2 || !slices.Equal(old.Inputs(), fresh.Inputs()) {
+			t.Fatalf("%s has the specs %v, the params %v and the inputs %v", path, old.Specs(), old.Params(), old.Inputs())
 		}
-		if !slices.Equal(series[0], series[1]) {
-			t.Errorf("%s gives %v, and compiled anew %v", name, series[0], series[1])
+		for _, name := range old.Specs() {
+			var series [2][]runtime.Point
+			for i, p := range []*runtime.Program{old, fresh} {
+				e := must(p.NewEvaluator(runtime.Options{Spec: name, Clip: true}))
+				setInputs(e)
+				series[i] = must(e.Series(t.Context(), mixedTube(), nil))
+			}
+			if !slices.Equal(series[0], series[1]) {
+				t.Errorf("%s gives %v, and compiled anew %v", name, series[0], series[1])
+			}
+		}
+	}
+}
+
+func TestAProgramIsWrittenInTheOldestVersionThatHoldsIt(t *testing.T) {
+	path, _ := frozen(1)
+	for text, want := range map[string]byte{
+		string(must(os.ReadFile(path))):  1,
+		"G (t <= 0.3 -> x[t] > 0)":       1,
+		"G[0, 3s] (q[0] > 0 and not 0)":  1,
+		"prev(x) > 0 and log(x, 2) >= 1": 1,
+		"G armed":                        2,
+		"diff(x) > 0":                    2,
+		"asin(x) > 0":                    2,
+	} {
+		if got := must(compile.Source("test", text)).Bytes()[8]; got != want {
+			t.Errorf("%s is written as version %d, want %d", text, got, want)
 		}
 	}
 }
 
 func TestDamagedProgramsAreRefused(t *testing.T) {
-	data := must(os.ReadFile(frozen + "c"))
+	_, data := frozen(2)
 	for n := range data {
 		if _, err := runtime.Load(data[:n]); err == nil {
 			t.Fatalf("the first %d bytes load", n)
@@ -77,9 +111,7 @@ func exercise(t *testing.T, p *runtime.Program) {
 		if err != nil {
 			continue
 		}
-		if u, err := e.Input("u"); err == nil {
-			u.Set(0.5)
-		}
+		setInputs(e)
 		e.Horizon(1)
 		for _, tube := range tubes {
 			if x, err := e.Explain(t.Context(), tube); err == nil {
@@ -91,11 +123,11 @@ func exercise(t *testing.T, p *runtime.Program) {
 			e.Series(t.Context(), tube, nil)
 			e.Atoms()
 		}
-		if m, err := p.NewMonitor(o); err == nil && m.UseNames("x", "y", "u") == nil {
+		if m, err := p.NewMonitor(o); err == nil && m.UseNames("x", "y", "u", "armed") == nil {
 			for step := range 20 {
-				m.Push(t.Context(), float64(step), 1, float64(step%3), 0.5)
+				m.Push(t.Context(), float64(step), 1, float64(step%3), 0.5, 1)
 			}
-			m.PushSet(t.Context(), 20, must(reach.Box([]float64{0, 0, 1}, []float64{1, 1, 1})))
+			m.PushSet(t.Context(), 20, must(reach.Box([]float64{0, 0, 1, 0}, []float64{1, 1, 1, 0})))
 			m.Close()
 		}
 	}
@@ -104,10 +136,16 @@ func exercise(t *testing.T, p *runtime.Program) {
 // FuzzLoad changes bytes of a real program and mends the checksum, so that the
 // verifier alone stands between the damage and the machine.
 func FuzzLoad(f *testing.F) {
-	data := must(os.ReadFile(frozen + "c"))
-	f.Add([]byte{})
-	f.Add([]byte{2, 0, 2, 3, 10, 4, 2, 200, 0})
-	f.Fuzz(func(t *testing.T, edits []byte) {
+	_, v1 := frozen(1)
+	_, v2 := frozen(2)
+	f.Add(false, []byte{2, 0, 2, 3, 10, 4, 2, 200, 0})
+	f.Add(true, []byte{})
+	f.Add(true, []byte{2, 0, 2})
+	f.Fuzz(func(t *testing.T, newer bool, edits []byte) {
+		data := v1
+		if newer {
+			data = v2
+		}
 		body := slices.Clone(data[:len(data)-4])
 		for ; len(edits) >= 3; edits = edits[3:] {
 			body[int(binary.BigEndian.Uint16(edits))%len(body)] = edits[2]
@@ -119,19 +157,21 @@ func FuzzLoad(f *testing.F) {
 }
 
 func TestEverySmallEditIsRefusedOrRuns(t *testing.T) {
-	data := must(os.ReadFile(frozen + "c"))
-	body, ran := data[:len(data)-4], 0
-	for n := len(must(os.ReadFile(frozen))); n < len(body); n++ {
-		for _, change := range []byte{2, 254} {
-			body[n] += change
-			if p, err := runtime.Load(withChecksum(body)); err == nil && (body[n] < ' ' || *effort > 1) {
-				exercise(t, p)
-				ran++
+	for version := 1; version <= 2; version++ {
+		path, data := frozen(version)
+		body, ran := data[:len(data)-4], 0
+		for n := len(must(os.ReadFile(path))); n < len(body); n++ {
+			for _, change := range []byte{2, 254} {
+				body[n] += change
+				if p, err := runtime.Load(withChecksum(body)); err == nil && (body[n] < ' ' || *effort > 1) {
+					exercise(t, p)
+					ran++
+				}
+				body[n] -= change
 			}
-			body[n] -= change
 		}
-	}
-	if ran == 0 {
-		t.Error("no edited program ran")
+		if ran == 0 {
+			t.Errorf("no edit of %s ran", path)
+		}
 	}
 }

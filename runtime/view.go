@@ -126,7 +126,7 @@ func (e *Evaluator) makeView(data *tube.Data) (err error) {
 	case len(data.Times) == 1:
 		return e.spec.Source.Wrap(source.Pos{}, option.Errorf("the spec uses dt, but the tube has only one step: give %v", option.Named("Dt")))
 	default:
-		return e.spec.Source.Errorf(source.Pos{}, "the spec uses dt, but the tube's steps are uneven: write its time bounds as numbers")
+		return e.spec.Source.Wrap(source.Pos{}, option.Errorf("the spec uses dt, but the tube's steps are uneven: write its time bounds as numbers and its shifts with prev and next, or make the steps even with %v", option.Named("Resample")))
 	}
 	if g := data.Guarantee; g != nil {
 		e.guarantee = reach.Guarantee(*g)
