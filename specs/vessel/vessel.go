@@ -62,13 +62,16 @@ func Samples(count int, seed uint64) reach.Samples {
 	})
 }
 
-// Hull returns px, py, psi, vx, vy for each of the corners (±0.5, ±0.15): its
+// The hull that a tube must hold has its corners at (±HalfLength, ±HalfBeam).
+const HalfLength, HalfBeam = 0.5, 0.15
+
+// Hull returns px, py, psi, vx, vy for each of the hull's corners: its
 // own position, then the vessel's heading and velocity, all in the world's frame.
 func (s State) Hull() (corners [4][5]float64) {
 	heading := s.Pose[5]
 	sin, cos := math.Sincos(heading)
 	velocity := poseRate(s.Pose, s.Velocity)
-	for i, c := range [4][2]float64{{0.5, 0.15}, {0.5, -0.15}, {-0.5, -0.15}, {-0.5, 0.15}} {
+	for i, c := range [4][2]float64{{HalfLength, HalfBeam}, {HalfLength, -HalfBeam}, {-HalfLength, -HalfBeam}, {-HalfLength, HalfBeam}} {
 		corners[i] = [5]float64{s.Pose[0] + cos*c[0] - sin*c[1], s.Pose[1] + sin*c[0] + cos*c[1], heading, velocity[0], velocity[1]}
 	}
 	return corners

@@ -15,9 +15,9 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
-// Okabe and Ito's vermilion and blue, and a grey, for the policies in order.
+// Okabe and Ito's vermilion, blue and green, and a grey, for the policies in order.
 var (
-	colors = []color.NRGBA{{0xd5, 0x5e, 0, 0xff}, {0, 0x72, 0xb2, 0xff}, {0x88, 0x88, 0x88, 0xff}}
+	colors = []color.NRGBA{{0xd5, 0x5e, 0, 0xff}, {0, 0x72, 0xb2, 0xff}, {0, 0x9e, 0x73, 0xff}, {0x88, 0x88, 0x88, 0xff}}
 	black  = color.NRGBA{A: 0xff}
 	dashes = []vg.Length{4, 3}
 )
@@ -48,7 +48,7 @@ func drawEncounter(w io.Writer, runs []*run) error {
 func bounds(title string, runs []*run) *plot.Plot {
 	p := newPlot(title, "time (s)", "robustness")
 	for i, r := range runs {
-		if r.evasion < 0 {
+		if r.evasion < 0 || r.policy == "planning" { // which has another spec
 			continue
 		}
 		c := colors[i%len(colors)]

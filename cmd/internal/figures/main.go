@@ -1,4 +1,4 @@
-// Figures draws the vessel encounter for docs/design/vessel.md, from its CSV:
+// Figures draws the vessel encounter for docs/design/studies.md, from its CSV:
 //
 //	go run ./specs/vessel/encounter -csv | go run ./cmd/internal/figures > docs/images/vessel.svg
 package main
@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 )
 
-const header = "seed,policy,t,lower,upper,evaded,ego_x,ego_y,vessel_x,vessel_y"
+const header = "seed,policy,t,lower,upper,evading,ego_x,ego_y,vessel_x,vessel_y"
 
 // run is one policy's encounter, with a point for each tick.
 type run struct {

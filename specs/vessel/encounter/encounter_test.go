@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
@@ -24,10 +25,14 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func TestEmbeddedSpecIsUpToDate(t *testing.T) {
-	program := must(compile.Source("specs/vessel.stl", string(must(os.ReadFile("../../vessel.stl")))))
-	if !bytes.Equal(program.Bytes(), compiledSpec) {
-		t.Error("vessel.stlc is not what specs/vessel.stl compiles to; run go generate ./specs/vessel/encounter")
+func policiesOn(path string) []policy { return must(newPolicies(must(loadTube(path)))) }
+
+func TestEmbeddedSpecsAreUpToDate(t *testing.T) {
+	for path, compiled := range map[string][]byte{"specs/vessel.stl": compiledSpec, "specs/vessel/encounter/planner.stl": plannerSpecs} {
+		program := must(compile.Source(path, string(must(os.ReadFile("../../../"+path)))))
+		if !bytes.Equal(program.Bytes(), compiled) {
+			t.Errorf("%s compiles to something else than is embedded; run go generate ./specs/vessel/encounter", path)
+		}
 	}
 }
 
@@ -45,9 +50,8 @@ func TestNoParserIsLinked(t *testing.T) {
 
 func TestOutcomes(t *testing.T) {
 	const runs = 30
-	l := must(newLookout(must(loadTube(""))))
-	tallies := must(study(t.Context(), l, 1, runs))
-	cautious, optimistic, never := tallies[0], tallies[1], tallies[2]
+	tallies := must(study(t.Context(), policiesOn(""), 1, runs))
+	cautious, optimistic, planning, never := tallies[0], tallies[1], tallies[2], tallies[3]
 	if len(cautious.evasions) != runs || len(optimistic.evasions) < runs-2 || len(never.evasions) != 0 {
 		t.Fatalf("%d, %d and %d of %d encounters have an evasion", len(cautious.evasions), len(optimistic.evasions), len(never.evasions), runs)
 	}
@@ -60,14 +64,19 @@ func TestOutcomes(t *testing.T) {
 	if c, o := median(cautious.lengths), median(optimistic.lengths); math.Abs(c-142) > 6 || math.Abs(o-147) > 6 {
 		t.Errorf("the encounters take %v and %v ticks, and the paper's 142 and 147", c, o)
 	}
-	g, _ := l.tube.Guarantee()
-	if misses, ticks := optimistic.missed(0, maxTicks); float64(misses) > g.Epsilon*float64(ticks) {
-		t.Errorf("the vessel leaves the tube at %d of %d ticks, with ε = %v", misses, ticks, g.Epsilon)
+	if ticks := median(planning.lengths); planning.near > 0 || ticks > 125 || planning.needless >= cautious.needless {
+		t.Errorf("the planning ego takes %v ticks, comes too near %d times and turns needlessly %d times", ticks, planning.near, planning.needless)
+	}
+	for _, policy := range tallies {
+		g, _ := policy.tube.Guarantee()
+		if misses, ticks := policy.missed(0, maxTicks); float64(misses) > g.Epsilon*float64(ticks) {
+			t.Errorf("%s: the vessel leaves the tube at %d of %d ticks, with ε = %v", policy.name, misses, ticks, g.Epsilon)
+		}
 	}
 }
 
 func TestThePapersRangesAreSoonLeft(t *testing.T) {
-	tallies := must(study(t.Context(), must(newLookout(must(loadTube(papersRanges)))), 1, 10))
+	tallies := must(study(t.Context(), policiesOn(papersRanges), 1, 10))
 	first, _ := tallies[0].missed(0, 1)
 	if misses, ticks := tallies[0].missed(0, maxTicks); first > 1 || misses < ticks*8/10 {
 		t.Errorf("the vessel leaves the tube at %d first ticks, and at %d of all %d", first, misses, ticks)
@@ -79,10 +88,10 @@ func TestThePapersRangesAreSoonLeft(t *testing.T) {
 func TestMovingTheTubeAgrees(t *testing.T) {
 	seen := make(map[bool]int)
 	for _, path := range []string{"", papersRanges} {
-		l, voyage := must(newLookout(must(loadTube(path)))), newVoyage(1)
-		for i, tick := range must(sail(t.Context(), l, policies[1], voyage)) {
+		p, voyage := policiesOn(path)[1], newVoyage(1)
+		for i, tick := range must(sail(t.Context(), p, voyage)) {
 			pose := tick.other.Pose
-			moved := must(l.tube.Move(reach.Motion{
+			moved := must(p.tube.Move(reach.Motion{
 				X: pose[0], Y: pose[1], Angle: pose[5],
 				Positions: [][2]string{{"px", "py"}}, Vectors: [][2]string{{"vx", "vy"}}, Headings: []string{"psi"},
 			}))
@@ -95,7 +104,7 @@ func TestMovingTheTubeAgrees(t *testing.T) {
 					left = left || !must(must(moved.Step(step)).Set.Contains(corner[:]))
 				}
 			}
-			if seen[left]++; must(leaves(l.tube, voyage[i:])) != left {
+			if seen[left]++; must(p.leaves(voyage[i:])) != left {
 				t.Fatalf("tick %d: leaves is %v", i, !left)
 			}
 		}
@@ -118,22 +127,43 @@ func inWorld(t *testing.T, tube *reach.Tube, own ego) runtime.Result {
 }
 
 func TestEvasionHasItsShape(t *testing.T) {
-	own := newEgo()
-	course := own.heading
-	own.evade()
+	log := must(sail(t.Context(), policiesOn("")[0], newVoyage(1)))
+	log = log[evasion(log):]
+	course := log[0].own.heading
 	for tick := 1; tick <= 75; tick++ {
-		before := own.heading
-		own.advance()
+		before, heading := log[tick-1].own.heading, log[tick].own.heading
 		want, settled := map[int]float64{16: course - 0.8, 45: course - 0.8, 46: course - 0.75, 75: course}[tick]
-		if math.Abs(own.heading-before) > 0.05+1e-12 || settled && math.Abs(own.heading-want) > 1e-9 {
-			t.Fatalf("tick %d: the heading goes from %v to %v", tick, before, own.heading)
+		if math.Abs(heading-before) > 0.05+1e-12 || settled && math.Abs(heading-want) > 1e-9 {
+			t.Fatalf("tick %d: the heading goes from %v to %v", tick, before, heading)
 		}
+	}
+}
+
+// A true plan, sailed as it stands, keeps clear of every voyage that stays in its
+// tube. The spec integrates in steps of 2 s and the ego in ticks, hence the slack.
+func TestATruePlanKeepsClear(t *testing.T) {
+	p, voyage, checked := policiesOn("")[2], newVoyage(1), 0
+	for i, planned := range must(sail(t.Context(), p, voyage)) {
+		if planned.Verdict != runtime.True || must(p.leaves(voyage[i:])) {
+			continue
+		}
+		countIf(&checked, planned.order.evading)
+		own := planned.own
+		for n := 1; n <= (vessel.ForecastSteps-1)*vessel.ForecastStride; n++ {
+			own.advance(planned.order)
+			if _, clearance := closest([]tick{{own: own, other: voyage[i+n]}}); clearance < safeDistance-0.05 {
+				t.Fatalf("the plan of tick %d comes within %v m after %d ticks", i, clearance, n)
+			}
+		}
+	}
+	if checked < 10 {
+		t.Errorf("only %d evasive plans were checked", checked)
 	}
 }
 
 func TestAssessAllocatesNothing(t *testing.T) {
 	l := must(newLookout(must(loadTube(""))))
-	ticks, ctx := must(sail(t.Context(), l, policies[1], newVoyage(1))), t.Context()
+	ticks, ctx := must(sail(t.Context(), policiesOn("")[1], newVoyage(1))), t.Context()
 	if n := testing.AllocsPerRun(1, func() {
 		for _, tick := range ticks {
 			must(l.assess(ctx, tick.own, tick.other))
@@ -158,10 +188,22 @@ func TestBadOptionsAreRefused(t *testing.T) {
 // BenchmarkTick goes round the ticks of one encounter, the change of frame included.
 func BenchmarkTick(b *testing.B) {
 	l, ctx := must(newLookout(must(loadTube("")))), b.Context()
-	ticks := must(sail(ctx, l, policies[1], newVoyage(1)))
+	ticks := must(sail(ctx, policiesOn("")[1], newVoyage(1)))
 	b.ReportAllocs()
 	for i := 0; b.Loop(); i++ {
 		tick := &ticks[i%len(ticks)]
 		must(l.assess(ctx, tick.own, tick.other))
+	}
+}
+
+// BenchmarkPlanningTick goes round the ticks of one encounter that need a search.
+func BenchmarkPlanningTick(b *testing.B) {
+	p := policiesOn("")[2]
+	ticks := slices.DeleteFunc(must(sail(b.Context(), p, newVoyage(1))), func(t tick) bool { return !t.order.evading })
+	for i := 0; b.Loop(); i++ {
+		tick := &ticks[i%len(ticks)]
+		if _, _, err := p.steer(b.Context(), tick.own, tick.other); err != nil {
+			b.Fatal(err)
+		}
 	}
 }

@@ -11,7 +11,7 @@ import (
 )
 
 //go:generate go run -C ../../.. ./cmd/pacstl compile specs/vessel.stl -o specs/vessel/encounter/vessel.stlc
-//go:generate go run ./train encounter.tube.bin
+//go:generate go run ./train encounter.tube.bin forecast.tube.bin
 
 var (
 	//go:embed vessel.stlc
@@ -52,17 +52,17 @@ func newLookout(tube *reach.Tube) (*lookout, error) {
 // spec depends only on how the two ships lie to each other, so the ego moves into
 // the tube's frame: unlike Tube.Move, that allocates nothing.
 func (l *lookout) assess(ctx context.Context, own ego, other vessel.State) (runtime.Result, error) {
-	seen := vessel.State{Pose: [6]float64{0: own.x, 1: own.y, 5: own.heading}}.SeenFrom(other).Pose
-	sin, cos := math.Sincos(seen[5])
+	seen := own.seenFrom(other)
+	sin, cos := math.Sincos(seen.heading)
 	vx, vy := egoSpeed*cos, egoSpeed*sin
 	var x, y [vessel.Steps]float64
 	for i := range x {
 		t := float64(i+1) * vessel.Period
-		x[i], y[i] = seen[0]+vx*t, seen[1]+vy*t
+		x[i], y[i] = seen.x+vx*t, seen.y+vy*t
 	}
 	l.x.Set(x[:]...) // a value for each step
 	l.y.Set(y[:]...)
-	l.heading.Set(seen[5]) // one for all steps
+	l.heading.Set(seen.heading) // one for all steps
 	l.vx.Set(vx)
 	l.vy.Set(vy)
 	return l.evaluator.Eval(ctx, l.tube)

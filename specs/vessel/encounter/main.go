@@ -1,11 +1,12 @@
 // Encounter steers a ship past an oncoming vessel by the bounds of
 // specs/vessel.stl: the pacSTL paper's second case study, in closed loop.
+// Beside the paper's policies it has one that plans its heading and speed.
 //
 //	go run ./specs/vessel/encounter [-runs N] [-seed S] [-tube FILE] [-csv]
 //
-// It embeds the compiled spec and a certified tube, and links no parser.
-// lookout.go is the part to copy into a control loop of your own, and
-// docs/design/vessel.md discusses the results.
+// It embeds the compiled specs and certified tubes, and links no parser.
+// lookout.go and planner.go are the parts to copy into a control loop of your own, and
+// docs/design/studies.md discusses the results.
 package main
 
 import (
@@ -16,7 +17,6 @@ import (
 	"fmt"
 	"io"
 	"log"
-	"math"
 	"os"
 	"slices"
 
@@ -36,7 +36,7 @@ func main() {
 	var o options
 	flag.IntVar(&o.runs, "runs", 1, "encounters to sail under each policy")
 	flag.Uint64Var(&o.seed, "seed", 1, "seed of the first encounter")
-	flag.StringVar(&o.tube, "tube", "", "tube `file` to use in place of the embedded one")
+	flag.StringVar(&o.tube, "tube", "", "tube `file` for the paper's policies, in place of the embedded one")
 	flag.BoolVar(&o.csv, "csv", false, "write every tick as CSV, in place of the summary")
 	flag.Parse()
 	log.SetFlags(0)
@@ -56,19 +56,16 @@ func run(ctx context.Context, w io.Writer, o options) error {
 	if err != nil {
 		return err
 	}
-	l, err := newLookout(tube)
+	policies, err := newPolicies(tube)
 	if err != nil {
 		return err
 	}
 	if o.csv {
-		return writeTicks(ctx, w, l, o)
+		return writeTicks(ctx, w, policies, o)
 	}
-	tallies, err := study(ctx, l, o.seed, o.runs)
+	tallies, err := study(ctx, policies, o.seed, o.runs)
 	if err != nil {
 		return err
-	}
-	if g, ok := tube.Guarantee(); ok {
-		fmt.Fprintf(w, "The tube has ε = %.4f at β = %g.\n\n", math.Ceil(g.Epsilon*1e4)/1e4, g.Beta)
 	}
 	return printTallies(w, tallies)
 }
@@ -95,19 +92,19 @@ func loadTube(path string) (*reach.Tube, error) {
 	return tube, nil
 }
 
-func writeTicks(ctx context.Context, w io.Writer, l *lookout, o options) error {
+func writeTicks(ctx context.Context, w io.Writer, policies []policy, o options) error {
 	out := bufio.NewWriter(w)
-	fmt.Fprintln(out, "seed,policy,t,lower,upper,evaded,ego_x,ego_y,vessel_x,vessel_y")
+	fmt.Fprintln(out, "seed,policy,t,lower,upper,evading,ego_x,ego_y,vessel_x,vessel_y")
 	for n := range uint64(o.runs) {
 		voyage := newVoyage(o.seed + n)
 		for _, p := range policies {
-			ticks, err := sail(ctx, l, p, voyage)
+			ticks, err := sail(ctx, p, voyage)
 			if err != nil {
 				return err
 			}
 			for i, t := range ticks {
 				fmt.Fprintf(out, "%d,%s,%g,%g,%g,%t,%.4f,%.4f,%.4f,%.4f\n", o.seed+n, p.name, float64(i)*vessel.Period,
-					t.Lower, t.Upper, t.own.evaded, t.own.x, t.own.y, t.other.Pose[0], t.other.Pose[1])
+					t.Lower, t.Upper, t.order.evading, t.own.x, t.own.y, t.other.Pose[0], t.other.Pose[1])
 			}
 		}
 	}

@@ -4,17 +4,30 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"text/tabwriter"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/pacstl/pacstl/specs/vessel"
 )
 
+// safeDistance is what the planning ego keeps from the hull, in metres.
+const safeDistance = 2
+
 // tally gathers one policy's encounters.
 type tally struct {
+	policy
+
 	// A value for each encounter; evasions lacks those without one.
-	lengths, evasions, distances []float64
-	leaving                      int // encounters in which the vessel left the tube
+	lengths, evasions, distances, clearances []float64
+
+	// Counts of encounters.
+	near     int // the ego came within safeDistance of the hull
+	harmless int // it would not have, had it never turned
+	needless int // and yet it turned
+	leaving  int // the vessel left the tube
 
 	// A value for each tick.
 	micros, estimates []float64
@@ -25,47 +38,60 @@ type tally struct {
 }
 
 // study sails the encounters with count seeds from first, under every policy.
-func study(ctx context.Context, l *lookout, first uint64, count int) ([]tally, error) {
+// The last policy must be the one that never turns.
+func study(ctx context.Context, policies []policy, first uint64, count int) ([]tally, error) {
 	tallies := make([]tally, len(policies))
 	for n := range uint64(count) {
-		voyage := newVoyage(first + n)
-		var missed []bool // the vessel ignores the ego, so the policies share this
-		for i, p := range policies {
-			log, err := sail(ctx, l, p, voyage)
+		voyage, harmless := newVoyage(first+n), false
+		for i, p := range slices.Backward(policies) {
+			log, err := sail(ctx, p, voyage)
 			if err != nil {
 				return nil, fmt.Errorf("seed %d: %w", first+n, err)
 			}
-			for len(missed) < len(log) {
-				left, err := leaves(l.tube, voyage[len(missed):])
-				if err != nil {
-					return nil, err
-				}
-				missed = append(missed, left)
+			if _, clearance := closest(log); i == len(policies)-1 {
+				harmless = clearance >= safeDistance
 			}
-			tallies[i].add(log, missed[:len(log)])
+			tallies[i].policy = p
+			if err := tallies[i].add(log, voyage, harmless); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return tallies, nil
 }
 
-func (t *tally) add(log []tick, missed []bool) {
+func (t *tally) add(log []tick, voyage []vessel.State, harmless bool) error {
+	distance, clearance := closest(log)
 	t.lengths = append(t.lengths, float64(len(log)))
-	t.distances = append(t.distances, closest(log))
-	if at := evasion(log); at >= 0 {
+	t.distances, t.clearances = append(t.distances, distance), append(t.clearances, clearance)
+	at := evasion(log)
+	if at >= 0 {
 		t.evasions = append(t.evasions, float64(at)*vessel.Period)
 	}
-	if slices.Contains(missed, true) {
-		t.leaving++
-	}
+	everLeft := false
 	for i, tick := range log {
 		t.micros = append(t.micros, tick.took.Seconds()*1e6)
 		if tick.Estimated {
 			t.estimates = append(t.estimates, tick.Characteristic.Epsilon)
 		}
-		t.reached[i]++
-		if missed[i] {
-			t.misses[i]++
+		left, err := t.leaves(voyage[i:])
+		if err != nil {
+			return err
 		}
+		t.reached[i]++
+		countIf(&t.misses[i], left)
+		everLeft = everLeft || left
+	}
+	countIf(&t.near, clearance < safeDistance)
+	countIf(&t.harmless, harmless)
+	countIf(&t.needless, harmless && at >= 0)
+	countIf(&t.leaving, everLeft)
+	return nil
+}
+
+func countIf(count *int, condition bool) {
+	if condition {
+		*count++
 	}
 }
 
@@ -80,8 +106,8 @@ func (t *tally) missed(from, to int) (misses, predictions int) {
 // printTallies writes a column for each policy.
 func printTallies(w io.Writer, tallies []tally) error {
 	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
-	for _, p := range policies {
-		fmt.Fprint(table, "\t", p.name)
+	for i := range tallies {
+		fmt.Fprint(table, "\t", tallies[i].name)
 	}
 	row := func(label string, cell func(*tally) string) {
 		fmt.Fprint(table, "\n", label)
@@ -89,9 +115,18 @@ func printTallies(w io.Writer, tallies []tally) error {
 			fmt.Fprint(table, "\t", cell(&tallies[i]))
 		}
 	}
+	row("the tube's ε", func(t *tally) string {
+		if g, ok := t.tube.Guarantee(); ok {
+			return fmt.Sprintf("%.4f at β = %g", math.Ceil(g.Epsilon*1e4)/1e4, g.Beta)
+		}
+		return "-"
+	})
 	row("encounters with an evasion", func(t *tally) string { return share(len(t.evasions), len(t.lengths)) })
+	row("needless turns", func(t *tally) string { return fmt.Sprintf("%d of %d", t.needless, t.harmless) })
 	row("evades at (s)", func(t *tally) string { return spread("%.1f", t.evasions) })
 	row("closest approach (m)", func(t *tally) string { return spread("%.2f", t.distances) })
+	row("  to the hull", func(t *tally) string { return spread("%.2f", t.clearances) })
+	row("  under 2 m", func(t *tally) string { return share(t.near, len(t.lengths)) })
 	row("ticks to the goal", func(t *tally) string { return spread("%.0f", t.lengths) })
 	row("ticks whose tube is left", func(t *tally) string { return share(t.missed(0, maxTicks)) })
 	row("  the first", func(t *tally) string { return share(t.missed(0, 1)) })
@@ -99,6 +134,7 @@ func printTallies(w io.Writer, tallies []tally) error {
 	row("encounters with such a tick", func(t *tally) string { return share(t.leaving, len(t.lengths)) })
 	row("characteristic ε", func(t *tally) string { return spread("%.4f", t.estimates) })
 	row("median time a tick (µs)", func(t *tally) string { return fmt.Sprintf("%.1f", median(t.micros)) })
+	row("mean time a tick (µs)", func(t *tally) string { return fmt.Sprintf("%.1f", stat.Mean(t.micros, nil)) })
 	fmt.Fprintln(table)
 	return table.Flush()
 }

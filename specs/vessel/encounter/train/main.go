@@ -1,6 +1,6 @@
-// Train fits and certifies the tube that the encounter embeds.
+// Train fits and certifies the tubes that the encounter embeds.
 //
-//	go run ./specs/vessel/encounter/train FILE
+//	go run ./specs/vessel/encounter/train TUBE FORECAST
 package main
 
 import (
@@ -39,34 +39,45 @@ func oftenEarly(random *rand.Rand) int {
 	return anyTick(random)
 }
 
-func train(ctx context.Context) (*reach.Tube, fit.Certificate, error) {
-	tube, report, err := fit.Tube(ctx, vessel.VoyageSamples(training, 1, oftenEarly), fit.Options{})
+// train fits a tube to the training, and certifies it on the holdout.
+func train(ctx context.Context, training reach.Samples, o fit.BuildOptions) (*reach.Tube, error) {
+	built, err := fit.Build(ctx, training, o)
 	if err != nil {
-		return nil, fit.Certificate{}, err
+		return nil, err
 	}
-	tube, certificate, err := fit.Certify(ctx, tube, vessel.VoyageSamples(holdout, 4, anyTick), fit.CertifyOptions{})
-	certificate.Warnings = append(report.Warnings, certificate.Warnings...)
-	return tube, certificate, err
+	if warnings := built.Warnings(); len(warnings) > 0 {
+		return nil, fmt.Errorf("the fit has warnings: %v", warnings)
+	}
+	return built.Tube, nil
+}
+
+// papersTube looks 2.5 s ahead, and is told nothing.
+func papersTube(ctx context.Context) (*reach.Tube, error) {
+	return train(ctx, vessel.VoyageSamples(training, 1, oftenEarly), fit.BuildOptions{Holdout: vessel.VoyageSamples(holdout, 4, anyTick)})
+}
+
+// forecast looks 16 s ahead, and is given the vessel's motion at time 0.
+func forecast(ctx context.Context) (*reach.Tube, error) {
+	return train(ctx, vessel.ForecastSamples(training, 5, oftenEarly), fit.BuildOptions{
+		Holdout: vessel.ForecastSamples(holdout, 6, anyTick), Given: new(0.0), Epsilon: 0.05,
+	})
 }
 
 func main() {
 	log.SetFlags(0)
-	if len(os.Args) != 2 {
-		log.Fatal("usage: train FILE")
+	if len(os.Args) != 3 {
+		log.Fatal("usage: train TUBE FORECAST")
 	}
-	tube, certificate, err := train(context.Background())
-	if err != nil {
-		log.Fatal(err)
-	}
-	for _, warning := range certificate.Warnings {
-		log.Print("warning: ", warning)
-	}
-	if err := files.WriteTube(os.Args[1], tube); err != nil {
-		log.Fatal(err)
-	}
-	g := certificate.Guarantee
-	fmt.Printf("%d of %d holdout runs leave the tube: ε = %.6f\n", g.Misses, g.Samples, g.Epsilon)
-	for i, step := range certificate.Steps {
-		fmt.Printf("at %g s, %d do: ε = %.6f\n", float64(i+1)*vessel.Period, step.Misses, step.Epsilon)
+	for i, build := range []func(context.Context) (*reach.Tube, error){papersTube, forecast} {
+		path := os.Args[1+i]
+		tube, err := build(context.Background())
+		if err == nil {
+			err = files.WriteTube(path, tube)
+		}
+		if err != nil {
+			log.Fatal(err)
+		}
+		g, _ := tube.Guarantee()
+		fmt.Printf("%s: %d of %d holdout runs leave the tube: ε = %.6f\n", path, g.Misses, g.Samples, g.Epsilon)
 	}
 }

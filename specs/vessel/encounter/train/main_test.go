@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -10,12 +11,14 @@ import (
 	"github.com/pacstl/pacstl/specs/vessel"
 )
 
-func TestEmbeddedTubeIsUpToDate(t *testing.T) {
-	tube, certificate, err := train(t.Context())
-	if err != nil || len(certificate.Warnings) > 0 {
-		t.Fatal(err, certificate.Warnings)
+func TestEmbeddedTubesAreUpToDate(t *testing.T) {
+	for path, build := range map[string]func(context.Context) (*reach.Tube, error){"../encounter.tube.bin": papersTube, "../forecast.tube.bin": forecast} {
+		tube, err := build(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkFile(t, path, tube)
 	}
-	checkFile(t, "../encounter.tube.bin", tube)
 }
 
 func TestTubeOfThePapersRangesIsUpToDate(t *testing.T) {
@@ -39,7 +42,16 @@ func checkFile(t *testing.T, path string, want *reach.Tube) {
 	if w, _ := want.Guarantee(); g.Misses != w.Misses || g.Samples != w.Samples || g.Beta != w.Beta {
 		t.Errorf("%s has %+v, want %+v", path, g, w)
 	}
-	for i := range want.Len() {
+	if want.Given() > 0 {
+		cruising, _ := reach.NewTrace(want.Names(), []float64{0}, []float64{0}, []float64{0}, []float64{0.17}, []float64{0.01}, []float64{0.01})
+		if got, err = got.Observe(cruising); err != nil {
+			t.Fatal(err)
+		}
+		if want, err = want.Observe(cruising); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for i := want.Observed(); i < want.Len(); i++ {
 		for j := range want.Dim() {
 			if g, w := extent(t, got, i, j), extent(t, want, i, j); math.Abs(g[0]-w[0])+math.Abs(g[1]-w[1]) > 2e-3*(w[1]-w[0]) {
 				t.Errorf("%s: step %d, variable %d spans %v, want %v", path, i, j, g, w)
