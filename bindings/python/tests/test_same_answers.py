@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
@@ -83,3 +84,12 @@ def test_specs_tubes_and_results_can_be_saved_and_pickled(tmp_path):
     spec, tube, result = pickle.loads(pickle.dumps((spec, tube, want)))
     loaded = pacstl.load_spec(tmp_path / "spec.stlc").check(pacstl.load(tmp_path / "tube.json"))
     assert str(want) == str(result) == str(spec.check(tube)) == str(loaded)
+
+
+def test_the_guides_examples(capsys):
+    guide = (SPECS.parent / "docs/guides/python-and-c.md").read_text()
+    for example in re.findall(r"(?ms)^```python\n(.*?)^```", guide):
+        exec(example, {})
+    printed = capsys.readouterr().out
+    assert "1000 true, 0 false" in printed
+    assert printed.endswith("0.1 fails at step 30\n0.5 fails at step 30\n")
