@@ -3,6 +3,7 @@ package fit_test
 import (
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -103,4 +104,39 @@ func BenchmarkCertify(b *testing.B) {
 			}
 		})
 	}
+}
+
+// BenchmarkAutoModes fits and certifies 3000 runs of 200 steps and 4 signals: a
+// body that circles at a speed and phase of its own, and its velocity.
+func BenchmarkAutoModes(b *testing.B) {
+	layout := reach.Layout{Dim: 4, Count: 3000}
+	for step := range 200 {
+		layout.Times = append(layout.Times, float64(step)/20)
+	}
+	runs := load(b, fit.Simulate(layout, 1, func(random *rand.Rand, trajectory []float64) error {
+		speed, angle := 0.9+0.2*random.Float64(), 2*math.Pi*random.Float64()
+		for state := range slices.Chunk(trajectory, 4) {
+			angle += speed/20 + 0.002*random.NormFloat64()
+			sin, cos := math.Sincos(angle)
+			state[0], state[1], state[2], state[3] = cos+0.01*random.NormFloat64(), sin+0.01*random.NormFloat64(), -speed*sin, speed*cos
+		}
+		return nil
+	}), 0)
+	var built fit.Built
+	var err error
+	for b.Loop() {
+		if built, err = fit.Build(b.Context(), runs, fit.BuildOptions{Modes: fit.AutoModes}); err != nil {
+			b.Fatal(err)
+		}
+	}
+	path := filepath.Join(b.TempDir(), "tube.bin")
+	if err := files.WriteTube(path, built.Tube); err != nil {
+		b.Fatal(err)
+	}
+	file, err := os.Stat(path)
+	if err != nil {
+		b.Fatal(err)
+	}
+	b.ReportMetric(float64(built.Tube.Modes()), "modes")
+	b.ReportMetric(float64(file.Size())/1e6, "MB")
 }
