@@ -17,7 +17,8 @@ func Union(modes ...*Tube) (*Tube, error) {
 		return nil, errors.New("a union needs two modes or more, not 0")
 	}
 	first := modes[0].data()
-	d := tube.Data{Names: first.Names, Times: first.Times, Origin: first.Origin, TimeUnit: first.TimeUnit, Preparation: first.Preparation}
+	d := tube.Data{Names: first.Names, Times: first.Times, Origin: first.Origin, TimeUnit: first.TimeUnit, Preparation: first.Preparation,
+		Derived: first.Derived, AngleStarts: first.AngleStarts}
 	for k, mode := range modes {
 		m := mode.data()
 		switch {
@@ -27,6 +28,9 @@ func Union(modes ...*Tube) (*Tube, error) {
 			return nil, fmt.Errorf("mode %d has modes of its own, or depends on an observation", k)
 		case !slices.Equal(m.Times, d.Times) || !slices.Equal(m.Names, d.Names) || m.TimeUnit != d.TimeUnit:
 			return nil, fmt.Errorf("mode %d has other times or names than mode 0", k)
+		case !slices.EqualFunc(m.Derived, d.Derived, func(a, b tube.Derived) bool { return slices.Equal(a.Tape, b.Tape) }) ||
+			!slices.Equal(m.Preparation.Angles, d.Preparation.Angles):
+			return nil, fmt.Errorf("mode %d has other derived dimensions or angles than mode 0", k)
 		}
 		sets, err := m.AsSets()
 		if err != nil {
@@ -34,6 +38,7 @@ func Union(modes ...*Tube) (*Tube, error) {
 		}
 		d.Modes = append(d.Modes, tube.Mode{Sets: sets})
 		d.Preparation.Cut = d.Preparation.Cut || m.Preparation.Cut
+		d.AnglesInferred = d.AnglesInferred || m.AnglesInferred
 		d.Provenance.Training = append(d.Provenance.Training, m.Provenance.Training...)
 		d.Provenance.Calibration = append(d.Provenance.Calibration, m.Provenance.Calibration...)
 	}
