@@ -43,13 +43,21 @@ func (p page) explanation(x *runtime.Explanation) {
 	}
 }
 
-// modes lists each mode's own result, and says which one the tree shows.
+// modes lists the modes' own results, and says which one the tree shows. Of many
+// it lists those that decide, and the first few with each verdict.
 func (p page) modes(x *runtime.Explanation) {
+	const all, each = 12, 4
 	rows := [][]string{{"", "mode", "robustness", "verdict"}}
+	var count [3]int // by verdict
 	for mode, r := range x.Modes {
-		rows = append(rows, []string{marks(mode == x.LowerCause.Mode, mode == x.UpperCause.Mode), fmt.Sprint(mode), Interval(r.Lower, r.Upper), p.Verdict(r.Verdict)})
+		lower, upper := mode == x.LowerCause.Mode, mode == x.UpperCause.Mode
+		if count[r.Verdict]++; len(x.Modes) <= all || count[r.Verdict] <= each || lower || upper || mode == x.Mode {
+			rows = append(rows, []string{marks(lower, upper), fmt.Sprint(mode), Interval(r.Lower, r.Upper), p.Verdict(r.Verdict)})
+		}
 	}
-	p.table(rows)
+	if p.table(rows); len(rows) <= len(x.Modes) {
+		fmt.Fprintf(p, "  Of all %d modes, %d are true, %d false and %d undefined; --json lists them.\n", len(x.Modes), count[runtime.True], count[runtime.False], count[runtime.Undefined])
+	}
 	fmt.Fprintf(p, "\n  In mode %d:\n", x.Mode)
 }
 

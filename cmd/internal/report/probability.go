@@ -33,6 +33,11 @@ func Likelihood(p runtime.Probability, subject string) string {
 	return fmt.Sprintf("With confidence 1 − %v, %s.", p.Beta, claim)
 }
 
+// gate says whether a probability that was asked for is reached.
+func gate(level float64, outcome runtime.Verdict) string {
+	return "a probability of " + format(level, 15) + ": " + [...]string{runtime.Undefined: "open", runtime.True: "proved", runtime.False: "refuted"}[outcome]
+}
+
 // Chance shows a probability, rounded toward the sign of dir. It has four
 // decimals, or as many as show two digits of its distance from 0 or 1.
 func Chance(p, dir float64) string {

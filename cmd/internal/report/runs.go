@@ -76,20 +76,16 @@ func (p page) runsNotes(r *runs.Report) {
 }
 
 func (r Runs) gate() string {
-	level := "a probability of " + format(r.Level, 15)
+	answer := gate(r.Level, r.Outcome)
 	switch {
-	case r.Outcome == runtime.True:
-		return level + ": proved"
-	case r.Outcome == runtime.False:
-		return level + ": refuted"
-	case r.Repeats > 0:
-		return level + ": open"
+	case r.Outcome != runtime.Undefined || r.Repeats > 0:
+		return answer
 	case !math.IsInf(r.Needed, 1):
-		return fmt.Sprintf("%s: open; about %s runs in all would settle it, if they go on like these", level, format(r.Needed, 3))
+		return fmt.Sprintf("%s; about %s runs in all would settle it, if they go on like these", answer, format(r.Needed, 3))
 	case r.Undefined > 0:
-		return level + ": open, and no more runs like these would settle it, since too many are undefined"
+		return answer + ", and no more runs like these would settle it, since too many are undefined"
 	}
-	return level + ": open, and not even a billion runs like these would settle it"
+	return answer + ", and not even a billion runs like these would settle it"
 }
 
 // quantiles lists, after lead, the robustness that each share of runs reach. It

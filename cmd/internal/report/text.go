@@ -66,7 +66,7 @@ func (s Spec) Text(w io.Writer, style Style) error {
 	p := page{bufio.NewWriter(w), style}
 	p.head(s.Spec, s.Verdict, s.sentence())
 	if s.Level > 0 {
-		p.line("asked", "a probability of at least %s: %s", Time(s.Level), [...]string{runtime.Undefined: "open", runtime.True: "shown", runtime.False: "refuted"}[s.Outcome])
+		p.line("wanted", "%s", gate(s.Level, s.Outcome))
 	}
 	p.line("robustness", "%s %s", Interval(s.Lower, s.Upper), s.when())
 	if s.Lower == s.Upper && s.LowerCause == s.UpperCause {
@@ -99,7 +99,7 @@ func (s Spec) sentence() string {
 	case s.Tube.IsTrace():
 		return ""
 	case s.observed() && s.Guaranteed:
-		return fmt.Sprintf("With confidence 1 − %v, such a prediction is wrong with probability at most %s, on average over what may be observed; that does not tell how likely this trajectory is to satisfy it.",
+		return fmt.Sprintf("With confidence 1 − %v, such a prediction is wrong with probability at most %s, on average over all observations rather than for this one.",
 			s.Guarantee.Beta, Risk(s.Guarantee.Epsilon))
 	}
 	return "The tube carries no guarantee, so this does not tell how likely a new trajectory is to satisfy it."
