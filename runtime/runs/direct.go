@@ -1,6 +1,7 @@
 package runs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -30,12 +31,22 @@ type Span struct {
 	Advice   []error // as in Report
 }
 
+// DirectOptions adjust [Direct]. Probability and Explain do not apply.
+type DirectOptions struct {
+	Options
+
+	// Holdout, Split and Seed are as in [fit.BuildOptions].
+	Holdout reach.Samples
+	Split   float64
+	Seed    uint64
+}
+
 // Direct is the paper's method without sets, [fit.Direct], for the specs of a
 // program. It bounds the robustness from both sides, but half the runs do not
 // count, and one that fails leaves the verdict undefined. [Check] says more of
-// how likely a spec is. Options.Probability and Options.Explain do not apply.
-func Direct(ctx context.Context, p *runtime.Program, training, holdout reach.Samples, o Options) ([]*Span, error) {
-	o, err := o.complete(p)
+// how likely a spec is.
+func Direct(ctx context.Context, p *runtime.Program, samples reach.Samples, options DirectOptions) ([]*Span, error) {
+	o, err := options.complete(p)
 	if err != nil {
 		return nil, err
 	}
@@ -43,21 +54,27 @@ func Direct(ctx context.Context, p *runtime.Program, training, holdout reach.Sam
 	if err != nil {
 		return nil, err
 	}
+	if options.Holdout == nil {
+		options.Split = cmp.Or(options.Split, 0.5)
+	}
 	spans := make([]*Span, len(o.Specs))
 	for i, e := range b.evaluators {
 		s, judged := spanner{Span: Span{Spec: o.Specs[i], Shift: o.Shift}, evaluator: e}, 0
 		if slices.ContainsFunc(e.Atoms(), func(a runtime.Atom) bool { return a.Centered }) {
 			s.warn("center", errors.New("with no tube, center(…) is each trajectory's own value, so this is not the spec that check evaluates"))
 		}
-		found, err := fit.Direct(ctx, training, holdout, s.robustness, fit.DirectOptions{Beta: o.Beta, Progress: func(done float64) {
+		progress := func(done float64) {
 			if judged++; o.Progress != nil {
 				o.Progress(judged, (float64(i)+done)/float64(len(spans)))
 			}
-		}})
+		}
+		found, err := fit.Direct(ctx, samples, options.Holdout, s.robustness, fit.DirectOptions{Beta: o.Beta, Split: options.Split, Seed: options.Seed, Progress: progress})
 		if err != nil {
 			return nil, err
 		}
-		s.Training = training.Layout().Count
+		if s.Training = samples.Layout().Count; options.Holdout == nil {
+			s.Training -= found.Guarantee.Samples
+		}
 		spans[i] = s.finish(found)
 	}
 	return spans, nil

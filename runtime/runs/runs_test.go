@@ -305,7 +305,7 @@ func TestSolveFindsAnOrderStatistic(t *testing.T) {
 
 func TestDirectTellsTheSidesOfZeroApart(t *testing.T) {
 	training, holdout := twoSignals{{0, 1}, {0, 3}}, twoSignals{{0, 2}, {1, 1}}
-	spans, err := runs.Direct(t.Context(), program(t, "x >= 1\nx > 1\nx >= 1 and x != 2\nx < 1"), training, holdout, runs.Options{Beta: 0.25})
+	spans, err := runs.Direct(t.Context(), program(t, "x >= 1\nx > 1\nx >= 1 and x != 2\nx < 1"), training, runs.DirectOptions{Options: runs.Options{Beta: 0.25}, Holdout: holdout})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -122,8 +122,8 @@ func (f *certifyFlags) tubeOptions(cmd *cobra.Command) files.Options {
 // finish writes the tube and prints the summary.
 func (f *certifyFlags) finish(cmd *cobra.Command, summary report.Fit) error {
 	summary.Target, summary.Output = float64(f.epsilon), f.output
-	for _, message := range warningTexts(summary.Warnings()) {
-		warn(cmd, message)
+	for _, w := range summary.Warnings() {
+		warn(cmd, report.Message(w.Err()))
 	}
 	out := reportWriter(cmd, f.output) // before a file that standard output goes to is replaced
 	if f.output != "" {

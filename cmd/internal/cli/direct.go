@@ -3,15 +3,12 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
-	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
-	"github.com/pacstl/pacstl/reach/fit"
 	"github.com/pacstl/pacstl/runtime"
 	"github.com/pacstl/pacstl/runtime/runs"
 )
@@ -20,13 +17,12 @@ type directFlags struct {
 	holdoutFlags
 	spec    specFlags
 	samples string
-	split   fractionFlag
-	seed    uint64
+	split   splitFlags
 	asJSON  bool
 }
 
 func directCommand() *cobra.Command {
-	f := directFlags{split: 0.5}
+	var f directFlags
 	cmd := &cobra.Command{
 		Use:   "direct SPEC | -e FORMULA --samples SAMPLES [--holdout SAMPLES]",
 		Short: "Bound a spec's robustness straight from samples, without a tube",
@@ -45,8 +41,7 @@ how likely the spec is, use check --samples, for which every run counts.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.samples, "samples", "", "the `SAMPLES` that set the interval")
 	f.holdoutFlags.register(cmd)
-	flags.Var(&f.split, "split", "without --holdout, the `FRACTION` of the samples to hold out")
-	flags.Uint64Var(&f.seed, "seed", 1, "without --holdout, the seed `S` that chooses them")
+	f.split.register(cmd)
 	f.spec.register(cmd)
 	flags.Var((*shiftFlag)(&f.spec.options.Shift), "shift", "allow for a distribution within `tv=D|kl=D` of the sampled one")
 	f.data.registerSamples(cmd)
@@ -64,12 +59,20 @@ func (f *directFlags) direct(cmd *cobra.Command, args []string) error {
 	if _, err := c.evaluators(); err != nil {
 		return err
 	}
-	training, holdout, err := f.open(cmd)
+	o := runs.DirectOptions{Options: runs.Options{Options: c.options, Specs: c.names, Beta: float64(f.beta)}}
+	if o.Split, o.Seed, err = f.split.chosen(cmd); err != nil {
+		return err
+	}
+	samples, err := files.OpenSamples(f.samples, f.data.options(cmd))
+	if err == nil && f.holdout != "" {
+		o.Holdout, err = files.OpenSamples(f.holdout, f.data.options(cmd))
+	}
 	if err != nil {
 		return err
 	}
-	progress, wipe := showRuns(cmd)
-	spans, err := runs.Direct(cmd.Context(), c.program, training, holdout, runs.Options{Options: c.options, Specs: c.names, Beta: float64(f.beta), Progress: progress})
+	var wipe func()
+	o.Progress, wipe = showRuns(cmd)
+	spans, err := runs.Direct(cmd.Context(), c.program, samples, o)
 	if wipe(); err != nil {
 		if e, ok := errors.AsType[*runtime.Error](err); ok {
 			return e
@@ -99,30 +102,6 @@ func (f *directFlags) direct(cmd *cobra.Command, args []string) error {
 		}
 	}
 	return outcome.exit()
-}
-
-// open returns the two files' samples, or the two parts of the one.
-func (f *directFlags) open(cmd *cobra.Command) (training, holdout reach.Samples, err error) {
-	flags := cmd.Flags()
-	if flags.Changed("holdout") && f.holdout == "" {
-		return nil, nil, errors.New("--holdout needs a file or a folder")
-	}
-	if f.holdout != "" && (flags.Changed("split") || flags.Changed("seed")) {
-		return nil, nil, errors.New("--split and --seed choose a holdout from the samples, so they do not go with --holdout")
-	}
-	if training, err = files.OpenSamples(f.samples, f.data.options(cmd)); err != nil {
-		return nil, nil, err
-	}
-	if f.holdout != "" {
-		holdout, err = files.OpenSamples(f.holdout, f.data.options(cmd))
-		return training, holdout, err
-	}
-	count := training.Layout().Count
-	if count < 2 {
-		return nil, nil, fmt.Errorf("%s has only %s, and it takes at least two to hold some out", f.samples, trajectories(count))
-	}
-	held := int(math.Round(float64(f.split) * float64(count)))
-	return fit.Split(training, min(max(held, 1), count-1), f.seed)
 }
 
 // advisedOnDirect returns the command that follows the advice about an option.

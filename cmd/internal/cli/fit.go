@@ -17,13 +17,12 @@ type fitFlags struct {
 	shape string
 	modes modesFlag
 	given float64
-	split fractionFlag
-	seed  uint64
+	split splitFlags
 	specs forFlags
 }
 
 func fitCommand() *cobra.Command {
-	f := fitFlags{split: 0.5}
+	var f fitFlags
 	cmd := &cobra.Command{
 		Use:   "fit SAMPLES -o TUBE",
 		Short: "Fit a tube to sampled trajectories and certify it",
@@ -50,13 +49,12 @@ with a run column, or a folder of CSVs.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return f.fit(cmd, args[0]) },
 	}
 	f.register(cmd)
+	f.split.register(cmd)
 	f.specs.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.shape, "shape", "", "`KIND` of set: ellipsoid, ball, box, zonotope, covariance or auto (default ellipsoid; with --modes, auto)")
 	flags.Var(&f.modes, "modes", "cluster the runs into at most `N` modes, or auto, and fit a tube to each")
 	flags.Float64Var(&f.given, "given", 0, "place the later sets by the steps up to time `T`, which check takes as --observed")
-	flags.Var(&f.split, "split", "without --holdout, the `FRACTION` of the samples to hold out")
-	flags.Uint64Var(&f.seed, "seed", 1, "without --holdout, the seed `S` that chooses them")
 	cmd.RegisterFlagCompletionFunc("shape", cobra.FixedCompletions([]string{"ellipsoid", "ball", "box", "zonotope", "covariance", "auto"}, cobra.ShellCompDirectiveNoFileComp))
 	requireFlags(cmd, "output")
 	return cmd
@@ -81,7 +79,7 @@ func (f *fitFlags) fit(cmd *cobra.Command, path string) error {
 		return err
 	}
 	if f.holdout == "" {
-		summary.SplitSeed = &f.seed
+		summary.SplitSeed = &options.Seed
 	} else if options.Holdout, err = files.OpenSamples(f.holdout, reading); err != nil {
 		return err
 	}
@@ -103,13 +101,11 @@ func (f *fitFlags) fit(cmd *cobra.Command, path string) error {
 }
 
 // options returns what the flags ask of the fit.
-func (f *fitFlags) options(cmd *cobra.Command) (fit.BuildOptions, error) {
+func (f *fitFlags) options(cmd *cobra.Command) (o fit.BuildOptions, err error) {
 	given := cmd.Flags().Changed
-	o := fit.BuildOptions{Modes: int(f.modes), Beta: float64(f.beta), Epsilon: float64(f.epsilon)}
-	if f.holdout == "" {
-		o.Split, o.Seed = float64(f.split), f.seed
-	} else if given("split") || given("seed") {
-		return o, errors.New("--split and --seed choose a holdout from the samples, so they do not go with --holdout")
+	o = fit.BuildOptions{Modes: int(f.modes), Beta: float64(f.beta), Epsilon: float64(f.epsilon)}
+	if o.Split, o.Seed, err = f.split.chosen(cmd); err != nil {
+		return o, err
 	}
 	if given("given") {
 		o.Given = &f.given
@@ -120,6 +116,31 @@ func (f *fitFlags) options(cmd *cobra.Command) (fit.BuildOptions, error) {
 	shape, err := fit.ParseShape(f.shape)
 	o.Shape = &shape
 	return o, err
+}
+
+// splitFlags choose a holdout from the samples.
+type splitFlags struct {
+	share fractionFlag
+	seed  uint64
+}
+
+func (f *splitFlags) register(cmd *cobra.Command) {
+	f.share = 0.5
+	cmd.Flags().Var(&f.share, "split", "without --holdout, the `FRACTION` of the samples to hold out")
+	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "without --holdout, the seed `S` that chooses them")
+}
+
+// chosen returns the share and the seed, or zeros if there is a holdout already.
+func (f *splitFlags) chosen(cmd *cobra.Command) (share float64, seed uint64, err error) {
+	switch given := cmd.Flags().Changed; {
+	case !given("holdout"):
+		return float64(f.share), f.seed, nil
+	case cmd.Flag("holdout").Value.String() == "":
+		return 0, 0, errors.New("--holdout needs a file or a folder")
+	case given("split") || given("seed"):
+		return 0, 0, errors.New("--split and --seed choose a holdout from the samples, so they do not go with --holdout")
+	}
+	return 0, 0, nil
 }
 
 // modesFlag is a number of modes, fit.AutoModes, or 0 if it is not given.

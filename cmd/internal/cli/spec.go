@@ -6,14 +6,12 @@ import (
 	"fmt"
 	"io/fs"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/compile"
-	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/runtime"
@@ -59,11 +57,8 @@ func (f *specFlags) text() string { return strings.Join(f.formulas, ";\n") }
 // A chosen is the specs that the flags choose, ready to evaluate.
 type chosen struct {
 	program *runtime.Program
-	code    *code.Program // of the chosen specs alone
 	names   []string
 	options runtime.Options
-	at      *float64
-	inputs  *reach.Tube
 	tube    *reach.Tube // if it has been read already
 }
 
@@ -92,9 +87,6 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 	if c.names == nil {
 		c.names = c.program.Specs()
 	}
-	if c.code, err = extract(c.program, f.names); err != nil {
-		return nil, err
-	}
 	if f.end != "" && f.end != "open" && f.end != "clip" {
 		return nil, fmt.Errorf("--end must be open or clip, not %q", f.end)
 	}
@@ -116,7 +108,7 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 		if math.IsInf(at, 0) {
 			return nil, errors.New("--at: the time must be finite")
 		}
-		c.at, c.options.At = &at, &at
+		c.options.At = &at
 	}
 	for _, name := range []string{"tube", "samples"} {
 		if cmd.Flags().Changed(name) && cmd.Name() != "monitor" { // whose ticks bring other tubes
@@ -129,7 +121,6 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 		if c.options.Inputs, err = files.ReadInputs(f.inputs, o); err != nil {
 			return nil, err
 		}
-		c.inputs = c.options.Inputs
 	}
 	if f.observed != "" {
 		return c, c.readObserved(cmd, f.observed, data)
@@ -157,15 +148,6 @@ func readObservation(path string, tube *reach.Tube, o files.Options) (*reach.Tub
 	o.Gaps, o.Repeated = cmp.Or(o.Gaps, p.Gaps), cmp.Or(o.Repeated, p.Repeated)
 	o.Resample, o.Interpolate = cmp.Or(o.Resample, p.Resample), cmp.Or(o.Interpolate, p.Interpolate)
 	return files.ReadTube(path, o)
-}
-
-// extract returns the code of the named specs of p, or of all for nil.
-func extract(p *runtime.Program, names []string) (*code.Program, error) {
-	all, err := code.Decode(p.Bytes())
-	if err != nil || names == nil {
-		return all, err
-	}
-	return all.Extract(slices.DeleteFunc(all.Specs, func(s code.Spec) bool { return !slices.Contains(names, s.Name) })...), nil
 }
 
 // number reads a constant as a spec would: 0.5, 500ms, 30deg or pi/2. A unit of
@@ -248,10 +230,4 @@ func onData(path string, err error) error {
 		return e
 	}
 	return fmt.Errorf("%s: %w", path, err)
-}
-
-// usedInputs returns the inputs that the chosen specs read.
-func (c *chosen) usedInputs() []string {
-	_, inputs := c.program.Signals(c.names...)
-	return inputs
 }
