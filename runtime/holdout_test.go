@@ -7,9 +7,11 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/pacstl/pacstl/compile"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/fit"
 	"github.com/pacstl/pacstl/runtime"
+	"github.com/pacstl/pacstl/runtime/tailor"
 )
 
 // forkingRuns simulates runs that go left or right in x, with a valve y that
@@ -31,27 +33,42 @@ func forkingRuns(count int, seed uint64) reach.Samples {
 // tube's kind and the spec.
 func TestNoMoreHoldoutRunsContradictAClaimThanItCounts(t *testing.T) {
 	comparisons := []string{"y > 0.1", "y >= 0.1", "y < 0.7", "y <= 0.7", "y + 0.2 > 0.3", "z == 1", "z > 0", "z >= 0", "z <= 1", "x >= 0", "x < 2.2",
-		"abs(x) <= 3.4", "abs(x) >= 0.4", "x^2 + y^2 <= 9", "x*z >= -0.5", "abs(diff(x)) <= 1.3", "integral(y) <= 0.21", "y - initial(y) <= 0.6"}
+		"abs(x) <= 3.4", "abs(x) >= 0.4", "x^2 + y^2 <= 9", "x*z >= -0.5", "abs(diff(x)) <= 1.3", "integral(y) <= 0.21", "y - initial(y) <= 0.6",
+		"z", "abs(rate(y)) <= 6", "rate(y) < 6", "y - 0.7*z <= 0.7", "3*y > 0.3", "y/7 <= 0.1", "y[t - dt] >= y", "y[t + dt] <= 0.7", "x <= 11*t + 1", "sqrt(x + 0.5) <= 2"}
 	decided := 0
-	cases(t, 40, func(r *rand.Rand) {
+	cases(t, 60, func(r *rand.Rand) {
 		shape := must(fit.ParseShape([]string{"ellipsoid", "box", "box", "ball", "zonotope", "covariance"}[r.IntN(6)]))
-		o, risk := fit.Options{Shape: shape, Modes: 1 + r.IntN(3)}, fit.CertifyOptions{Beta: 0.01, Epsilon: 0.3 * float64(r.IntN(2))}
+		o := fit.BuildOptions{Shape: &shape, Modes: 1 + r.IntN(3), Beta: 0.01, Epsilon: 0.3 * float64(r.IntN(2)), Holdout: forkingRuns(50, r.Uint64())}
 		if r.IntN(3) == 0 {
 			o.Given = new(0.1 * float64(r.IntN(2)))
 		}
-		tube, _, err := fit.Tube(t.Context(), forkingRuns(100, r.Uint64()), o)
-		holdout := forkingRuns(50, r.Uint64())
-		if err == nil {
-			tube, _, err = fit.Certify(t.Context(), tube, holdout, risk)
+		var specs [6]string
+		for i := range specs {
+			specs[i] = randomFormula(r, r.IntN(3), allOps, func() *atom { return &atom{text: comparisons[r.IntN(len(comparisons))]} }).String()
+		}
+		training, holdout, fittedFor := forkingRuns(100, r.Uint64()), o.Holdout, ""
+		var built fit.Built
+		var err error
+		if r.IntN(2) == 0 {
+			built, err = fit.Build(t.Context(), training, o)
+		} else {
+			if r.IntN(3) > 0 { // the specs choose the sets too
+				o.Shape, o.Modes, o.Given = nil, 0, nil
+			}
+			fittedFor = specs[0] + ";\n" + specs[1] + ";\nx + y >= z - 9" // which keeps every signal
+			built, _, err = tailor.Build(t.Context(), must(compile.Source("for", fittedFor)), training, tailor.Options{Build: o})
 		}
 		if err != nil {
-			t.Fatalf("%+v: %v", o, err)
+			t.Fatalf("%+v for %q: %v", o, fittedFor, err)
 		}
-		for range 6 {
-			f := randomFormula(r, r.IntN(3), allOps, func() *atom { return &atom{text: comparisons[r.IntN(len(comparisons))]} })
+		tube := built.Tube
+		if r.IntN(4) == 0 {
+			tube = must(tube.Scale(1 + r.Float64()))
+		}
+		for _, f := range specs {
 			options := runtime.Options{Clip: r.IntN(2) == 0, Tight: r.IntN(3) == 0, Budget: 20}
-			report, outside, differing := againstRuns(t, f.String(), options, tube, holdout)
-			about := fmt.Sprintf("%s with %+v on %+v at %+v", f, options, o, risk)
+			report, outside, differing := againstRuns(t, f, options, tube, holdout)
+			about := fmt.Sprintf("%s with %+v on %v, %+v for %q", f, options, built.Report.Shape, o, fittedFor)
 			if outside > report.Guarantee.Misses {
 				t.Errorf("%s: %d runs are outside the interval, and the guarantee counts %d", about, outside, report.Guarantee.Misses)
 			}

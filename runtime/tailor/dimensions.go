@@ -1,6 +1,7 @@
 package tailor
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -20,7 +21,7 @@ const mostDerived, longestTape = 32, 1024
 
 // chooseDimensions returns a trace with the tube's dimensions, and splits the
 // atoms into bounds on those.
-func (j *job) chooseDimensions(c *Choice) (*reach.Tube, error) {
+func (j *job) chooseDimensions(ctx context.Context, c *Choice) (*reach.Tube, error) {
 	_, unnamed := j.training.(named) // then a holdout can be matched only by position
 	for dim, name := range j.layout.Names {
 		if unnamed || slices.Contains(j.dims, dim) {
@@ -44,11 +45,13 @@ func (j *job) chooseDimensions(c *Choice) (*reach.Tube, error) {
 
 	d := tube.Data{Names: slices.Clone(c.Signals), Preparation: tube.Preparation{Angles: c.Angles}, AnglesInferred: c.Angles != nil}
 	j.bounds = newBounds(j.specs, j.folded(), j.dims, j.times)
-	for _, ref := range j.compared {
-		tape, ok := j.tape.Isolate(ref, j.dims)
-		derived := tube.Derived{Tape: tape}
-		// A value that is not linear may be greatest inside a body, and not at its points.
-		if !ok || len(tape) > longestTape || tape.Standalone(len(c.Signals)) != nil || j.layout.Points > 1 || len(d.Derived) == mostDerived {
+	tapes, err := j.derivable(ctx, c.Signals)
+	if err != nil {
+		return nil, err
+	}
+	for i, ref := range j.compared {
+		tape := tapes[i]
+		if tape == nil || len(d.Derived) == mostDerived {
 			continue
 		}
 		name := label(tape, c.Signals)
@@ -56,10 +59,34 @@ func (j *job) chooseDimensions(c *Choice) (*reach.Tube, error) {
 			name += "'"
 		}
 		j.dimOf[ref] = len(d.Names)
-		d.Names, d.Derived, c.Derived = append(d.Names, name), append(d.Derived, derived), append(c.Derived, name)
+		d.Names, d.Derived, c.Derived = append(d.Names, name), append(d.Derived, tube.Derived{Tape: tape}), append(c.Derived, name)
 	}
 	j.place()
 	return zeros(d, j.layout)
+}
+
+// derivable returns a standalone tape for each compared result, or nil for one that
+// cannot be a dimension, such as a logarithm that has no value in some training run.
+func (j *job) derivable(ctx context.Context, signals []string) ([]expr.Tape, error) {
+	tapes, tracers := make([]expr.Tape, len(j.compared)), map[int]*expr.Tracer{}
+	for i, ref := range j.compared {
+		// A value that is not linear may be greatest inside a body, and not at its points.
+		if tape, ok := j.tape.Isolate(ref, j.dims); ok && len(tape) <= longestTape && tape.Standalone(len(signals)) == nil && j.layout.Points == 1 {
+			tapes[i], tracers[i] = tape, expr.NewTracer(tape)
+		}
+	}
+	if len(tracers) == 0 {
+		return tapes, nil
+	}
+	return tapes, reach.RunsOf(j.training).Each(ctx, signals, func(run reach.Run) error {
+		data := tube.Open((*tube.Sealed)(run.Trace))
+		for i, tracer := range tracers {
+			if slices.ContainsFunc(tracer.Eval(data.Times, data.Columns), func(x float64) bool { return x-x != 0 }) {
+				tapes[i] = nil
+			}
+		}
+		return nil
+	})
 }
 
 // folded returns the specs' tape with the params' values written in.

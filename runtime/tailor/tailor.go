@@ -87,7 +87,7 @@ func Build(ctx context.Context, p *runtime.Program, samples reach.Samples, o Opt
 
 // fit returns the tube, which has no guarantee yet, and fills in c.
 func (j *job) fit(ctx context.Context, sets fit.Options, c *Choice) (_ *reach.Tube, _ fit.Report, err error) {
-	if sets.Like, err = j.chooseDimensions(c); err != nil {
+	if sets.Like, err = j.chooseDimensions(ctx, c); err != nil {
 		return nil, fit.Report{}, err
 	}
 	switch asked := j.options.Build; {

@@ -192,6 +192,14 @@ func TestInputsStayFree(t *testing.T) {
 	}
 }
 
+func TestAValueThatIsSometimesUndefinedGetsNoDimension(t *testing.T) {
+	const spec = "G (y > 0.5 -> log(y) <= 1) and G (x - y <= 20)"
+	fitted, r := certified(t, spec, tailor.Options{})
+	if got, err := check(t, spec, fitted, runtime.Options{Tight: true}); err != nil || got.Verdict != runtime.True || !slices.Equal(r.Derived, []string{"x - y"}) {
+		t.Errorf("%v, %v, with the dimensions %q", got.Verdict, err, r.Derived)
+	}
+}
+
 func TestOptionsChooseTheSpecsAndSets(t *testing.T) {
 	const specs = "param top = 0\nspec a = G[0, 20] (x <= top)\nspec b = G (y <= 9)"
 	o := tailor.Options{Specs: []string{"a"}, Options: runtime.Options{Params: map[string]float64{"top": 13}, Clip: true}}
