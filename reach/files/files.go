@@ -113,8 +113,9 @@ func ReadTube(path string, o Options) (*reach.Tube, error) {
 
 // ReadInputs reads a table of inputs that goes with other data, for which o was
 // made. It leaves aside the options that describe one file, such as Names and Variable.
+// With Gaps, Resample or Interpolate, the inputs have values between their rows too.
 func ReadInputs(path string, o Options) (*reach.Tube, error) {
-	return datafile.ReadInputs(datafile.Path(path), datafile.Options{Dt: o.Dt, TimeUnit: o.TimeUnit, Decimal: o.Decimal, Notice: o.Notice, Warn: o.Warn}, o.Signals)
+	return datafile.ReadInputs(datafile.Path(path), datafile.Options(o))
 }
 
 // Content is what a file turned out to hold: a tube or trace, or else samples.

@@ -74,7 +74,8 @@ func briefSamples(t testing.TB, path string, o files.Options) string {
 	if err := s.Each(t.Context(), func(x []float64) error { all = append(all, slices.Clone(x)); return nil }); err != nil {
 		return "error: " + worded(err)
 	}
-	return fmt.Sprint(s.Layout(), all)
+	l := s.Layout()
+	return fmt.Sprintf("{%v %v %d %d %d} %v", l.Names, l.Times, l.Dim, l.Points, l.Count, all)
 }
 
 // listen makes o collect its notices. The result adds them to a text.

@@ -80,15 +80,15 @@ func TestTraces(t *testing.T) {
 	}
 	runTextCases(t, []textCase{
 		{"t,x,mode\n0,1,idle\n1,2,\"go,\nfast\"\n2,3\n", o{}, `[x] [0 1 2] [[1 2 3]]; without mode (f: line 2: column "mode" holds "idle", which is not a number)`},
-		{"t,x,y\n0,1,2\n1,,3\n", o{}, `[y] [0 1] [[2 3]]; without x (f: line 3: column "x" has a gap)`},
-		{"t,x,y\n0,NaN,2\n1,1,3\n", o{}, `[y] …without x (f: line 2: column "x" has a gap ("NaN"))`},
+		{"t,x,y\n0,1,2\n1,,3\n", o{}, `[y] [0 1] [[2 3]]; without x (f: line 3: column "x" has a gap; --gaps hold keeps its last value)`},
+		{"t,x,y\n0,NaN,2\n1,1,3\n", o{}, `[y] …without x (f: line 2: column "x" has a gap ("NaN"); --gaps hold keeps its last value)`},
 		{"t,x,y\n0,1,2\n1,1e999,3\n", o{}, `[y] …line 3: …not a finite number)`},
 		{"t,x,y\n" + late.String() + "5000,1,inf\n", o{}, `[x] …without y (f: line 5002: …`},
 		{"t,x,y\n" + late.String() + "5000,1", o{}, "error: f: line 5002: there are cells for only 2 of the 3 columns"},
 		{"t,x,y\n" + late.String() + "5000,1,2,5", o{}, "error: f: line 5002: there are 4 cells for 3 columns"},
 		{"t,x,x,y\n0,1,2,3\n", o{}, `[y] [0] [[3]]; without x (f: two columns are named "x")`},
-		{"t,x\n0,1\n1,NaN\n", o{}, `error: f: line 3: column "x" has a gap…`},
-		{"t,x\n0,1\n\n0,2\n", o{}, "error: f: line 4: the time 0 repeats"},
+		{"t,x\n0,1\n1,NaN\n", o{}, `[] [0 1] []; without x (f: line 3: column "x" has a gap…`},
+		{"t,x\n0,1\n\n0,2\n", o{}, "[] [0] []; without x (f: line 4: the time 0 repeats…--repeated first…"},
 		{"run,t,x\n1,0,1\n1,1,1\n2,0,2\n", o{}, "error: f: line 4: the time goes back from 1 to 0; …pacstl fit…"},
 		{"t,x\n0,1\n,2\n", o{}, "error: f: line 3: the time has a gap"},
 		{"t,x\n01/02/2025,1\n", o{}, "error: f: line 2: the date …day or its month first…"},
@@ -96,7 +96,7 @@ func TestTraces(t *testing.T) {
 
 		{"t,x_lo,y,x_hi\n0,1,5,2\n", o{}, "[x y] [0] {box [1 5] [2 5]}"},
 		{"t,x_lo,x_hi\n0,1,2\n\n1,3,2\n", o{}, `error: f: line 4: the lower bound of "x" is 3, above its upper bound 2; if the two are signals of their own, rename one`},
-		{"t,x_lo,x_hi,y\n0,1,,2\n", o{}, `[y] [0] [[2]]; without x (f: line 2: column "x_hi" has a gap)`},
+		{"t,x_lo,x_hi,y\n0,1,,2\n", o{}, `[y] [0] [[2]]; without x (f: line 2: column "x_hi" has a gap; --gaps hold keeps its last value)`},
 		{"t,x,x_lo,x_hi\n0,1,0,2\n", o{}, `[x x_lo x_hi] [0] [[1] [0] [2]]; notice: f: there is a column "x"…`},
 
 		{"t,\xe9\n0,1\n", o{}, "[é] [0] [[1]]; notice: f: it is not UTF-8…"},
@@ -114,11 +114,11 @@ func TestTraces(t *testing.T) {
 		{"t,x,y\n0,1,2\n", o{Names: list("y,x")}, "[x y] [0] [[1] [2]]; notice: f: --names is not used…"},
 		{"t,x,y\n0,1,2\n", o{Names: list("x,y")}, "[x y] [0] [[1] [2]]"},
 		{"0,1\n1,2\n", o{}, "error: f: the table has no header, so there are no times…"},
-		{"0,1\n1,2\n", o{Dt: 2}, "[] [0 2] [[0 1] [1 2]]"},
+		{"0,1\n1,2\n", o{Dt: 2}, "[] [0 2] [[0 1] [1 2]]; notice: f: line 1 is read as data; if it is a header…"},
 		{"0,1\n1,2\n", o{Names: list("t,x")}, "[x] [0 1] [[1 2]]"},
 		{"0,1\n1,2\n", o{Names: list("x"), TimeColumn: "1"}, "[x] [0 1] [[1 2]]"},
 		{"0,1\n1,2\n", o{Names: list("x"), Dt: 1}, "error: f: --names gives 1 names for 2 columns…"},
-		{"0,1\n,2\n", o{Dt: 1}, `error: f: line 2: column "1" has a gap`},
+		{"0,1\n,2\n", o{Dt: 1}, `error: f: line 2: column "1" has a gap…`},
 		{"t,x\n0,1,2\n1,2,3\n", o{}, `error: f: line 1: "t,x" does not name the 3 columns…`},
 		{"Log\n0,1.5\n1,2.5\n", o{Names: list("t,x")}, "[x] [0 1] [[1.5 2.5]]; notice: f: line 1 is taken for a title…"},
 		{"id,t,x\na,0,1\n#2,1,2\n# note\n", o{}, "[x] [0 1] [[1 2]]; without id…"},
@@ -164,7 +164,7 @@ func TestJSON(t *testing.T) {
 		{steps(`{"t": 0, "point": [1]}, {"t": 1, "center": 2, "radius": 3}`), o{Names: list("x")}, "[x] [0 1] {point [1] []} {ball [2] [3]}"},
 		{`[{"lower": [1], "upper": [2]}]`, o{Dt: 1}, "[] [0] {box [1] [2]}"},
 		{`{"t": 0, "point": [1]}` + "\n" + `{"t": 1, "point": [2]}`, o{}, "[] [0 1] [[1 2]]"},
-		{`{"t": 0, "x": 1, "y": 2}{"t": 1, "x": 2}`, o{}, `[x] [0 1] [[1 2]]; without y (f: step 1: "y" is missing)`},
+		{`{"t": 0, "x": 1, "y": 2}{"t": 1, "x": 2}`, o{}, `[x] [0 1] [[1 2]]; without y (f: step 1: "y" is missing; --gaps hold keeps its last value)`},
 		{with(`"author": "me", "_by": 3, "guarantee": null`), o{}, "[] [0] [[1]]; notice: f: ignoring unknown keys: author"},
 		{steps(`{"t": 0, "point": [1], "note": "a", "_id": 3}`), o{}, "[] [0] [[1]]; notice: f: ignoring unknown keys: note"},
 
@@ -198,8 +198,5 @@ func TestJSON(t *testing.T) {
 }
 
 func TestARowOfGapsIsNoHeader(t *testing.T) {
-	_, err := files.DecodeTube("f", []byte("x\nnan\n1\n"), files.Options{Dt: 1})
-	if err == nil || !strings.Contains(err.Error(), `line 2: column "x" has a gap`) {
-		t.Errorf("got %v", err)
-	}
+	expect(t, "nan", brief(files.DecodeTube("f", []byte("x\nnan\n1\n"), files.Options{Dt: 1})), `… without x (f: line 2: column "x" has a gap…`)
 }

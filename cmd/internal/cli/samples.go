@@ -57,8 +57,8 @@ func (f *samplesFlags) open(cmd *cobra.Command, c *chosen, data *dataFlags, leve
 	if f.path == "-" {
 		c.options.DataName = "standard input"
 	}
-	source, err := files.OpenSamples(f.path, data.options(cmd))
-	return reach.RunsOf(source), runs.Options{Options: c.options, Specs: c.names, Beta: float64(f.beta), Probability: level}, err
+	source, err := files.OpenRuns(f.path, data.options(cmd))
+	return source, runs.Options{Options: c.options, Specs: c.names, Beta: float64(f.beta), Probability: level}, err
 }
 
 func (f *samplesFlags) check(cmd *cobra.Command, args []string, c *chosen, data *dataFlags, request runtime.Request, asJSON bool, plot *plotFlag) error {

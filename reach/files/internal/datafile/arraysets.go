@@ -77,7 +77,7 @@ func (b *bundle) sets(kind convex.Kind, o Options) (d tube.Data, err error) {
 		return d, err
 	}
 	b.noticeRest(o)
-	d.Names, d.Times, d.Origin = b.names, b.times, b.clock.Origin
+	d.Names, d.Times, d.Origin, d.TimeUnit = b.names, b.times, b.clock.Origin, b.clock.Unit()
 	err = o.complete(&d, len(d.Sets))
 	return d, err
 }

@@ -9,16 +9,30 @@ import (
 
 	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/reach/files/internal/array"
+	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
 
 // signalArrays returns the arrays of samples that were saved as a matrix for each
 // state, or nil for any other file.
 func (b *bundle) signalArrays(o *Options) []*array.Array {
 	signals := slices.DeleteFunc(slices.Clone(b.arrays), func(a *array.Array) bool {
-		return !isMatrix(a) || len(a.Shape) != 2 || len(o.Columns) > 0 && !slices.Contains(o.Columns, a.Name)
+		isTime := a.Name == o.TimeColumn || o.Dt == 0 && b.times == nil && table.TimeColumn([]string{a.Name}, true) == 0
+		return !isMatrix(a) || len(a.Shape) != 2 || a.Name == "" || len(o.Columns) > 0 && !slices.Contains(o.Columns, a.Name) && !isTime
 	})
-	if len(signals) == 0 || len(signals) < 2 && len(o.Columns) == 0 || o.Variable != "" || slices.Contains(o.Axes, "state") ||
-		slices.ContainsFunc(signals, func(a *array.Array) bool { return !slices.Equal(a.Shape, signals[0].Shape) }) {
+	if len(signals) == 0 || o.Variable != "" || slices.Contains(o.Axes, "state") {
+		return nil
+	}
+	// Of several shapes, that of a signal which is asked for counts.
+	first := signals[max(slices.IndexFunc(signals, func(a *array.Array) bool { return slices.Contains(o.Signals, a.Name) }), 0)]
+	differs := func(a *array.Array) bool { return !slices.Equal(a.Shape, first.Shape) }
+	if slices.Contains(o.Signals, first.Name) {
+		return slices.DeleteFunc(signals, differs)
+	}
+	// A lone matrix could be a trace, or one step of many runs, unless the times or the user show otherwise.
+	rows, columns := first.Shape[0], first.Shape[1]
+	lone := len(signals) == 1 && len(o.Columns) == 0 && (b.names != nil || o.Names != nil || o.Axes != nil ||
+		first.Lengths == nil && len(b.times) != columns && !(o.Dt > 0 && slices.ContainsFunc(b.arrays, func(a *array.Array) bool { return isVector(a) && a.Len() == rows })))
+	if lone || slices.ContainsFunc(signals, differs) {
 		return nil
 	}
 	return signals
@@ -31,9 +45,7 @@ func (b *bundle) takeSignals(signals []*array.Array, o *Options) {
 	for _, a := range signals {
 		b.names = append(b.names, a.Name)
 	}
-	if len(o.Columns) == 0 {
-		b.noticeRest(*o)
-	}
+	b.bySignal = true
 	rows, columns := signals[0].Shape[0], signals[0].Shape[1]
 	if o.Axes != nil {
 		return
@@ -41,19 +53,19 @@ func (b *bundle) takeSignals(signals []*array.Array, o *Options) {
 	if o.Axes = []string{"trajectory", "step"}; rows == len(b.times) && rows != columns {
 		slices.Reverse(o.Axes)
 	}
-	if columns != len(b.times) || rows == columns {
+	if signals[0].Lengths == nil && (b.matlab && columns != len(b.times) || rows == columns) {
 		o.noticef("reading each of %s as one state of samples, with %v", describe(signals), option.Set("Axes", strings.Join(o.Axes, ",")))
 	}
 }
 
-// interleave is Array.Slices for several arrays of one shape, a value from each in turn.
-func interleave(file io.ReaderAt, arrays []*array.Array, axes []int, visit func([]float64) error) error {
-	if len(arrays) == 1 {
-		return within(arrays[0], arrays[0].Slices(file, axes, visit))
-	}
+// together is Array.Slices for those of several arrays of one shape that are used.
+func together(file io.ReaderAt, arrays []*array.Array, used []bool, axes []int, visit func(run int, parts [][]float64) error) error {
 	abandoned := errors.New("the reader has stopped")
 	readers, faults := make([]func() ([]float64, bool), len(arrays)), make([]error, len(arrays))
 	for j, a := range arrays {
+		if !used[j] {
+			continue
+		}
 		var stop func()
 		readers[j], stop = iter.Pull(func(yield func([]float64) bool) {
 			faults[j] = within(a, a.Slices(file, axes, func(values []float64) error {
@@ -65,22 +77,20 @@ func interleave(file io.ReaderAt, arrays []*array.Array, axes []int, visit func(
 		})
 		defer stop()
 	}
-	count := arrays[0].Shape[axes[0]]
-	merged := make([]float64, arrays[0].Len()/count*len(arrays))
-	for done := 0; ; done++ { // a reader checks its checksum after the last slice
+	count, parts := arrays[0].Shape[axes[0]], make([][]float64, len(arrays))
+	for run := 0; ; run++ { // a reader checks its checksum after the last slice
 		for j, next := range readers {
-			values, _ := next()
-			if faults[j] != nil {
+			if next == nil {
+				continue
+			}
+			if parts[j], _ = next(); faults[j] != nil {
 				return faults[j]
 			}
-			for i, x := range values {
-				merged[i*len(arrays)+j] = x
-			}
 		}
-		if done == count {
+		if run == count {
 			return nil
 		}
-		if err := visit(merged); err != nil {
+		if err := visit(run, parts); err != nil {
 			return err
 		}
 	}

@@ -11,40 +11,26 @@ import (
 	"github.com/pacstl/pacstl/reach/files/internal/array"
 )
 
-// arrayTube reads a file of arrays as sets, as one matrix of states, or as one list for each signal.
-func (s *source) arrayTube(o Options) (d tube.Data, err error) {
-	b, err := newBundle(s, &o)
+// readArrays reads a file of arrays as sets, as one matrix of states, or as one list for each signal.
+func (s *source) readArrays(arrays []*array.Array, o *Options) (l *log, d tube.Data, err error) {
+	b, err := s.newBundle(arrays, o, false)
 	if err != nil {
-		return d, err
+		return nil, d, err
 	}
 	if kind, ok := b.kind(); ok && o.Variable == "" {
-		if d, err = b.sets(kind, o); err != nil && slices.ContainsFunc(b.arrays, isMatrix) {
+		if d, err = b.sets(kind, *o); err != nil && slices.ContainsFunc(b.arrays, isMatrix) {
 			err = option.Errorf("%w; if the file holds a trace and not sets, name its array with %v", err, optVariable)
 		}
-		return d, err
+		return nil, d, err
 	}
-	var columns []column
+	l = &log{source: s, points: 1, place: atStep}
 	if o.Variable == "" && b.holdsSignals() {
-		columns, err = b.signals(o)
+		err = b.signals(l, o)
 	} else {
-		columns, err = b.matrix(&o)
+		err = b.matrix(l, o)
 	}
-	if err != nil {
-		return d, err
-	}
-	steps := len(columns[0].values)
-	if b.times != nil && len(b.times) != steps {
-		return d, fmt.Errorf("there are %d times for %d steps", len(b.times), steps)
-	}
-	for j := range columns {
-		columns[j].skipGaps(j)
-	}
-	if d, err = s.trace(columns, o, atStep); err != nil {
-		return d, err
-	}
-	d.Times, d.Origin = b.times, b.clock.Origin
-	err = o.complete(&d, steps)
-	return d, err
+	l.check()
+	return l, d, err
 }
 
 func isMatrix(a *array.Array) bool { return a.Numeric() && len(a.Shape) >= 2 && !isVector(a) }
@@ -54,57 +40,80 @@ func (b *bundle) holdsSignals() bool {
 		slices.ContainsFunc(b.arrays, func(a *array.Array) bool { return isVector(a) && a.Name != "" })
 }
 
-// signals reads each list as a column. One of another length is skipped.
-func (b *bundle) signals(o Options) (columns []column, err error) {
-	steps := len(b.times)
+// signals reads each list as a column. One of another length is skipped, and so
+// is one with other times, unless gaps are held.
+func (b *bundle) signals(l *log, o *Options) error {
+	if o.TimeColumn != "" {
+		return option.Errorf("%v names no array; the file has %s", optTimeColumn, describe(b.arrays))
+	}
+	l.named, l.steps, l.times, l.repeats, l.clock = true, len(b.times), b.times, b.repeats, b.clock
+	var names []string
 	for _, a := range b.arrays {
-		if b.times == nil && isVector(a) {
-			steps = max(steps, a.Len())
+		if names = append(names, cmp.Or(a.Name, "?")); b.times == nil && isVector(a) {
+			l.steps = max(l.steps, a.Len())
 		}
 	}
-	var skipped []column
-	for _, a := range b.arrays {
-		c := column{name: cmp.Or(a.Name, "?")}
-		if !isVector(a) || a.Len() != steps {
-			c.skip(within(a, cmp.Or(a.Fault, fmt.Errorf("it is not a list of %d numbers, one for each step", steps))))
-			skipped = append(skipped, c)
+	if o.Names != nil && !slices.Equal(o.Names, names) {
+		o.noticeNames(names)
+	}
+	needed, err := o.needed(names, len(names))
+	if err != nil {
+		return err
+	}
+	var times [][]float64 // by column
+	for i, a := range b.arrays {
+		if !needed(names[i]) {
 			continue
 		}
-		if c.values, err = a.Floats(b.file); err != nil {
-			return nil, within(a, err)
+		own, fault := b.otherTimes(a)
+		switch steps := cmp.Or(len(own), l.steps); {
+		case fault != nil:
+		case !isVector(a) || a.Len() != steps:
+			fault = cmp.Or(a.Fault, fmt.Errorf("it is not a list of %d numbers, one for each step", steps))
+		case own != nil && o.Gaps == "":
+			fault = option.Errorf("%w, and %v merges the clocks", b.errOtherTimes(a), option.Set("Gaps", "hold"))
 		}
-		columns = append(columns, c)
+		c := column{name: names[i]}
+		if fault != nil {
+			c.fault, own = within(a, fault), nil
+		} else if c.values, err = a.Floats(b.file); err != nil {
+			return within(a, err)
+		}
+		l.columns, times = append(l.columns, c), append(times, own)
 	}
-	if o.TimeColumn != "" {
-		return nil, option.Errorf("%v names no array; the file has %s", optTimeColumn, describe(b.arrays))
+	switch {
+	case !slices.ContainsFunc(times, func(own []float64) bool { return own != nil }):
+		return nil
+	case l.times == nil && slices.ContainsFunc(l.columns, func(c column) bool { return c.fault == nil && b.clocks[c.name] == nil }):
+		return option.Errorf("some arrays have times of their own and others have none; %v chooses theirs", optTimeColumn)
 	}
-	if columns == nil {
-		return nil, skipped[0].fault
-	}
-	return append(columns, skipped...), nil
+	return l.mergeClocks(times)
 }
 
 // matrix reads one array as a state for each step. One of its columns may be the time.
-func (b *bundle) matrix(o *Options) ([]column, error) {
+func (b *bundle) matrix(l *log, o *Options) error {
 	maybeSamples := b.signalArrays(o) != nil
 	a, err := b.choose(*o, isMatrix, "a trace")
 	if err != nil && maybeSamples {
-		return nil, fmt.Errorf("%w; if each is one state of several runs, %w", err, errSamples)
+		return fmt.Errorf("%w; if each is one state of several runs, %w", err, errSamples)
 	}
 	if err != nil {
-		return nil, err
+		return err
+	}
+	if o.Variable == "" {
+		b.noticeRest(*o)
 	}
 	axes, err := b.traceAxes(a, *o)
 	if err != nil {
-		return nil, within(a, err)
+		return within(a, err)
 	}
 	width, steps := a.Shape[axes[0]], a.Shape[axes[1]]
 	if err := checkDim(width); err != nil {
-		return nil, within(a, err)
+		return within(a, err)
 	}
 	values, err := a.Floats(b.file, axes...)
 	if err != nil {
-		return nil, within(a, err)
+		return within(a, err)
 	}
 	columns := make([]column, width)
 	for j := range columns {
@@ -112,20 +121,27 @@ func (b *bundle) matrix(o *Options) ([]column, error) {
 	}
 	names := b.names
 	if names == nil {
-		names, o.Names = o.Names, nil
+		names = o.Names
+	} else if o.Names != nil && !slices.Equal(o.Names, names) {
+		o.noticeNames(names)
 	}
 	if b.times == nil {
 		if columns, names, err = b.takeTime(columns, names, a.Type, *o); err != nil {
-			return nil, within(a, err)
+			return within(a, err)
 		}
 	}
 	if names != nil && len(names) != len(columns) {
-		return nil, fmt.Errorf("there are %d names for %d dimensions", len(names), len(columns))
+		return fmt.Errorf("there are %d names for %d dimensions", len(names), len(columns))
 	}
-	for j, name := range names {
+	if b.times != nil && len(b.times) != steps {
+		return fmt.Errorf("there are %d times for %d steps", len(b.times), steps)
+	}
+	for j, name := range namesOf(slices.Clip(names), len(columns)) {
 		columns[j].name = name
 	}
-	return columns, checkNames("the file", names)
+	l.columns, l.named, l.steps, l.times, l.repeats, l.clock = columns, names != nil, steps, b.times, b.repeats, b.clock
+	_, err = o.needed(names, len(columns))
+	return cmp.Or(checkNames("the file", names), err)
 }
 
 // takeTime moves the time out of columns and names, if it is among them.
@@ -142,17 +158,19 @@ func (b *bundle) takeTime(columns []column, names []string, stored array.Type, o
 		return nil, nil, errors.New("there are times, but no signals")
 	}
 	if all != nil {
+		o.noticeUnit(names[j])
+		b.clock = o.ClockFor(names[j])
 		names = slices.Delete(slices.Clone(names), j, j+1)
 	}
 	b.times = columns[j].values
-	err = convertTimes(b.times, nil, stored, &b.clock)
+	b.repeats, err = convertTimes(b.times, nil, stored, &b.clock)
 	return slices.Delete(columns, j, j+1), names, err
 }
 
 // traceAxes returns the state's axis and the step's.
 func (b *bundle) traceAxes(a *array.Array, o Options) ([]int, error) {
 	switch {
-	case len(a.Shape) > 2 || slices.Contains(o.Axes, "trajectory"):
+	case len(a.Shape) > 2 || a.Lengths != nil || slices.Contains(o.Axes, "trajectory"):
 		return nil, fmt.Errorf("the array (%s) holds many trajectories, not one; %w", a.Size(), errSamples)
 	case len(a.Shape) == 0:
 		return nil, errors.New("the array is a single number")
@@ -180,6 +198,9 @@ func (b *bundle) stepIsLast(a *array.Array, o Options) (bool, error) {
 	}
 	named := names == columns || o.TimeColumn != "" && names == columns-1
 	switch {
+	case rows == columns && rows > 1 && b.matlab && b.times == nil && len(b.names) == columns:
+		o.noticef("reading each row of the square array as a step; %v reads each column as one", option.Set("Axes", "state,step"))
+		return false, nil
 	case rows == columns && rows > 1 && b.matlab:
 	case b.times != nil:
 		return len(b.times) != rows && len(b.times) == columns, nil

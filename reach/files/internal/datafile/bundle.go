@@ -6,9 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
@@ -26,16 +24,25 @@ type bundle struct {
 	matlab bool           // where it is as usual to put the step last as first
 	arrays []*array.Array // those not yet put to use
 	names  []string       // of the states; nil if the file has none
-	times  []float64
-	clock  table.Clock // that read the times
+
+	bySignal bool // the runs come as an array for each signal
+	cut      bool // the file says that its runs went on
+
+	timer   *array.Array // that held the times
+	times   []float64
+	repeats bool        // some of them are equal
+	clock   table.Clock // that read them
+
+	clocks      map[string]*array.Array    // by an array's name, the times that go with it
+	otherClocks map[*array.Array][]float64 // see otherTimes
 }
 
+// cutKey names the number that marks runs as cut.
+const cutKey = "runs_were_cut"
+
 // newBundle may change o, whose step and time column the file can settle.
-func newBundle(s *source, o *Options) (*bundle, error) {
-	b := &bundle{file: s.at(), size: s.size, clock: o.Clock(), matlab: s.format == MAT}
-	if err := b.list(s, o); err != nil {
-		return nil, err
-	}
+func (s *source) newBundle(arrays []*array.Array, o *Options, forRuns bool) (*bundle, error) {
+	b := &bundle{file: s.at(), size: s.size, arrays: arrays, clock: o.Clock(), matlab: s.format == MAT, otherClocks: map[*array.Array][]float64{}}
 	for _, a := range b.arrays {
 		if a.Numeric() && a.Len() == 0 {
 			a.Fault = fmt.Errorf("it is empty (%s)", a.Size())
@@ -44,57 +51,59 @@ func newBundle(s *source, o *Options) (*bundle, error) {
 	if a := b.take(func(a *array.Array) bool { return a.Strings != nil && slices.Contains(nameKeys, leaf(a)) }); a != nil {
 		b.names = a.Strings
 	}
-	if a := b.timeArray(o); a != nil {
-		o.noticeUnit(a.Name)
-		if err := b.readTimes(a); err != nil {
-			return nil, within(a, err)
-		}
-	}
-	dt, ok, err := b.scalar("dt")
-	if ok && b.times == nil {
-		if !(dt > 0) || notFinite(dt) {
-			return nil, fmt.Errorf("the file's dt is %v; it must be a finite number above 0", dt)
-		}
-		if o.Dt > 0 && !sameTime(dt, o.Dt, dt) {
-			o.noticef("%v is not used, since the file has a dt of its own, %v", optDt, dt)
-		}
-		o.Dt = dt
-	}
-	return b, err
+	cut, _, err := b.scalar(cutKey)
+	b.cut = cut != 0
+	return b, cmp.Or(err, b.findTimes(o, forRuns))
 }
 
-func (b *bundle) list(s *source, o *Options) (err error) {
+// arrays lists the file's arrays. It returns nil for JSON that holds something else.
+func (s *source) arrays(o *Options) ([]*array.Array, error) {
 	switch s.format {
 	case NPY:
-		b.arrays = make([]*array.Array, 1)
-		b.arrays[0], err = npy.Read(b.file, s.size)
+		a, err := npy.Read(s.at(), s.size)
+		return []*array.Array{a}, err
 	case NPZ:
-		b.arrays, err = npy.ReadArchive(b.file, s.size)
+		return npy.ReadArchive(s.at(), s.size)
 	case MAT:
-		b.arrays, err = matfile.Read(b.file, s.size)
-	default:
-		err = b.unpickle(s, o)
+		arrays, err := matfile.Read(s.at(), s.size)
+		if err == nil && arrays == nil {
+			err = errors.New("the file holds no variables")
+		}
+		return arrays, err
+	case Pickle:
+		return s.unpickle(o)
 	}
-	return err
+	in := s.scanner()
+	if !in.HasArrays() {
+		return nil, nil
+	}
+	arrays, err := in.Arrays()
+	if s.pipe = nil; err != nil {
+		err = table.AtLine(in.Line(), err)
+	}
+	return arrays, cmp.Or(in.Err(), err)
 }
 
-func (b *bundle) unpickle(s *source, o *Options) error {
+func (s *source) unpickle(o *Options) ([]*array.Array, error) {
 	data, err := readWhole(s.reader(), s.size)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if b.arrays, b.times, err = pickle.Read(data); err != nil || b.times == nil {
-		return err
+	arrays, times, err := pickle.Read(data)
+	if err != nil || times == nil {
+		return arrays, err
 	}
 	if o.Dt == 0 {
-		return fmt.Errorf("the pickled tube only numbers its steps, so %w", ErrNoTimes)
+		return nil, fmt.Errorf("the pickled tube only numbers its steps, so %w", ErrNoTimes)
 	}
 	grid := table.NewGrid(o.Dt)
-	for i, step := range b.times {
-		b.times[i] = grid.At(step)
+	for i, step := range times {
+		times[i] = grid.At(step)
 	}
-	o.Dt, o.Axes = 0, []string{"step", "state"}
-	return nil
+	o.Dt, o.TimeUnit, o.Axes = 0, "", []string{"step", "state"}
+	timer := array.Of(times, len(times))
+	timer.IsTime = true
+	return append(arrays, timer), nil
 }
 
 var nameKeys = []string{"names", "state_names", "columns", "labels"}
@@ -130,85 +139,15 @@ func (b *bundle) scalar(name string) (x float64, ok bool, err error) {
 	if err != nil {
 		return 0, false, within(a, err)
 	}
-	return shorten(values, a.Type)[0], true, nil
+	if a.Type.Kind == 'f' && a.Type.Size == 4 {
+		values[0] = shortest(values[0])
+	}
+	return values[0], true, nil
 }
 
 // isVector allows for MATLAB, whose vectors are matrices of one row or column.
 func isVector(a *array.Array) bool {
 	return a.Numeric() && (len(a.Shape) == 1 || len(a.Shape) == 2 && slices.Contains(a.Shape, 1))
-}
-
-func (b *bundle) timeArray(o *Options) *array.Array {
-	if a := b.take(func(a *array.Array) bool { return a.Name == o.TimeColumn && a.Name != "" }); a != nil {
-		o.TimeColumn = ""
-		return a
-	}
-	names := make([]string, len(b.arrays))
-	for i, a := range b.arrays {
-		// A lone T is a horizon.
-		if isVector(a) && a.Name != o.Variable && (a.Len() > 1 || leaf(a) != "T") {
-			names[i] = leaf(a)
-		}
-	}
-	i := table.TimeColumn(names, o.Dt > 0)
-	if i < 0 || o.TimeColumn != "" {
-		return nil
-	}
-	return b.take(func(a *array.Array) bool { return a == b.arrays[i] })
-}
-
-func (b *bundle) readTimes(a *array.Array) (err error) {
-	if !isVector(a) {
-		return cmp.Or(a.Fault, errors.New("the times must be a list of numbers"))
-	}
-	if b.times, err = a.Floats(b.file); err != nil {
-		return err
-	}
-	var whole []int64
-	if kind := a.Type.Kind; kind == 'M' || kind == 'i' || kind == 'u' && slices.Max(b.times) < 1<<63 {
-		if whole, err = a.Integers(b.file); err != nil {
-			return err
-		}
-	}
-	if a.Type.PerSecond > 0 {
-		b.clock.PerSecond = 0 // the array states its own unit
-	}
-	return convertTimes(b.times, whole, a.Type, &b.clock)
-}
-
-// convertTimes passes times through clock, and checks them. Whole, if not nil,
-// holds them with all their digits.
-func convertTimes(times []float64, whole []int64, stored array.Type, clock *table.Clock) (err error) {
-	for i, t := range shorten(times, stored) {
-		switch {
-		case notFinite(t):
-			err = fmt.Errorf("the time is %v, not a finite number", t)
-		case whole == nil:
-			times[i], err = clock.Number(t)
-		case stored.Kind == 'M':
-			times[i], err = clock.Date(time.Unix(whole[i]/stored.PerSecond, whole[i]%stored.PerSecond*(1e9/stored.PerSecond)))
-		default:
-			times[i], err = clock.Integer(whole[i])
-		}
-		if err == nil && i > 0 {
-			err = rises(times[i-1], times[i])
-		}
-		if err != nil {
-			return fmt.Errorf("step %d: %w", i, err)
-		}
-	}
-	return nil
-}
-
-// shorten turns times stored as float32 into the decimals that they stand for:
-// 10.1, and not 10.100000381, which a window ending at 10.1 would miss.
-func shorten(times []float64, stored array.Type) []float64 {
-	if stored.Kind == 'f' && stored.Size == 4 {
-		for i, t := range times {
-			times[i], _ = strconv.ParseFloat(strconv.FormatFloat(t, 'g', -1, 32), 64)
-		}
-	}
-	return times
 }
 
 // choose takes the array that the user named, or else the only one that suits.
@@ -234,10 +173,11 @@ func (b *bundle) choose(o Options, suits func(*array.Array) bool, what string) (
 	case !a.Numeric():
 		return nil, within(a, cmp.Or(a.Fault, errors.New("it holds text, not numbers")))
 	}
-	if o.Variable == "" {
-		b.noticeRest(o)
+	times, err := b.otherTimes(a)
+	if times != nil {
+		err = b.errOtherTimes(a)
 	}
-	return a, nil
+	return a, within(a, err)
 }
 
 func (b *bundle) noticeRest(o Options) {

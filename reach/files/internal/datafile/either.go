@@ -45,7 +45,7 @@ func Read(path string, o Options) (*Content, error) {
 		}
 		if errors.Is(err, errSamples) {
 			notices = nil
-			c.Samples, err = s.samples(o)
+			c.Samples, err = s.samples(o, true)
 		}
 	}
 	if read(); errors.Is(err, ErrNoTimes) {

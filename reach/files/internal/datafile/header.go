@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pacstl/pacstl/internal/option"
@@ -21,6 +22,9 @@ type sheet struct {
 	run    int
 	point  int
 	unread bool // the current row has yet to be returned by next
+
+	clock      table.Clock
+	otherTimes [][2]int // each further column of times, and the end of the columns that follow it
 }
 
 func openSheet(in io.Reader, o Options) (*sheet, error) {
@@ -50,11 +54,34 @@ func openSheet(in io.Reader, o Options) (*sheet, error) {
 	if t.run, err = o.findRun(t.names, t.Width); err != nil {
 		return nil, err
 	}
+	if t.clock = o.Clock(); t.time >= 0 && t.names != nil {
+		t.clock = o.ClockFor(t.names[t.time])
+	}
 	if t.time >= 0 && t.Names != nil {
 		o.NoticeTime(t.Names, t.time)
+		t.findOtherTimes()
 		t.Day = table.DayColumn(t.Names, t.time)
 	}
 	return t, nil
+}
+
+// findOtherTimes looks for tables side by side, as in t,x,t,y. pandas calls the second t.1.
+func (t *sheet) findOtherTimes() {
+	stem := func(name string) string {
+		if before, digits, ok := strings.Cut(name, "."); ok && strings.Trim(digits, "0123456789") == "" {
+			return before
+		}
+		return name
+	}
+	for j, end := t.Width-1, t.Width; j >= 0; j-- {
+		if stem(t.Names[j]) != stem(t.Names[t.time]) {
+			continue
+		}
+		if j != t.time {
+			t.otherTimes = append(t.otherTimes, [2]int{j, end})
+		}
+		end = j
+	}
 }
 
 // checkTop speaks up about lines above the rows that are not plainly a title, a header or units.
@@ -65,6 +92,9 @@ func (t *sheet) checkTop(o Options) error {
 			return table.AtLine(number, option.Errorf("%s does not name the %d columns below it; mend it, or if it is a title, name them with %v", text.Quote(line), t.Width, optNames))
 		}
 		o.noticef("line %d is taken for a title, and is not read: %s", number, text.Quote(line))
+	}
+	if t.Names == nil && (t.Width > 2 || t.Width == 2 && o.Dt > 0) && t.numbersColumns() {
+		o.noticef("line %d is read as data; if it is a header that numbers the columns, as pandas writes one, remove it or give the columns names", t.Line)
 	}
 	if t.LegacyHeader() {
 		o.noticeLegacy()
@@ -81,6 +111,16 @@ func (t *sheet) checkTop(o Options) error {
 		return table.ErrLongName
 	}
 	return nil
+}
+
+// numbersColumns reports whether the current row is just 0, 1, 2, ….
+func (t *sheet) numbersColumns() bool {
+	for j := range t.Width {
+		if string(t.Cell(j)) != strconv.Itoa(j) {
+			return false
+		}
+	}
+	return true
 }
 
 func (t *sheet) startsWithDate() bool {

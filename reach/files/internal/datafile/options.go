@@ -10,8 +10,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
@@ -47,6 +47,7 @@ var (
 	optAxes, optColumns, optDecimal         = option.Named("Axes"), option.Named("Columns"), option.Named("Decimal")
 	optDt, optFirstSteps, optNames          = option.Named("Dt"), option.Named("FirstSteps"), option.Named("Names")
 	optRelativeTimes, optRunColumn          = option.Named("RelativeTimes"), option.Named("RunColumn")
+	optAngles, optResample                  = option.Named("Angles"), option.Named("Resample")
 	optTimeColumn, optTimeUnit, optVariable = option.Named("TimeColumn"), option.Named("TimeUnit"), option.Named("Variable")
 )
 
@@ -67,8 +68,14 @@ func (o *Options) Check() error {
 		return option.Errorf("%v must be point or comma", optDecimal)
 	case o.FirstSteps < 0:
 		return option.Errorf("%v is %d; it must be above 0", optFirstSteps, o.FirstSteps)
+	case !(o.Resample >= 0) || math.IsInf(o.Resample, 0):
+		return option.Errorf("%v is %v; it must be a finite number above 0", optResample, o.Resample)
 	}
-	if err := cmp.Or(checkNames(optNames, o.Names), checkNames(optColumns, o.Columns), checkNames(optAxes, o.Axes)); err != nil {
+	if err := cmp.Or(oneOf("Gaps", o.Gaps, "hold"), oneOf("Repeated", o.Repeated, "first", "last", "range"),
+		oneOf("Interpolate", o.Interpolate, "hold", "linear"), oneOf("AfterEnd", o.AfterEnd, "hold")); err != nil {
+		return err
+	}
+	if err := cmp.Or(checkNames(optAngles, o.Angles), checkNames(optNames, o.Names), checkNames(optColumns, o.Columns), checkNames(optAxes, o.Axes)); err != nil {
 		return err
 	}
 	for _, axis := range o.Axes {
@@ -77,6 +84,13 @@ func (o *Options) Check() error {
 		}
 	}
 	return nil
+}
+
+func oneOf(name, value string, allowed ...string) error {
+	if value == "" || slices.Contains(allowed, value) {
+		return nil
+	}
+	return option.Errorf("%v is %s; it must be %s", option.Named(name), text.Quote(value), strings.Join(allowed, " or "))
 }
 
 // checkNames refuses names that are empty, too long or there twice in a file or an option.
@@ -103,6 +117,18 @@ func (o Options) About(name string) Options {
 	o.Notice = func(message string) { o.Warn(errors.New(message)) }
 	if len(o.Names) == 0 {
 		o.Names = nil
+	}
+	return o
+}
+
+// warningOnce returns o with warnings that are each given once, however many
+// passes and files of a folder they hold for.
+func (o Options) warningOnce() Options {
+	warn, said := o.warner(), new(sync.Map)
+	o.Warn = func(err error) {
+		if _, again := said.LoadOrStore(cmp.Or(errors.Unwrap(err), err).Error(), true); !again {
+			warn(err)
+		}
 	}
 	return o
 }
@@ -140,7 +166,7 @@ func (o *Options) names(own []string, dim int) ([]string, error) {
 	switch {
 	case own != nil:
 		if o.Names != nil && !slices.Equal(own, o.Names) {
-			o.noticef("%v is not used, since the file has names of its own: %s", optNames, text.List(own))
+			o.noticeNames(own)
 		}
 		return own, checkNames("the file", own)
 	case o.Names != nil && len(o.Names) != dim:
@@ -149,12 +175,19 @@ func (o *Options) names(own []string, dim int) ([]string, error) {
 	return slices.Clone(o.Names), nil
 }
 
+func (o *Options) noticeNames(own []string) {
+	o.noticef("%v is not used, since the file has names of its own: %s", optNames, text.List(own))
+}
+
 // times returns the times of so many steps. A file's own times win.
 func (o *Options) times(own []float64, steps int) ([]float64, error) {
 	if own == nil && o.Dt == 0 {
 		return nil, ErrNoTimes
 	}
 	if own == nil {
+		if perSecond[o.TimeUnit] > 1 {
+			o.noticef("%v does not apply to %v, which counts as seconds", optTimeUnit, optDt)
+		}
 		return table.NewGrid(o.Dt).Times(steps), nil
 	}
 	for unit, scale := range map[string]float64{"ms": 1e3, "us": 1e6} {
@@ -174,65 +207,4 @@ func (o *Options) times(own []float64, steps int) ([]float64, error) {
 // sameTime allows a millionth of the step or 4 ulps, as evaluation does.
 func sameTime(a, b, step float64) bool {
 	return math.Abs(a-b) <= max(step*1e-6, math.Abs(a)*0x1p-50)
-}
-
-// rises returns an error unless t comes after previous.
-func rises(previous, t float64) error {
-	switch {
-	case t == previous:
-		return fmt.Errorf("the time %v repeats", t)
-	case t < previous:
-		return fmt.Errorf("the time goes back from %v to %v", previous, t)
-	}
-	return nil
-}
-
-// FindTime returns the index of the time among so many columns, whose names may
-// be nil, or −1 if there is none.
-func (o *Options) FindTime(names []string, width int) (int, error) {
-	if o.TimeColumn != "" {
-		return findColumn(optTimeColumn, o.TimeColumn, names, width)
-	}
-	return table.TimeColumn(names, o.Dt > 0), nil
-}
-
-// NoticeTime points out what may be amiss with column i as the time.
-func (o *Options) NoticeTime(names []string, i int) {
-	o.noticeUnit(names[i])
-	for j, name := range names {
-		if rank, _ := table.TimeName(name); j != i && o.TimeColumn == "" && (rank == 1 || rank == 2) {
-			o.noticef("%s is taken for the time, and %s for a signal; %v chooses", text.Quote(names[i]), text.Quote(name), optTimeColumn)
-		}
-	}
-}
-
-// noticeUnit points out times that are said not to be in seconds. They are left
-// as they are, since bare time bounds are in the data's own unit.
-func (o *Options) noticeUnit(column string) {
-	switch _, unit := table.TimeName(column); {
-	case o.TimeUnit != "" || unit == "" || unit == "s":
-	case perSecond[unit] > 0:
-		o.noticef("the times in %s stay in %s, and a spec's time bounds count in %[2]s too; %v turns them into seconds", text.Quote(column), unit, option.Set("TimeUnit", unit))
-	default:
-		o.noticef("the times in %s stay in %s, and a spec's time bounds count in %[2]s too", text.Quote(column), unit)
-	}
-}
-
-// findColumn looks a column up by its name, or else by its number from 1.
-func findColumn(by option.Mention, want string, names []string, width int) (int, error) {
-	if i := slices.Index(names, want); i >= 0 {
-		return i, nil
-	}
-	if n, err := strconv.Atoi(want); err == nil && n >= 1 && n <= width {
-		return n - 1, nil
-	}
-	if names == nil {
-		return 0, option.Errorf("%v is %s, but the columns have no names; give a number from 1 to %d", by, text.Quote(want), width)
-	}
-	return 0, option.Errorf("%v names %s, but there are only %s", by, text.Quote(want), text.List(names))
-}
-
-// plainName drops case and punctuation, so that "Run ID" is run_id.
-func plainName(name string) string {
-	return strings.ToLower(strings.Join(strings.FieldsFunc(name, func(c rune) bool { return strings.ContainsRune(" _-.#", c) }), ""))
 }

@@ -1,120 +1,263 @@
 package datafile
 
 import (
+	"errors"
 	"fmt"
+	"math"
+	"sync"
 
 	"github.com/pacstl/pacstl/internal/text"
-	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach/files/internal/jsonstep"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
 
-// recordReader collects flat JSON objects as the steps of one trace.
-type recordReader struct {
+// records reads flat JSON objects as the rows of a table.
+type records struct {
 	*jsonstep.Scanner
-	options Options
-	object  jsonstep.Object
-	clock   table.Clock
-	time    string // the key of the time; empty if there is none
-	times   []float64
-	columns []column
-	index   map[string]int
-	steps   int
+	options   *Options
+	object    jsonstep.Object
+	started   bool
+	time, run string // the keys; empty if there is none
+	clock     table.Clock
 }
 
-func (s *source) recordTube(in *jsonstep.Scanner, o Options) (d tube.Data, err error) {
-	r := recordReader{Scanner: in, options: o, clock: o.Clock(), index: map[string]int{}}
-	if err := r.Sequence(r.record); err != nil {
-		return d, table.AtLine(r.Line(), err)
-	}
-	for j := range r.columns {
-		r.columns[j].expect(r.steps)
-	}
-	if d, err = s.trace(r.columns, o, atStep); err != nil {
-		return d, err
-	}
-	d.Times, d.Origin = r.times, r.clock.Origin
-	err = o.complete(&d, r.steps)
-	return d, err
+// recordLog collects the objects of one trace or run.
+type recordLog struct {
+	log
+	index map[string]int
 }
 
-func (r *recordReader) record() error {
+func (r *records) newLog(s *source) *recordLog {
+	return &recordLog{log: log{source: s, named: true, points: 1, clock: r.clock, place: atStep}, index: map[string]int{}}
+}
+
+// next reads an object. The first shows the keys of the time and the run.
+func (r *records) next() error {
 	r.Release()
-	if err := r.object.Read(r.Scanner); err != nil {
+	if err := r.object.Read(r.Scanner); err != nil || r.started {
 		return err
 	}
-	if r.steps == 0 {
-		if err := r.findTime(); err != nil {
-			return err
-		}
+	o, keys := r.options, r.object.Keys()
+	time, err := o.FindTime(keys, len(keys))
+	if r.started, r.clock = true, o.Clock(); err != nil {
+		return err
+	}
+	if time >= 0 {
+		r.time, r.clock = keys[time], o.ClockFor(keys[time])
+		o.noticeUnit(r.time)
+	}
+	run, err := o.findRun(keys, len(keys))
+	if err == nil && run >= 0 {
+		r.run = keys[run]
+	}
+	return err
+}
+
+// label returns the run of the current object.
+func (r *records) label() ([]byte, error) {
+	if r.run == "" {
+		return nil, errNoRunColumn
 	}
 	for i := range r.object.Members {
-		if err := r.member(&r.object.Members[i]); err != nil {
+		if m := &r.object.Members[i]; string(m.Key) == r.run && len(m.Raw) > 0 && (m.Form == jsonstep.Scalar || m.Form == jsonstep.String) {
+			return m.Raw, nil
+		}
+	}
+	return nil, fmt.Errorf("%s is missing, so the object belongs to no run", text.Quote(r.run))
+}
+
+// recordLog reads all objects as one trace.
+func (s *source) recordLog(in *jsonstep.Scanner, o *Options) (*log, error) {
+	r := records{Scanner: in, options: o}
+	var l *recordLog
+	var run string
+	err := r.Sequence(func() error {
+		if err := r.next(); err != nil {
+			return err
+		}
+		label, _ := r.label()
+		if l == nil {
+			l, run = r.newLog(s), string(label)
+		}
+		err := l.add(&r, "")
+		if l.repeats && r.run != "" && string(label) != run && (err != nil || isSureRun(r.run)) {
+			return severalRuns(err, r.run)
+		}
+		if n := r.Room(l.steps); n > 0 {
+			l.reserve(n)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, table.AtLine(r.Line(), err)
+	}
+	return l.finish(o)
+}
+
+// add takes the current object, but for one key.
+func (l *recordLog) add(r *records, except string) error {
+	for i := range r.object.Members {
+		var err error
+		switch m := &r.object.Members[i]; string(m.Key) {
+		case "", except:
+		case r.time:
+			err = l.addStamp(m)
+		default:
+			err = l.addMember(m)
+		}
+		if err != nil {
 			return err
 		}
 	}
-	if r.steps++; r.time != "" && len(r.times) < r.steps {
+	if l.steps++; r.time != "" && len(l.times) < l.steps {
 		return fmt.Errorf("the time %s is missing", text.Quote(r.time))
 	}
-	if n := r.Room(r.steps); n > 0 {
-		r.times = reserve(r.times, r.columns, n)
+	if l.steps*len(l.columns) > maxGrid && l.steps*len(r.object.Members) < maxGrid/8 {
+		return errSparse
 	}
 	return nil
 }
 
-func (r *recordReader) findTime() error {
-	keys := r.object.Keys()
-	j, err := r.options.FindTime(keys, len(keys))
-	if err == nil && j >= 0 {
-		r.time = keys[j]
-		r.options.noticeUnit(r.time)
+var errSparse = fmt.Errorf("the objects have so many different keys that their table would take more than the limit of %d MB", maxGrid>>17)
+
+func (l *recordLog) addStamp(m *jsonstep.Member) error {
+	if len(l.times) > l.steps {
+		return jsonstep.Duplicate(string(m.Key))
 	}
-	return err
+	t, err := m.Time(&l.clock)
+	if err != nil {
+		return err
+	}
+	return l.addTime(t)
 }
 
-func (r *recordReader) member(m *jsonstep.Member) error {
-	switch {
-	case len(m.Key) == 0:
-		return nil
-	case string(m.Key) == r.time:
-		return r.addTime(m)
-	}
-	j, known := r.index[string(m.Key)]
+func (l *recordLog) addMember(m *jsonstep.Member) error {
+	j, known := l.index[string(m.Key)]
 	if !known {
-		if j = len(r.columns); j == table.MaxColumns {
+		if j = len(l.columns); j == table.MaxColumns {
 			return fmt.Errorf("there are more keys than the limit of %d", table.MaxColumns)
 		}
-		r.index[string(m.Key)], r.columns = j, append(r.columns, column{name: string(m.Key)})
+		if l.steps*j > maxGrid {
+			return errSparse
+		}
+		l.index[string(m.Key)], l.columns = j, append(l.columns, column{name: string(m.Key)})
 	}
-	c := &r.columns[j]
-	if len(c.values) > r.steps {
+	c := &l.columns[j]
+	if len(c.values) > l.steps {
 		return jsonstep.Duplicate(c.name)
 	}
-	if c.expect(r.steps); c.fault != nil {
+	x, err := m.Value()
+	if c.numbers = c.numbers || err == nil; c.fault != nil {
 		return nil
 	}
-	x, err := m.Value()
-	if c.values = append(c.values, x); err != nil {
-		c.skip(fmt.Errorf("step %d: %w", r.steps, err))
+	describe := func() error { return fmt.Errorf("step %d: %w", l.steps, err) }
+	switch c.expect(l.steps); {
+	case err == nil:
+		c.values = append(c.values, x)
+	case m.Form == jsonstep.Scalar && math.IsNaN(m.Numbers[0]) || m.Form == jsonstep.Other && string(m.Raw) == "null":
+		c.addGap(describe)
+	default:
+		c.skip(describe())
 	}
 	return nil
 }
 
-func (r *recordReader) addTime(m *jsonstep.Member) error {
-	if len(r.times) > r.steps {
-		return jsonstep.Duplicate(r.time)
+// expect adds gaps to a column until it has so many steps.
+func (c *column) expect(steps int) {
+	for c.fault == nil && len(c.values) < steps {
+		c.addGap(func() error { return fmt.Errorf("step %d: %s is missing", len(c.values)-1, text.Quote(c.name)) })
 	}
-	t, err := m.Time(&r.clock)
-	if err == nil && r.steps > 0 {
-		err = rises(r.times[r.steps-1], t)
-	}
-	r.times = append(r.times, t)
-	return err
 }
 
-// expect skips a column that lacks a value for one of so many steps.
-func (c *column) expect(steps int) {
-	if c.fault == nil && len(c.values) < steps {
-		c.skip(fmt.Errorf("step %d: %s is missing", len(c.values), text.Quote(c.name)))
+func (l *recordLog) finish(o *Options) (*log, error) {
+	var names []string
+	for j := range l.columns {
+		l.columns[j].expect(l.steps)
+		names = append(names, l.columns[j].name)
 	}
+	mendSingle(l.times, false)
+	_, err := o.names(names, len(names))
+	if err == nil && names != nil {
+		_, err = o.needed(names, len(names))
+	}
+	return &l.log, err
+}
+
+// recordRuns reads objects of which a key tells the runs apart.
+type recordRuns struct {
+	source *source
+
+	once        sync.Once
+	lastObjects map[string]int // of the runs whose objects are not together
+}
+
+func (r *recordRuns) each(o Options, visit func(*log) error) error {
+	s, err := r.source.reopen()
+	if err != nil {
+		return r.source.fault(err)
+	}
+	defer s.close()
+	if o = o.About(s.name); s.pipe == nil {
+		r.once.Do(func() { r.lastObjects = s.scatteredRecords(&o) })
+	}
+	in, count := &records{Scanner: s.scanner(), options: &o}, 0
+	var stopped error // it names its file already
+	split := splitter[*recordLog]{lastPlaces: r.lastObjects, live: s.pipe != nil}
+	split.begin = func() *recordLog { return in.newLog(s) }
+	split.end = func(run *recordLog, label string, last bool) error {
+		l, err := run.finish(&o)
+		if err == nil {
+			err = l.choose(&o)
+		}
+		l.label, l.unfinished, l.progress = label, split.live && last, s.share(in.Offset())
+		l.place = func(step int) string { return fmt.Sprintf("run %s, step %d", text.Quote(label), step) }
+		if stopped = s.fault(err); err == nil {
+			stopped = visit(l)
+		}
+		return stopped
+	}
+	err = in.Sequence(func() error {
+		if err := in.next(); err != nil && split.live && count > 0 && in.Err() == nil && in.OnLastLine() {
+			o.noticef("the last object is cut short, and is not read")
+			return errCutShort
+		} else if err != nil {
+			return err
+		}
+		label, err := in.label()
+		if count++; err != nil {
+			return err
+		}
+		l, err := split.at(label, count)
+		if err != nil {
+			return err
+		}
+		return withinRun(l.add(in, in.run), s, label)
+	})
+	switch {
+	case stopped != nil:
+		return stopped
+	case in.Err() != nil:
+		return s.fault(in.Err())
+	case err != nil && err != errCutShort:
+		return s.fault(table.AtLine(in.Line(), err))
+	}
+	return split.finish()
+}
+
+var errCutShort = errors.New("the stream ends within an object")
+
+// scatteredRecords is table.Scattered for objects, whose places are their numbers.
+func (s *source) scatteredRecords(o *Options) map[string]int {
+	var scatter table.Scatter
+	in, count := records{Scanner: s.scanner(), options: o}, 0
+	_ = in.Sequence(func() error { // the reading proper meets the same error
+		if err := in.next(); err != nil {
+			return err
+		}
+		label, err := in.label()
+		count++
+		scatter.Add(label, count)
+		return err
+	})
+	return scatter.LastPlaces
 }

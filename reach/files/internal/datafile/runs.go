@@ -4,228 +4,256 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"math"
-	"os"
 	"path/filepath"
 	"slices"
-	"strings"
+	"sync"
+	"sync/atomic"
 
-	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/files/internal/tubejson"
 )
 
-// tableRuns streams the trajectories of a long table or a folder of tables. A
-// survey reads everything once, to find the layout and any fault. Each then
-// holds only the runs that have begun and not ended: one, unless the rows of
-// several are interleaved.
-type tableRuns struct {
-	options Options
-	tables  []*source
-	folder  bool
-	layout  reach.Layout
-	keys    []string // what sheet.name calls the columns of the state
+// A runReader is a file or a folder of runs.
+type runReader interface {
+	// each gives the rows of one run after another, in the same order on every call,
+	// and may leave out what o.Signals does not need. Its own errors name their
+	// file, and that of visit comes back as it is.
+	each(o Options, visit func(*log) error) error
 }
 
-func (s *source) tableSamples(o Options) (reach.Samples, error) {
-	r := &tableRuns{options: o, folder: s.format == Folder}
-	survey := newSurvey(r)
-	if !r.folder {
-		r.tables = []*source{s}
-		if err := survey.read(s); err != nil {
-			return nil, s.fault(err)
-		}
-	} else if err := r.surveyFolder(s, survey); err != nil {
+// OpenRuns opens trajectories that each have their own times.
+func OpenRuns(in Input, o Options) (reach.Runs, error) {
+	s, err := in.open(o)
+	if err != nil {
 		return nil, err
 	}
-	if err := survey.finish(o.About(s.name)); err != nil {
+	if o.AfterEnd != "" { // it takes the longest run
+		err = s.fault(s.load())
+	}
+	r := &runs{source: s, options: o.warningOnce()}
+	if err == nil {
+		r.reader, err = s.runReader(r.options)
+	}
+	if err != nil || s.pipe == nil {
+		s.close()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+func (s *source) runReader(o Options) (runReader, error) {
+	switch s.format {
+	case Binary:
+		return nil, s.fault(errTube(s.format))
+	case Folder:
+		return s.folderRuns(o)
+	case Table:
+		return &tableRuns{source: s}, nil
+	case JSON:
+		if in := s.scanner(); !in.HasArrays() && tubejson.HasRecords(in) {
+			return &recordRuns{source: s}, nil
+		}
+	}
+	o = o.About(s.name)
+	arrays, err := s.arrays(&o)
+	if err == nil && arrays == nil {
+		err = errTube(s.format)
+	}
+	if err != nil {
 		return nil, s.fault(err)
 	}
-	r.options.Notice, r.options.Warn = nil, nil // all has been said
-	return &samples{r.layout, r.each}, nil
+	runs, err := s.arrayRuns(arrays, o)
+	return runs, s.fault(err)
 }
 
-func (r *tableRuns) surveyFolder(folder *source, survey *survey) error {
-	names, err := tablesIn(folder.name, r.options.About(folder.name))
+func errTube(format Format) error {
+	return fmt.Errorf("this %s file holds a tube, not samples; those come as arrays, as a table with a run column or as a folder of runs", format)
+}
+
+// runName is what messages call a run.
+func runName(s *source, label string) string {
+	switch {
+	case !s.inFolder:
+		return "run " + text.Quote(label)
+	case label == "":
+		return text.Printable(s.name)
+	}
+	return "run " + text.Quote(label) + " of " + text.Printable(s.name)
+}
+
+func (l *log) runName() string {
+	if l.label == "" && !l.source.inFolder {
+		return fmt.Sprint("run ", l.number)
+	}
+	return runName(l.source, l.label)
+}
+
+type runs struct {
+	source  *source
+	reader  runReader
+	options Options
+	used    atomic.Bool // a live stream has been read
+
+	mutex   sync.Mutex
+	longest []float64 // the times of the longest run, from its first, once they are needed
+}
+
+func (r *runs) Live() bool { return r.source.pipe != nil }
+
+func (r *runs) Each(ctx context.Context, signals []string, visit func(reach.Run) error) error {
+	if visit == nil || ctx == nil {
+		return errors.New("the context or the visitor is nil")
+	}
+	o := r.options
+	if signals != nil {
+		o.Signals = signals
+	}
+	asked := o.Signals
+	if r.Live() {
+		if r.used.Swap(true) {
+			return r.source.fault(errors.New("a stream can be read only once"))
+		}
+		defer r.source.close()
+		o.Signals = nil
+	}
+	longest, err := r.longestRun(ctx, o)
 	if err != nil {
-		return folder.fault(err)
+		return err
 	}
-	for _, name := range names {
-		s, err := openSource(filepath.Join(folder.name, name))
-		if err == nil && (s.format != Table || s.file == nil) {
-			err = errors.New("it is not a CSV file")
+	var maker traceMaker
+	return r.reader.each(o, func(l *log) error {
+		if err := ctx.Err(); err != nil {
+			return err
 		}
-		if err == nil {
-			err = survey.read(s)
+		trace, err := maker.make(l, &o, asked, longest)
+		if err != nil {
+			return l.source.fault(err)
 		}
-		if s.close(); err != nil {
-			return s.fault(err)
+		label := l.label
+		if l.source.inFolder {
+			if label = filepath.Base(l.source.name); l.label != "" {
+				label += ":" + l.label
+			}
 		}
-		r.tables = append(r.tables, s)
-	}
-	return nil
+		return visit(reach.Run{Label: label, Trace: (*reach.Tube)(trace), Unfinished: l.unfinished, Progress: l.progress})
+	})
 }
 
-// tablesIn lists a folder's tables by name. A .txt file beside CSV files is
-// likelier a note than a run.
-func tablesIn(folder string, o Options) ([]string, error) {
-	entries, err := os.ReadDir(folder)
+// longestRun returns the times up to which runs are held, or nil if they are not.
+func (r *runs) longestRun(ctx context.Context, o Options) ([]float64, error) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if o.AfterEnd == "" || r.longest != nil {
+		return r.longest, nil
+	}
+	var longest []float64
+	o.RelativeTimes = true
+	err := r.reader.each(o, func(l *log) error {
+		if err := l.prepare(&o); err != nil {
+			return l.source.fault(err)
+		}
+		if longest == nil || l.times[l.steps-1] > longest[len(longest)-1] {
+			longest = l.times
+		}
+		return ctx.Err()
+	})
+	if err == nil {
+		r.longest = longest
+	}
+	return longest, err
+}
+
+// A traceMaker turns runs into tubes. Most are like the one before but for their
+// values, and share its times, which need no second check.
+type traceMaker struct {
+	last *tube.Sealed
+}
+
+func (m *traceMaker) make(l *log, o *Options, asked []string, longest []float64) (*tube.Sealed, error) {
+	if !m.hasNames(l) {
+		quiet := o.About(l.source.name)
+		if err := l.pair(&quiet, func(name string) bool { return slices.Contains(asked, name) }); err != nil {
+			return nil, err
+		}
+	}
+	if err := l.prepare(o); err != nil {
+		return nil, err
+	}
+	if later := laterTimes(l, longest); later != nil {
+		l.hold(later)
+	}
+	if columns := m.onlyValuesDiffer(l); columns != nil {
+		return m.last.WithColumns(columns)
+	}
+	d, err := l.trace()
 	if err != nil {
 		return nil, err
 	}
-	for _, extensions := range [][]string{{".csv", ".tsv"}, {".txt", ".dat"}} {
-		var tables, others []string
-		for _, entry := range entries {
-			switch name := entry.Name(); {
-			case strings.HasPrefix(name, "."):
-			case !entry.IsDir() && slices.Contains(extensions, strings.ToLower(filepath.Ext(name))):
-				tables = append(tables, name)
-			default:
-				others = append(others, name)
-			}
-		}
-		if tables != nil {
-			if others != nil {
-				o.noticef("not read: %s", text.List(others))
-			}
-			return tables, nil
-		}
-	}
-	return nil, errors.New("there are no .csv files in the folder")
+	m.last, err = tube.Seal(d)
+	return m.last, err
 }
 
-// openRuns opens one table of samples, and returns its columns that could be states.
-func (r *tableRuns) openRuns(s *source, o Options) (t *sheet, states []int, err error) {
-	if t, err = openSheet(s.reader(), o); err != nil {
-		return nil, nil, err
+// hasNames reports whether l's columns are just the signals of the last trace, which has no sets.
+func (m *traceMaker) hasNames(l *log) bool {
+	if m.last == nil {
+		return false
 	}
-	if t.run >= 0 && o.RunColumn == "" && (slices.Contains(o.Columns, t.name(t.run)) || r.folder && !isSureRun(t.name(t.run))) {
-		t.run = -1
+	d := tube.Open(m.last)
+	if d.Skipped != nil || len(d.Columns) != len(l.columns) || l.named != (d.Names != nil) {
+		return false
 	}
-	t.point = slices.IndexFunc(t.names, func(name string) bool { return isPointName(name) && !slices.Contains(o.Columns, name) })
-	switch {
-	case t.run < 0 && !r.folder:
-		return nil, nil, option.Errorf("no column tells the runs apart; name it with %v, or give a folder with a file for each run", optRunColumn)
-	case t.time < 0 && o.Dt == 0:
-		return nil, nil, t.noTimes()
-	}
-	for j := range t.Width {
-		if j != t.time && j != t.run && j != t.point && !t.isIndex(j) && (j > 0 || t.name(j) != "index") { // reset_index() adds that
-			states = append(states, j)
-		}
-	}
-	if err := t.nameColumns(states, o); err != nil || len(o.Columns) == 0 {
-		return t, states, err
-	}
-	states = states[:0]
-	for _, want := range o.Columns {
-		j, err := findColumn(optColumns, want, t.names, t.Width)
-		if err != nil {
-			return nil, nil, err
-		}
-		states = append(states, j)
-	}
-	return t, states, nil
+	return !l.named || slices.EqualFunc(d.Names, l.columns, func(name string, c column) bool { return name == c.name })
 }
 
-func isPointName(name string) bool { return plainName(name) == "point" || plainName(name) == "corner" }
-
-// label returns the current row's run.
-func (t *sheet) label() ([]byte, error) {
-	if t.run < 0 {
-		return nil, nil
+// onlyValuesDiffer returns l's values, if the last trace has all the rest.
+func (m *traceMaker) onlyValuesDiffer(l *log) [][]float64 {
+	if !m.hasNames(l) || l.points > 1 {
+		return nil
 	}
-	cell := t.Cell(t.run)
-	if len(cell) == 0 {
-		return nil, fmt.Errorf("column %s has a gap, so the row belongs to no run", text.Quote(t.name(t.run)))
+	d := tube.Open(m.last)
+	sameTimes := len(d.Times) == l.steps && (&d.Times[0] == &l.times[0] || slices.Equal(d.Times, l.times))
+	if !sameTimes || !d.Origin.Equal(l.clock.Origin) || d.TimeUnit != l.clock.Unit() || d.Preparation.Cut != l.preparation.Cut {
+		return nil
 	}
-	return cell, nil
-}
-
-func (r *tableRuns) each(ctx context.Context, visit func([]float64) error) error {
-	count := 0
-	var stopped error // the caller's own, which goes back as it is
-	for _, s := range r.tables {
-		err := r.eachIn(s, func(trajectory []float64) error {
-			if count++; count > r.layout.Count {
-				return errChanged
-			}
-			if stopped = ctx.Err(); stopped == nil {
-				stopped = visit(trajectory)
-			}
-			return stopped
-		})
-		if stopped != nil {
-			return stopped
-		}
-		if err != nil {
-			return s.fault(err)
-		}
-	}
-	if count != r.layout.Count {
-		return r.tables[0].fault(errChanged)
-	}
-	return nil
-}
-
-func (r *tableRuns) eachIn(s *source, visit func([]float64) error) error {
-	s, err := s.reopen()
-	if err != nil {
-		return err
-	}
-	defer s.close()
-	t, states, err := r.openRuns(s, r.options.About(s.name))
-	if err != nil {
-		return err
-	}
-	index := make(map[string]int, len(states))
-	for _, j := range states {
-		index[t.name(j)] = j
-	}
-	states = states[:0]
-	for _, key := range r.keys {
-		states = append(states, index[key])
-	}
-	return r.stream(t, states, visit)
-}
-
-func (r *tableRuns) stream(t *sheet, states []int, visit func([]float64) error) error {
-	type run struct {
-		values []float64
-		done   bool // any more rows are beyond FirstSteps
-	}
-	size := len(r.layout.Times) * r.layout.Points * r.layout.Dim
-	runs := map[string]*run{}
-	var spare []float64
-	for {
-		if err := t.next(); err == io.EOF {
+	columns := make([][]float64, len(l.columns))
+	for j := range columns {
+		c := &l.columns[j]
+		if columns[j] = c.values; c.fault != nil || c.upper != nil || l.missing(j) >= 0 {
 			return nil
-		} else if err != nil {
-			return err
-		}
-		label, err := t.label()
-		if err != nil {
-			return err
-		}
-		current := runs[string(label)]
-		if current == nil {
-			current, spare = &run{values: spare[:0]}, nil
-			runs[string(label)] = current
-		}
-		if current.done {
-			continue
-		}
-		for _, j := range states {
-			if current.values = append(current.values, t.Values[j]); math.IsNaN(t.Values[j]) {
-				return errChanged
-			}
-		}
-		if len(current.values) == size {
-			spare, *current = current.values, run{done: true}
-			if err := visit(spare); err != nil {
-				return err
-			}
 		}
 	}
+	return columns
+}
+
+// laterTimes returns the times that the longest run has after l's end, on l's clock.
+func laterTimes(l *log, longest []float64) (later []float64) {
+	first, last := l.times[0], l.times[l.steps-1]
+	for i := 1; i < len(longest) && !l.preparation.Cut; i++ {
+		if t := first + longest[i]; t > last && !sameTime(t, last, longest[i]-longest[i-1]) {
+			later, last = append(later, t), t
+		}
+	}
+	return later
+}
+
+// choose keeps the columns that the options name, in their order.
+func (l *log) choose(o *Options) error {
+	if len(o.Columns) == 0 {
+		return nil
+	}
+	var names []string
+	for j := 0; l.named && j < len(l.columns); j++ {
+		names = append(names, l.columns[j].name)
+	}
+	chosen, err := o.chosenColumns(names, len(l.columns))
+	all := l.columns
+	l.columns = nil
+	for _, j := range chosen {
+		l.columns = append(l.columns, all[j])
+	}
+	return err
 }

@@ -1,16 +1,17 @@
 package datafile
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 
 	"github.com/pacstl/pacstl/internal/option"
+	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
-	"github.com/pacstl/pacstl/reach/files/internal/array"
-	"github.com/pacstl/pacstl/reach/internal/kernel"
 )
 
 // samples are trajectories that can be streamed any number of times, from
@@ -22,15 +23,16 @@ type samples struct {
 
 func (s *samples) Layout() reach.Layout {
 	l := s.layout
-	l.Names, l.Times = slices.Clone(l.Names), slices.Clone(l.Times)
+	l.Names, l.Times, l.Preparation.Angles = slices.Clone(l.Names), slices.Clone(l.Times), slices.Clone(l.Preparation.Angles)
 	return l
 }
 
 func (s *samples) Each(ctx context.Context, visit func([]float64) error) error {
+	if visit == nil || ctx == nil {
+		return errors.New("the context or the visitor is nil")
+	}
 	return s.each(ctx, visit)
 }
-
-var sampleAxes = []string{"trajectory", "step", "point", "state"}
 
 // OpenSamples opens trajectories that share their times.
 func OpenSamples(in Input, o Options) (reach.Samples, error) {
@@ -39,206 +41,286 @@ func OpenSamples(in Input, o Options) (reach.Samples, error) {
 		return nil, err
 	}
 	defer s.close()
-	return s.samples(o)
+	return s.samples(o, false)
 }
 
-// OpenRuns opens trajectories that each have their own times.
-func OpenRuns(in Input, o Options) (reach.Runs, error) {
-	samples, err := OpenSamples(in, o)
-	if err != nil {
-		return nil, err
+func (s *source) samples(o Options, withCounters bool) (reach.Samples, error) {
+	if o.Repeated == "range" {
+		return nil, option.Errorf("%v makes intervals, and the states of samples are points; choose first or last", option.Set("Repeated", "range"))
 	}
-	return reach.RunsOf(samples), nil
-}
-
-func (s *source) samples(o Options) (reach.Samples, error) {
-	switch err := s.load(); {
-	case err != nil:
+	if err := s.load(); err != nil {
 		return nil, s.fault(err)
-	case s.format == Binary || s.format == JSON:
-		return nil, s.fault(fmt.Errorf("a %s file holds a tube, not samples; those come as .npy, .npz, .mat, a pickle, a CSV with a run column or a folder of CSVs", s.format))
-	case s.format == Table || s.format == Folder:
-		return s.tableSamples(o)
 	}
-	samples, err := s.arraySamples(o.About(s.name))
-	return samples, s.fault(err)
-}
-
-func (s *source) arraySamples(o Options) (reach.Samples, error) {
-	b, err := newBundle(s, &o)
+	o = o.warningOnce()
+	reader, err := s.runReader(o)
 	if err != nil {
 		return nil, err
 	}
-	if _, ok := b.kind(); ok && o.Variable == "" {
-		return nil, errors.New("the file holds a tube, not samples")
+	if arrays, ok := reader.(*arrayRuns); ok && arrays.areSamples(&o) {
+		return arrays.samples(o)
 	}
-	r := &arrayRuns{source: s}
-	if r.arrays, err = b.chooseSamples(&o); err != nil {
+	v := &survey{source: s, reader: reader, options: o, byName: map[string]*surveyedColumn{}}
+	if err := reader.each(o, v.add); err != nil {
 		return nil, err
 	}
-	for _, a := range r.arrays {
-		if r.axes, err = b.sampleOrder(a, o); err != nil {
-			return nil, within(a, err)
+	if err := v.finish(o.About(s.name), withCounters); err != nil {
+		return nil, s.fault(err)
+	}
+	return &samples{v.layout, v.each}, nil
+}
+
+// A survey makes samples of runs. It reads them all once, to find the layout and any fault.
+type survey struct {
+	source  *source
+	reader  runReader
+	options Options
+	layout  reach.Layout
+	keys    []string // the columns of the state
+
+	columns           []*surveyedColumn
+	byName            map[string]*surveyedColumn
+	first             *log
+	timed             bool
+	shortest, longest surveyedRun
+}
+
+type surveyedColumn struct {
+	name    string
+	runs    int
+	numbers bool  // some cell holds one
+	counter bool  // it only counts the steps
+	fault   error // the first cell that holds no number, or the first run without the column
+}
+
+type surveyedRun struct {
+	name  string
+	steps int
+}
+
+func (v *survey) add(l *log) error {
+	if v.first == nil {
+		v.first, v.timed = l, l.times != nil
+	}
+	err := v.checkKind(l)
+	counters := make([]bool, len(l.columns))
+	for j, c := range l.columns {
+		counters[j] = countsSteps(c, l.points)
+	}
+	if err == nil {
+		err = l.prepare(&v.options)
+	}
+	if err == nil {
+		err = v.meet(l, counters)
+	}
+	if err == nil {
+		err = v.checkTimes(l)
+	}
+	if v.layout.Count++; v.layout.Count == 1 || l.steps < v.shortest.steps {
+		v.shortest = surveyedRun{l.runName(), l.steps}
+	}
+	if l.steps > v.longest.steps {
+		v.longest = surveyedRun{l.runName(), l.steps}
+	}
+	v.layout.Preparation.Cut = v.layout.Preparation.Cut || l.preparation.Cut
+	return l.source.fault(err)
+}
+
+// checkKind compares a run with the first.
+func (v *survey) checkKind(l *log) error {
+	first := v.first.runName()
+	switch a, b := v.first.clock.Unit(), l.clock.Unit(); {
+	case v.timed != (l.times != nil) || v.first.named != l.named:
+		return fmt.Errorf("it has a time column or a header where %s has none, or the other way round", first)
+	case v.first.points != l.points:
+		return fmt.Errorf("%s has %d points a step, and %s has %d", l.runName(), l.points, first, v.first.points)
+	case a != b && a != "" && b != "":
+		return fmt.Errorf("its times are in %s, and those of %s in %s", b, first, a)
+	}
+	return nil
+}
+
+var counterNames = []string{"step", "steps", "timestep", "stepid", "stepno", "stepidx", "stepindex", "stepcount", "k", "i", "idx", "index", "iter", "iteration", "tick", "frame", "sample"}
+
+func isCounterName(name string) bool { return slices.Contains(counterNames, plainName(name)) }
+
+// countsSteps reports whether a column is named like a counter, and is 0, 1, 2, … or 1, 2, 3, ….
+func countsSteps(c column, points int) bool {
+	if len(c.values) == 0 || c.values[0] != 0 && c.values[0] != 1 {
+		return false
+	}
+	for i, x := range c.values {
+		if x != c.values[0]+float64(i/points) {
+			return false
 		}
 	}
-	if err := r.arrange(b, o); err != nil {
-		return nil, within(r.arrays[0], err)
-	}
-	return &samples{r.layout, r.each}, nil
+	return isCounterName(c.name)
 }
 
-// chooseSamples takes the one array of samples, or one for each state.
-func (b *bundle) chooseSamples(o *Options) ([]*array.Array, error) {
-	suits := func(a *array.Array) bool { return a.Numeric() && len(a.Shape) >= 3 }
-	if !slices.ContainsFunc(b.arrays, suits) {
-		if signals := b.signalArrays(o); signals != nil {
-			b.takeSignals(signals, o)
-			return signals, nil
+// meet matches a run's columns with those of the runs before it, by name.
+func (v *survey) meet(l *log, counters []bool) error {
+	before := v.layout.Count
+	for j, own := range l.columns {
+		c := v.byName[own.name]
+		if c == nil {
+			c = &surveyedColumn{name: own.name, runs: before, counter: true}
+			if before > 0 {
+				c.fault = fmt.Errorf("%s has no column %s", v.first.runName(), text.Quote(c.name))
+			}
+			v.byName[c.name], v.columns = c, append(v.columns, c)
 		}
-		suits = isMatrix
-	}
-	a, err := b.choose(*o, suits, "the samples")
-	return []*array.Array{a}, err
-}
-
-// sampleOrder returns where each of sampleAxes is in a.
-func (b *bundle) sampleOrder(a *array.Array, o Options) ([]int, error) {
-	if o.Axes != nil {
-		if !slices.Contains(o.Axes, "trajectory") {
-			return nil, option.Errorf("%v must say which axis is the trajectory", optAxes)
+		if c.runs > before {
+			return errTwins(c.name)
 		}
-		return order(a, o.Axes, sampleAxes)
+		c.runs, c.numbers, c.counter = before+1, c.numbers || own.numbers, c.counter && counters[j]
+		if c.fault == nil {
+			if c.fault = l.problem(j); l.source.inFolder {
+				c.fault = l.source.fault(c.fault)
+			}
+		}
 	}
-	usual := sampleAxes
-	switch len(a.Shape) {
-	case 4:
-	case 3:
-		usual = []string{"trajectory", "step", "state"}
-	case 2:
-		return nil, option.Errorf("the array (%s) has two axes, and samples have three; for trajectories of a single state give %v, and for a single step %v", a.Size(), option.Set("Axes", "trajectory,step"), option.Set("Axes", "trajectory,state"))
-	default:
-		return nil, fmt.Errorf("the array has %d axes; samples are [trajectory, step, state] or [trajectory, step, point, state]", len(a.Shape))
+	for _, c := range v.columns {
+		if c.runs <= before && c.fault == nil {
+			c.fault = fmt.Errorf("%s has no column %s", l.runName(), text.Quote(c.name))
+		}
 	}
-	count, steps, dim := a.Shape[0], a.Shape[1], a.Shape[len(a.Shape)-1]
-	// A fit needs more trajectories than states, so the opposite suggests
-	// another order; for NumPy, only if the states are many as well.
-	const few = 16
-	named := b.names != nil || o.Names != nil
-	if !named && dim > count && (b.matlab || dim > max(steps, few)) {
-		return nil, option.Errorf("the array (%s) would be %d trajectories of %d states; say what its axes are, as in %v or %v", a.Size(), count, dim, option.Set("Axes", "step,state,trajectory"), option.Set("Axes", "trajectory,step,state"))
-	}
-	if b.matlab && (b.times == nil || count == steps) {
-		o.noticef("reading the array (%s) as %d trajectories of %d steps; %v gives another order", a.Size(), count, steps, optAxes)
-	}
-	return order(a, usual, sampleAxes)
+	return checkDim(len(v.columns))
 }
 
-// arrayRuns streams the trajectories of one array, or of one for each state.
-type arrayRuns struct {
-	source *source
-	arrays []*array.Array
-	axes   []int
-	layout reach.Layout
-	width  int   // states in the arrays
-	keep   []int // those that the user chose; nil for all
+// checkTimes compares a run's times with those of the first run that got as far.
+func (v *survey) checkTimes(l *log) error {
+	times := v.layout.Times
+	for step, t := range l.times[:min(l.steps, len(times))] {
+		want, gap := times[step], 0.0
+		if t == want {
+			continue
+		}
+		if len(times) > 1 {
+			gap = times[max(step, 1)] - times[max(step, 1)-1]
+		}
+		// Subtracting the start leaves the rounding of the times as written.
+		if sameTime(want, t, gap) || math.Abs(want-t) <= math.Abs(t+l.start)*0x1p-50 {
+			continue
+		}
+		place, name := l.placeOf(step), l.runName()
+		if step == 0 {
+			return option.Errorf("%s: %s starts at time %v, but the first run at %v; %v counts each run's times from its own first row", place, name, t, want, optRelativeTimes)
+		}
+		usual := strconv.FormatFloat((l.times[l.steps-1]-l.times[0])/float64(l.steps-1), 'g', 1, 64)
+		return option.Errorf("%s: %s has time %v at step %d, where an earlier run has %v; %v or another step puts all runs on one grid", place, name, t, step, want, option.Set("Resample", usual))
+	}
+	if n := len(times); l.steps > n {
+		if n > 0 && l.times[n] <= times[n-1] {
+			return fmt.Errorf("%s: %w", l.placeOf(n), goesBack(times[n-1], l.times[n]))
+		}
+		v.layout.Times = append(times, l.times[n:]...)
+	}
+	return nil
 }
 
-func (r *arrayRuns) arrange(b *bundle, o Options) (err error) {
-	l, shape := &r.layout, r.arrays[0].Shape
-	steps := shape[r.axes[1]]
-	l.Count, l.Points, r.width = shape[r.axes[0]], shape[r.axes[2]], shape[r.axes[3]]*len(r.arrays)
-	if l.Names, err = o.names(b.names, r.width); err == nil && l.Names != nil && len(l.Names) != r.width {
-		err = fmt.Errorf("there are %d names for %d dimensions", len(l.Names), r.width)
+// finish fills in the layout.
+func (v *survey) finish(o Options, withCounters bool) error {
+	if v.first == nil {
+		return errors.New("there are no runs in it")
+	}
+	enough := v.shortest
+	if o.AfterEnd != "" {
+		enough = v.longest
 	}
 	switch {
-	case err != nil:
-		return hintAxes(err)
-	case r.arrays[0].Lengths != nil && slices.Min(r.arrays[0].Lengths) < cmp.Or(o.FirstSteps, steps):
-		return errors.New("it holds runs of different lengths")
-	case o.TimeColumn != "":
-		return option.Errorf("%v names no array of times; for a time among the states, give %v and leave it out with %v", optTimeColumn, optDt, optColumns)
-	case b.times != nil && len(b.times) != steps:
-		return hintAxes(fmt.Errorf("there are %d times for %d steps", len(b.times), steps))
-	case o.FirstSteps > steps:
-		return option.Errorf("%v is %d, but there are only %d steps", optFirstSteps, o.FirstSteps, steps)
+	case o.FirstSteps > enough.steps:
+		return option.Errorf("%v is %d, but %s has only %d steps", optFirstSteps, o.FirstSteps, enough.name, enough.steps)
+	case enough.steps < v.longest.steps:
+		return option.Errorf("the runs differ in length: %s has %d rows and %s has %d; to drop runs would bias the guarantee, but %v keeps the last state of a run that ends early, and %v keeps the steps that all have",
+			enough.name, enough.steps, v.longest.name, v.longest.steps, option.Set("AfterEnd", "hold"), option.Set("FirstSteps", strconv.Itoa(enough.steps)))
 	}
-	if l.Times, err = o.times(b.times, steps); err != nil {
+	if err := v.chooseStates(o, withCounters); err != nil {
 		return err
 	}
-	if o.FirstSteps > 0 {
-		l.Times = l.Times[:o.FirstSteps]
+	l, p := &v.layout, v.first.preparation
+	l.Dim, l.Points, l.TimeUnit, p.Cut = len(v.keys), v.first.points, v.first.clock.Unit(), l.Preparation.Cut
+	if v.first.named {
+		l.Names = slices.Clone(v.keys)
+		p.Angles = slices.DeleteFunc(slices.Clone(p.Angles), func(name string) bool { return !slices.Contains(l.Names, name) })
 	}
-	for i := len(l.Times) - 1; i >= 0 && o.RelativeTimes; i-- {
-		l.Times[i] -= l.Times[0]
-	}
-	if notFinite(l.Times[len(l.Times)-1]) {
-		return errors.New("the times are too large to be finite")
-	}
-	return r.chooseStates(o)
+	l.Preparation = reach.Preparation(tube.Preparation(p))
+	return nil
 }
 
-func hintAxes(err error) error {
-	return option.Errorf("%w; if the axes are in another order, give it with %v", err, optAxes)
+// chooseStates leaves out the columns with no numbers at all. One with some is
+// a state with a fault.
+func (v *survey) chooseStates(o Options, withCounters bool) error {
+	asked := func(c *surveyedColumn) bool { return slices.Contains(o.Signals, c.name) }
+	narrowed := v.first.named && slices.ContainsFunc(v.columns, asked)
+	chosen := narrowed || len(o.Columns) > 0
+	var words, counters []string
+	for _, c := range v.columns {
+		switch {
+		case narrowed && !asked(c):
+		case c.counter && !chosen && !withCounters && v.longest.steps > 1:
+			counters = append(counters, c.name)
+		case c.fault == nil:
+			v.keys = append(v.keys, c.name)
+		case chosen:
+			return c.fault
+		case c.numbers:
+			return option.Errorf("%w; or choose the state's columns with %v", c.fault, optColumns)
+		default:
+			words = append(words, c.name)
+		}
+	}
+	if v.keys == nil {
+		v.keys, counters = counters, nil
+	}
+	if v.keys == nil {
+		return errors.New("no column holds a state")
+	}
+	if words != nil {
+		o.noticef("leaving out the columns that hold no numbers: %s", text.List(words))
+	}
+	if counters != nil {
+		o.noticef("leaving out %s, which only counts the steps; %v can keep it", text.List(counters), optColumns)
+	}
+	return nil
 }
 
-func (r *arrayRuns) chooseStates(o Options) error {
-	l := &r.layout
-	if l.Dim = r.width; len(o.Columns) == 0 {
-		return checkDim(l.Dim)
-	}
-	var names []string
-	for _, want := range o.Columns {
-		j, err := findColumn(optColumns, want, l.Names, r.width)
-		if err != nil {
+func (v *survey) each(ctx context.Context, visit func([]float64) error) error {
+	o, count := v.options, 0
+	trajectory := make([]float64, len(v.layout.Times)*v.layout.Points*v.layout.Dim)
+	err := v.reader.each(o, func(l *log) error {
+		if count++; count > v.layout.Count || l.prepare(&o) != nil || !v.fill(trajectory, l) {
+			return l.source.fault(errChanged)
+		}
+		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if r.keep = append(r.keep, j); l.Names != nil {
-			names = append(names, l.Names[j])
-		}
-	}
-	l.Names, l.Dim = names, len(r.keep)
-	return checkNames(optColumns, names)
-}
-
-func (r *arrayRuns) each(ctx context.Context, visit func([]float64) error) error {
-	s, err := r.source.reopen()
-	if err != nil {
-		return r.source.fault(err)
-	}
-	defer s.close()
-	size := len(r.layout.Times) * r.layout.Points * r.width
-	var chosen []float64
-	var stopped error // the caller's own, which goes back as it is
-	run := 0
-	err = interleave(s.at(), r.arrays, r.axes, func(values []float64) error {
-		if values = values[:size]; r.keep != nil {
-			chosen = chosen[:0]
-			for state := range slices.Chunk(values, r.width) {
-				for _, j := range r.keep {
-					chosen = append(chosen, state[j])
-				}
-			}
-			values = chosen
-		}
-		if i := kernel.FirstNotFinite(values); i >= 0 {
-			return r.gap(run, i, values[i])
-		}
-		if run, stopped = run+1, ctx.Err(); stopped == nil {
-			stopped = visit(values)
-		}
-		return stopped
+		return visit(trajectory)
 	})
-	if stopped != nil {
-		return stopped
+	if err == nil && count != v.layout.Count {
+		return v.source.fault(errChanged)
 	}
-	return s.fault(err)
+	return err
 }
 
-func (r *arrayRuns) gap(run, index int, x float64) error {
-	l := &r.layout
-	j, name := index%l.Dim, ""
-	if l.Names != nil {
-		name = l.Names[j]
+// fill lays a run out as a trajectory, and reports whether it is as the survey found it.
+func (v *survey) fill(trajectory []float64, l *log) bool {
+	dim, steps := v.layout.Dim, len(v.layout.Times)
+	if l.points != v.layout.Points || l.steps > steps || l.steps < steps && v.options.AfterEnd == "" {
+		return false
 	}
-	return option.Errorf("trajectory %d, step %d: %s is %v, not a finite number; to drop the trajectory would bias the guarantee, so mend it, or leave out that state with %v or the later steps with %v", run, index/l.Dim/l.Points, label(name, j), x, optColumns, optFirstSteps)
+	j := -1
+	for d, key := range v.keys {
+		if j++; j >= len(l.columns) || l.columns[j].name != key {
+			j = slices.IndexFunc(l.columns, func(c column) bool { return c.name == key })
+		}
+		if j < 0 || l.problem(j) != nil {
+			return false
+		}
+		for i, x := range l.columns[j].values {
+			trajectory[i*dim+d] = x
+		}
+	}
+	for size, i := l.points*dim, l.steps*l.points*dim; i < len(trajectory); i += size {
+		copy(trajectory[i:i+size], trajectory[i-size:])
+	}
+	return true
 }

@@ -10,6 +10,7 @@ import (
 	"os"
 
 	"github.com/pacstl/pacstl/internal/text"
+	"github.com/pacstl/pacstl/reach/files/internal/jsonstep"
 )
 
 // maxWhole is the most bytes that are held to read a file in one piece, as
@@ -32,7 +33,8 @@ type source struct {
 	info   fs.FileInfo // of file
 	closer io.Closer
 
-	wanted []string // the columns that make a row worth reading, if they are inputs
+	json     *jsonstep.Scanner // of a pipe, once something has looked into it
+	inFolder bool
 }
 
 // openSource opens path, or standard input for "-".
@@ -170,6 +172,26 @@ func (s *source) reader() io.Reader {
 		return s.pipe
 	}
 	return io.NewSectionReader(s.at(), 0, s.size)
+}
+
+// scanner reads JSON from the start.
+func (s *source) scanner() *jsonstep.Scanner {
+	if s.json != nil {
+		return s.json
+	}
+	in := jsonstep.NewScanner(text.NewReader(s.reader()), s.size)
+	if s.pipe != nil {
+		s.json = in
+	}
+	return in
+}
+
+// share returns how much of the content so many bytes are, or 0 if that is not known.
+func (s *source) share(bytes int64) float64 {
+	if s.size == 0 {
+		return 0
+	}
+	return min(float64(bytes)/float64(s.size), 1)
 }
 
 var errChanged = errors.New("the file changed while it was in use")

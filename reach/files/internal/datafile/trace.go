@@ -1,196 +1,241 @@
 package datafile
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 	"sort"
 
+	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
-	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
 
-// traceReader collects a table's rows as the steps of one trace.
-type traceReader struct {
-	*sheet
-	clock   table.Clock
-	times   []float64
-	columns []column
-	from    []int // each column's index in the table
-	steps   int
-	jumps   []jump
+// rowLog collects rows of a table in a log: all of them for a trace, or those of one run.
+type rowLog struct {
+	log
+	from  []int // each column's index in the table
+	count int   // of the rows
+	line  int   // of the last of them
+	jumps []jump
 
-	wanted []int // the columns in which a gap leaves a row out
-	gap    error // the first such
+	labels []string // of a step's points, if the table has a column for them
 }
 
-// jump is a step that is not on the line after the previous step's.
-type jump struct{ step, line int }
+// jump is a row that is not on the line after the previous row's.
+type jump struct{ row, line int }
 
-func (s *source) tableTube(o Options) (d tube.Data, err error) {
-	t, err := openSheet(s.reader(), o)
+// newRowLog returns an empty log for some columns of t, with room for so many rows.
+func (s *source) newRowLog(t *sheet, from []int, room int) *rowLog {
+	l := &rowLog{log: log{source: s, named: t.names != nil, points: 1, clock: t.clock}, from: from, line: -1}
+	l.columns, l.place = make([]column, len(from)), l.lineOf
+	values := make([]float64, (len(from)+1)*room)
+	for i, j := range from {
+		l.columns[i] = column{name: t.name(j), values: values[i*room:][:0:room]}
+	}
+	if t.time >= 0 {
+		l.times = values[len(from)*room:][:0]
+	}
+	return l
+}
+
+// tableLog reads a whole table as one trace.
+func (s *source) tableLog(o *Options) (*log, error) {
+	t, err := openSheet(s.reader(), *o)
 	if err != nil {
-		return d, err
+		return nil, err
 	}
-	r := traceReader{sheet: t, clock: o.Clock()}
-	if err := r.chooseColumns(o); err != nil {
-		return d, err
+	from, err := t.signalColumns(o)
+	if err != nil {
+		return nil, err
 	}
-	for _, j := range r.from {
-		if t.time >= 0 && slices.Contains(s.wanted, t.name(j)) {
-			r.wanted = append(r.wanted, j)
-		}
+	l := s.newRowLog(t, from, 0)
+	if err := l.readAll(t); err != nil {
+		return nil, err
 	}
-	if err := r.readRows(s.size); err != nil {
-		return d, err
-	}
-	if r.gap != nil && r.steps == 0 {
-		return d, r.gap
-	} else if r.gap != nil {
-		o.noticef("%v; such rows are left out", r.gap)
-	}
-	if t.time < 0 && t.Hollow > 0 {
-		o.noticef("line %d is empty and does not count as a step; if it is a gap, the times after it are early", t.Hollow)
-	}
-	if i := blurredTime(r.times); i >= 0 {
-		o.noticef("the times look like float32 values written in full, such as %v, so a window can miss the step at its end; round them, or save them as .npz", r.times[i])
-	}
-	if d, err = s.trace(r.columns, o, r.place); err != nil {
-		return d, err
-	}
-	if t.Names == nil || slices.Equal(o.Names, t.Names) {
-		o.Names = nil // they have been put to use
-	}
-	d.Times, d.Origin = r.times, r.clock.Origin
-	err = o.complete(&d, r.steps)
-	return d, err
+	t.noticeHollow(o)
+	mendSingle(l.times, false)
+	return &l.log, nil
 }
 
-// blurredTime returns the first step that float32 has moved off an even grid by
-// more than evaluation allows, or −1 if the times are not such a grid.
-func blurredTime(times []float64) int {
-	last := len(times) - 1
-	if last < 2 {
-		return -1
-	}
-	step, blurred := (times[last]-times[0])/float64(last), -1
-	for i, t := range times {
-		if float64(float32(t)) != t || math.Abs(t-times[0]-float64(i)*step) > step/100 {
-			return -1
-		}
-		if blurred < 0 && i > 0 && !sameTime(t-times[i-1], step, step) {
-			blurred = i
-		}
-	}
-	return blurred
-}
-
-func (r *traceReader) chooseColumns(o Options) error {
-	for j := range r.Width {
+// signalColumns returns the columns of a trace that are to be read.
+func (t *sheet) signalColumns(o *Options) (from []int, err error) {
+	for j := range t.Width {
 		switch {
-		case j == r.time || r.isIndex(j):
-		case r.Names != nil && r.Names[j] == "":
-			if len(r.Cell(j)) > 0 {
+		case j == t.time || t.isIndex(j):
+		case t.Names != nil && t.Names[j] == "":
+			if len(t.Cell(j)) > 0 {
 				o.noticef("column %d has no name, and is not read", j+1)
 			}
 		default:
-			r.from = append(r.from, j)
+			from = append(from, j)
 		}
 	}
-	if r.time < 0 && o.Dt == 0 {
-		return r.noTimes()
+	if t.time < 0 && o.Dt == 0 {
+		return nil, t.noTimes()
 	}
-	if err := r.nameColumns(r.from, o); err != nil {
-		return err
+	if err := t.nameColumns(from, *o); err != nil {
+		return nil, err
 	}
-	r.columns = make([]column, len(r.from))
-	for i, j := range r.from {
-		if r.names != nil {
-			r.columns[i].name = r.names[j]
-		}
-	}
-	return nil
+	return t.narrow(from, o)
 }
 
-func (r *traceReader) readRows(fileSize int64) error {
+// narrow checks the options' names against some columns, and returns those that the caller needs.
+func (t *sheet) narrow(from []int, o *Options) ([]int, error) {
+	var names []string
+	for i := 0; i < len(from) && t.names != nil; i++ {
+		names = append(names, t.name(from[i]))
+	}
+	if t.Names != nil && o.Names != nil && len(o.Columns) == 0 && !slices.Equal(o.Names, t.Names) && !slices.Equal(o.Names, names) {
+		o.noticeNames(names)
+	}
+	needed, err := o.needed(names, len(from))
+	return slices.DeleteFunc(from, func(j int) bool { return !needed(t.name(j)) }), err
+}
+
+func (t *sheet) noticeHollow(o *Options) {
+	if t.time < 0 && t.Hollow > 0 {
+		o.noticef("line %d is empty and does not count as a step; if it is a gap, the times after it are early", t.Hollow)
+	}
+}
+
+func (l *rowLog) readAll(t *sheet) error {
 	const enough = 1024 // rows to tell their usual length from
-	for line, length := -1, int64(0); ; r.steps++ {
-		if err := r.nextWanted(); err == io.EOF {
+	var run string      // the label in the first row, if a column may tell runs apart
+	if t.run >= 0 {
+		run = string(t.Cell(t.run))
+	}
+	for length := int64(0); ; {
+		if err := t.next(); err == io.EOF {
 			return nil
 		} else if err != nil {
 			return err
 		}
-		if r.Line != line+1 {
-			r.jumps = append(r.jumps, jump{r.steps, r.Line})
+		err := l.add(t, 0)
+		if l.repeats && t.run >= 0 && (err != nil || isSureRun(t.name(t.run)) && string(t.Cell(t.run)) != run) {
+			err = severalRuns(err, t.name(t.run))
 		}
-		line = r.Line
-		if err := r.addRow(); err != nil {
-			return table.AtLine(line, err)
+		if err != nil {
+			return table.AtLine(t.Line, err)
 		}
 		// Growing by steps would copy the columns many times, and leave the copies in memory.
-		if length += int64(r.Length + 1); r.steps+1 == cap(r.times) && r.steps >= enough || r.steps+1 == enough {
-			r.reserve(float64(r.steps+1) * float64(fileSize-length) / float64(length))
+		if length += int64(t.Length + 1); l.count == cap(l.times) && l.count > enough || l.count == enough {
+			left := float64(l.count) * float64(l.source.size-length) / float64(length)
+			l.reserve(int(min(max(left*1.02, float64(l.count)/4), math.MaxInt32/16)))
 		}
 	}
 }
 
-func (r *traceReader) nextWanted() error {
-	for {
-		if err := r.next(); err != nil || r.wanted == nil || r.Count < r.Width {
-			return err
-		}
-		i := slices.IndexFunc(r.wanted, func(j int) bool { return math.IsNaN(r.Values[j]) && table.IsGap(r.Cell(j)) })
-		if i < 0 {
-			return nil
-		}
-		if j := r.wanted[i]; r.gap == nil {
-			r.gap = table.AtLine(r.Line, r.Fault(j, r.name(j)))
-		}
-	}
+// severalRuns explains a time that goes back, or with a nil error repeats, where the column run changes.
+func severalRuns(err error, run string) error {
+	return fmt.Errorf("%w; column %s suggests several runs, and %w", cmp.Or(err, errors.New("the time repeats")), text.Quote(run), errSamples)
 }
 
-func (r *traceReader) reserve(rows float64) {
-	n := int(min(max(rows*1.02, float64(r.steps)/4), math.MaxInt32/16))
-	r.times = reserve(r.times, r.columns, n)
-}
-
-func (r *traceReader) addRow() error {
-	if r.Count < r.Width && r.Separator == ' ' {
-		return r.Short() // there is no telling which cell is missing
+// add takes the current row, unless it is past the most steps that are wanted (0 for all).
+func (l *rowLog) add(t *sheet, most int) error {
+	if l.preparation.Cut {
+		return nil
 	}
-	if r.time >= 0 {
-		if err := r.addTime(); err != nil {
+	if t.Count < t.Width && t.Separator == ' ' {
+		return t.Short() // there is no telling which cell is missing
+	}
+	first, err := true, error(nil) // whether the row is its step's first point
+	if t.point >= 0 {
+		if first, err = l.addPoint(t); err != nil {
 			return err
 		}
 	}
-	for i, j := range r.from {
-		switch c := &r.columns[i]; {
+	var time float64
+	if t.time >= 0 {
+		time, err = t.Time(t.time, &l.clock)
+	}
+	sameTime := err == nil && len(l.times) > 0 && time == l.times[len(l.times)-1]
+	switch {
+	case most > 0 && first && !sameTime && l.steps >= most && l.distinctSteps() >= most:
+		l.preparation.Cut = true
+		return nil
+	case err != nil:
+		return err
+	case !first && t.time >= 0 && !sameTime:
+		return fmt.Errorf("the time is %v, but %v for the step's first point", time, l.times[len(l.times)-1])
+	case first && t.time >= 0:
+		err = l.addTime(time)
+		fallthrough
+	case first:
+		l.steps++
+	}
+	if t.Line != l.line+1 {
+		l.jumps = append(l.jumps, jump{l.count, t.Line})
+	}
+	if l.line = t.Line; err != nil {
+		return err
+	}
+	return l.addValues(t)
+}
+
+func (l *rowLog) distinctSteps() int {
+	steps := l.steps
+	for i := 1; l.repeats && i < len(l.times); i++ {
+		if l.times[i] == l.times[i-1] {
+			steps--
+		}
+	}
+	return steps
+}
+
+func (l *rowLog) addValues(t *sheet) error {
+	for i, j := range l.from {
+		switch c, x := &l.columns[i], t.Values[j]; {
+		case !math.IsNaN(x):
+			if c.numbers = true; c.fault == nil {
+				c.values = append(c.values, x)
+			}
 		case c.fault != nil:
-		case !math.IsNaN(r.Values[j]):
-			c.values = append(c.values, r.Values[j])
-		case j >= r.Count && r.steps > 0: // cut short, or shifted
-			return r.Short()
+		case j >= t.Count && l.count > 0 && c.gap == nil: // cut short, or shifted
+			return t.Short()
+		case table.IsGap(t.Cell(j)):
+			c.addGap(func() error { return table.AtLine(t.Line, t.Fault(j, c.name)) })
 		default:
-			c.skip(table.AtLine(r.Line, r.Fault(j, r.name(j))))
+			c.skip(table.AtLine(t.Line, t.Fault(j, c.name)))
 		}
 	}
+	for _, other := range t.otherTimes {
+		l.checkOtherTime(t, other)
+	}
+	l.count++
 	return nil
 }
 
-func (r *traceReader) addTime() error {
-	t, err := r.Time(r.time, &r.clock)
-	if err == nil && r.steps > 0 {
-		if err = rises(r.times[r.steps-1], t); err != nil && r.run >= 0 {
-			err = fmt.Errorf("%w; column %s suggests several runs, and %w", err, text.Quote(r.name(r.run)), errSamples)
+// checkOtherTime skips the columns that follow a second column of times, once that differs from the first.
+func (l *rowLog) checkOtherTime(t *sheet, other [2]int) {
+	if t.Values[other[0]] == t.Values[t.time] || string(t.Cell(other[0])) == string(t.Cell(t.time)) || len(t.Cell(other[0])) == 0 {
+		return
+	}
+	for i, j := range l.from {
+		if c := &l.columns[i]; j > other[0] && j < other[1] && c.fault == nil {
+			c.skip(table.AtLine(t.Line, option.Errorf("column %s follows column %d, which has other times than column %d; %v chooses the times, or save each clock's signals in rows of their own", text.Quote(c.name), other[0]+1, t.time+1, optTimeColumn)))
 		}
 	}
-	r.times = append(r.times, t)
-	return err
 }
 
-func (r *traceReader) place(step int) string {
-	last := r.jumps[sort.Search(len(r.jumps), func(i int) bool { return r.jumps[i].step > step })-1]
-	return fmt.Sprintf("line %d", last.line+step-last.step)
+// addPoint learns a step's points from the labels up to their first repeat.
+func (l *rowLog) addPoint(t *sheet) (first bool, err error) {
+	label := t.Cell(t.point)
+	if l.count == len(l.labels) && (l.count == 0 || string(label) != l.labels[0]) {
+		l.labels = append(l.labels, string(label))
+		l.points = len(l.labels)
+	}
+	if string(label) != l.labels[l.count%l.points] {
+		return false, option.Errorf("column %s must list the same points in the same order at every step; if it is a state, name it in %v", text.Quote(t.name(t.point)), optColumns)
+	}
+	return l.count%l.points == 0, nil
+}
+
+func (l *rowLog) lineOf(step int) string {
+	row := step * l.points
+	last := l.jumps[sort.Search(len(l.jumps), func(i int) bool { return l.jumps[i].row > row })-1]
+	return fmt.Sprintf("line %d", last.line+row-last.row)
 }

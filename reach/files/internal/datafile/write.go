@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -24,6 +25,9 @@ import (
 
 // WriteTube writes d in the format of path's extension, or as JSON to standard output for "-".
 func WriteTube(path string, d *tube.Data) error {
+	if d.Dim() == 0 { // each signal of a log has gaps
+		return d.Skipped[0].Reason
+	}
 	write := tubebin.Write
 	switch extension := extensionOf(path); {
 	case extension == ".json" || path == "-":
@@ -118,7 +122,7 @@ func dateOf(d *tube.Data, t float64) time.Time {
 // namesOf returns names, or those that a spec knows unnamed dimensions by.
 func namesOf(names []string, dim int) []string {
 	for j := len(names); j < dim; j++ {
-		names = append(names, label("", j))
+		names = append(names, "x"+strconv.Itoa(j))
 	}
 	return names
 }

@@ -66,7 +66,7 @@ func (s *Scanner) Room(items int) int {
 	if in == nil || items < max(in.reserved, enough) {
 		return 0
 	}
-	done := float64(in.released + int64(s.Pos))
+	done := float64(s.Offset())
 	left := float64(items) * (float64(in.size) - done) / done
 	n := int(min(max(left*1.02, float64(items)/4), math.MaxInt32/16))
 	in.reserved = items + n
@@ -121,4 +121,17 @@ func (in *input) read() []byte {
 	got, err := in.r.Read(in.held[n : n+want])
 	in.held, in.err = in.held[:n+got], err
 	return in.held[n:]
+}
+
+// Offset returns the number of bytes that have been scanned.
+func (s *Scanner) Offset() int64 { return s.in.released + int64(s.Pos) }
+
+// OnLastLine reports whether the input ends within the line that holds Pos.
+func (s *Scanner) OnLastLine() bool {
+	for !bytes.Contains(s.Data[s.Pos:], []byte("\n")) {
+		if !s.more() {
+			return true
+		}
+	}
+	return false
 }

@@ -38,8 +38,9 @@ var ErrLongLine = fmt.Errorf("the line is longer than the limit of %d MB", MaxLi
 // Lines splits text at LF, CRLF and CR. It never waits for input beyond the end
 // of the line that it returns.
 type Lines struct {
-	Number int // of the line last returned, from 1
-	Max    int // the longest line in bytes: MaxLine, unless it is changed
+	Number  int  // of the line last returned, from 1
+	Max     int  // the longest line in bytes: MaxLine, unless it is changed
+	Unended bool // the input ended with that line, and not with a line end
 
 	in      io.Reader
 	err     error
@@ -79,6 +80,7 @@ func (l *Lines) Next() ([]byte, error) {
 			return nil, ErrLongLine
 		case l.err == io.EOF && len(line) > 0:
 			l.Number++
+			l.Unended = true
 			l.drop(len(line))
 			return line, nil
 		}

@@ -157,6 +157,9 @@ func (r *Reader) Next() error {
 	}
 }
 
+// Unended reports whether the input ends within the current line.
+func (r *Reader) Unended() bool { return r.lines.Unended && r.Line == r.lines.Number }
+
 // isRow reports whether a line that starts like a comment is a row after all: the
 // first column holds labels, and this one is like #12.
 func (r *Reader) isRow(line []byte) bool {

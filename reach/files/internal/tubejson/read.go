@@ -25,6 +25,7 @@ var ErrRecords = errors.New("the objects hold values by name, not sets")
 type File struct {
 	tube.Data          // yet to be sealed; Times is nil if the steps have none
 	Length    int      // in steps
+	Stamped   bool     // it states its version before its steps, as Write does, so its times are as they were meant
 	Ignored   []string // keys that mean nothing here
 }
 
@@ -73,7 +74,7 @@ func Read(s *jsonstep.Scanner, clock table.Clock) (*File, error) {
 			return nil, fmt.Errorf(`"end": %w`, err)
 		}
 	}
-	if !r.clock.Origin.IsZero() {
+	if r.Stamped = r.clock.Literal; !r.clock.Origin.IsZero() {
 		r.Origin = r.clock.Origin
 	}
 	return &r.File, nil
@@ -291,4 +292,10 @@ func (r *reader) provenance() error {
 			return nil
 		})
 	})
+}
+
+// HasRecords reports whether Read would return ErrRecords. It takes nothing from s.
+func HasRecords(s *jsonstep.Scanner) bool {
+	r := reader{Scanner: s}
+	return !r.isDocument() && r.isRecords()
 }
