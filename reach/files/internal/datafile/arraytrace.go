@@ -198,7 +198,7 @@ func (b *bundle) stepIsLast(a *array.Array, o Options) (bool, error) {
 	}
 	named := names == columns || o.TimeColumn != "" && names == columns-1
 	switch {
-	case rows == columns && rows > 1 && b.matlab && b.times == nil && len(b.names) == columns:
+	case rows == columns && rows > 1 && b.matlab && len(b.names) == columns:
 		o.noticef("reading each row of the square array as a step; %v reads each column as one", option.Set("Axes", "state,step"))
 		return false, nil
 	case rows == columns && rows > 1 && b.matlab:
