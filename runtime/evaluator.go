@@ -111,8 +111,11 @@ func (e *Evaluator) Series(ctx context.Context, t *reach.Tube, points []Point) (
 		}
 		e.gatherReports(mode)
 		points = slices.Grow(points[:before], steps)[:before+steps]
-		m, series := e.machine, points[before:]
-		for i := range series {
+		m, series, done := e.machine, points[before:], 0
+		if mode == 0 && !e.data.Continuous {
+			done = setExact(series, e.data.Times, m.Single())
+		}
+		for i := done; i < len(series); i++ {
 			step := e.position(i)
 			if r := m.At(m.Root, m.StepOf(step)); mode == 0 {
 				series[i].set(e.data.Times[step], r)
@@ -122,6 +125,16 @@ func (e *Evaluator) Series(ctx context.Context, t *reach.Tube, points []Point) (
 		}
 	}
 	return points, nil
+}
+
+// setExact sets the first points to values whose two bounds are one, and returns how many.
+func setExact(points []Point, times []float64, values []rho.Value) int {
+	points, times = points[:len(values)], times[:len(values)]
+	for i, v := range values {
+		p, x := &points[i], v.Float()
+		p.Time, p.Lower, p.Upper, p.Verdict = times[i], x, x, True+Verdict(uint64(v)>>63)*(False-True)
+	}
+	return len(values)
 }
 
 func open(t *reach.Tube) *tube.Data {

@@ -157,14 +157,11 @@ func inSeconds(data *tube.Data) *tube.Data {
 	return d
 }
 
-// withTimes returns a copy of data that has other times.
+// withTimes returns a copy of data that has other times, and the same dt.
 func withTimes(data *tube.Data, times []float64) *tube.Data {
 	d := *data
-	d.Times, d.Slack = times, make([]float64, len(times))
-	var clock tube.Clock
-	for i, t := range times {
-		d.Slack[i] = clock.Tick(t)
-	}
+	d.SetTimes(times)
+	d.Dt = data.Dt
 	return &d
 }
 

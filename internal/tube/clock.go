@@ -82,19 +82,48 @@ func (d *Data) RowAt(origin time.Time, t, slack float64) (row int, ok bool) {
 	return row, row < len(d.Times) && d.Times[row] <= t+slack
 }
 
-// evenStep returns the step between times that are evenly spaced, or else 0.
-// It is the shortest decimal that the times allow: 0.1, not 0.10000002.
-func evenStep(times, slack []float64) float64 {
+// SetTimes gives d times that rise, and all that follows from them.
+func (d *Data) SetTimes(times []float64) {
+	d.Times, d.Slack = times, slacks(times)
+	if d.Grid, d.Dt = evenGrid(times, d.Slack), 0; d.Grid.Step > 0 {
+		d.Dt = shortStep(times, d.Grid.Step)
+	}
+}
+
+// An EvenGrid says how near a tube's times are to being evenly spaced.
+type EvenGrid struct {
+	Step   float64
+	Jitter float64 // the time between any two steps is within this of a multiple of Step
+
+	LeastSlack, GreatestSlack float64 // after the first step
+}
+
+// evenGrid returns the zero EvenGrid unless each step is within its slack of the mean.
+func evenGrid(times, slack []float64) EvenGrid {
 	n := len(times) - 1
 	if n < 1 {
-		return 0
+		return EvenGrid{}
 	}
-	dt := (times[n] - times[0]) / float64(n)
-	for i := 1; i <= n; i++ {
-		if math.Abs(times[i]-times[i-1]-dt) > slack[i] {
-			return 0
+	first, span := times[0], times[n]-times[0]
+	dt, off, least, greatest := span/float64(n), 0.0, slack[1], slack[1]
+	for i, k := 1, 1.0; i <= n; i, k = i+1, k+1 {
+		s := slack[i]
+		if math.Abs(times[i]-times[i-1]-dt) > s {
+			return EvenGrid{}
+		}
+		if d := times[i] - first - k*dt; d > off || d < -off {
+			off = math.Abs(d)
+		}
+		if s < least || s > greatest {
+			least, greatest = min(least, s), max(greatest, s)
 		}
 	}
+	return EvenGrid{dt, 2*off + span*0x1p-49, least, greatest}
+}
+
+// shortStep returns the shortest decimal that even times allow for their mean step dt: 0.1, not 0.10000002.
+func shortStep(times []float64, dt float64) float64 {
+	n := len(times) - 1
 	blur := 2 * ulp(max(math.Abs(times[0]), math.Abs(times[n]))) / float64(n)
 	for digits := range 16 {
 		unit := math.Pow10(digits)

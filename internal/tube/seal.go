@@ -19,8 +19,7 @@ func Seal(d Data) (*Sealed, error) {
 			return nil, err
 		}
 	}
-	d.Slack = slacks(d.Times)
-	d.Dt = evenStep(d.Times, d.Slack)
+	d.SetTimes(d.Times)
 	d.split()
 	return &Sealed{d}, nil
 }

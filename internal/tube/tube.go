@@ -58,6 +58,7 @@ type Data struct {
 	// Seal fills these in.
 	Slack []float64 // by step: see Clock.Tick
 	Dt    float64   // the step of an even tube with two steps or more, else 0
+	Grid  EvenGrid  // zero where Dt is
 	parts []Sealed  // see Parts
 }
 

@@ -43,7 +43,6 @@ type Machine struct {
 	searches       bool // some form is general
 	hasEmpty       bool // a needed window holds no step
 	emptyIsUnknown bool // such a window counts as unknown
-	clock          evenClock
 	derived        derived
 
 	frugal bool             // see frugal.go
@@ -143,7 +142,7 @@ func (m *Machine) useSolver(s *atoms.Solver) {
 
 // Run evaluates the program, and returns the step at which the root was asked for.
 func (m *Machine) Run(ctx context.Context, job Job) (step int, err error) {
-	m.job, m.emptyIsUnknown, m.clock.measured = job, false, false
+	m.job, m.emptyIsUnknown = job, false
 	m.bindFrame()
 	m.Solver.Fix(job.Frame.Params, job.Frame.Dt, len(job.Tube.Times))
 	if err := m.readWindows(); err != nil {

@@ -86,11 +86,11 @@ func (m *Machine) layWindow(n *node) {
 // layEvenly gives n's window fixed offsets, if the clock allows.
 func (m *Machine) layEvenly(n *node) (ok bool) {
 	w := &n.window
-	_, nearest, ok := m.stepsIn(w.lo, n)
+	_, nearest, ok := m.stepsIn(w.lo)
 	if !ok {
 		return false
 	}
-	farthest, reached, ok := m.stepsIn(w.hi, n)
+	farthest, reached, ok := m.stepsIn(w.hi)
 	first, end := nearest, max(farthest+1, nearest)
 	if w.open = n.to; n.Op.Past() {
 		first, end = 1-end, 1-first
@@ -103,51 +103,25 @@ func (m *Machine) layEvenly(n *node) (ok bool) {
 	return ok
 }
 
-// stepsIn returns how many steps a bound of n's window spans, rounded down and
+// stepsIn returns how many steps a window's bound spans, rounded down and
 // up, if that is the same from every step.
-func (m *Machine) stepsIn(bound float64, n *node) (down, up int, ok bool) {
+func (m *Machine) stepsIn(bound float64) (down, up int, ok bool) {
+	c := &m.job.Tube.Grid
 	switch {
 	case bound == 0:
 		return 0, 0, true
 	case math.IsInf(bound, 1):
 		return m.steps, m.steps, true
-	case m.job.Tube.Dt == 0 || n.to-n.from < max(m.steps/4, 16): // looking at the whole clock would cost more than it saves
+	case c.Step == 0:
 		return 0, 0, false
-	case !m.clock.measured:
-		m.clock.measure(m.frame.Times, m.frame.Slack)
 	}
-	c := &m.clock
-	steps := min(bound/c.dt, float64(m.steps))
+	steps := min(bound/c.Step, float64(m.steps))
 	whole := math.Round(steps)
-	off := math.Abs(whole*c.dt - bound)
-	if whole > 0 && off+c.jitter < c.leastSlack {
+	off := math.Abs(whole*c.Step - bound)
+	if whole > 0 && off+c.Jitter < c.LeastSlack {
 		return int(whole), int(whole), true
 	}
-	return int(steps), int(math.Ceil(steps)), off-c.jitter > c.greatestSlack
-}
-
-// An evenClock says how near a tube's times are to an even grid.
-type evenClock struct {
-	measured bool
-	dt       float64
-	jitter   float64 // the time between two steps is within this of a multiple of dt
-
-	leastSlack, greatestSlack float64 // after the first step
-}
-
-func (c *evenClock) measure(times, slack []float64) {
-	first, span := times[0], times[len(times)-1]-times[0]
-	dt, off, least, greatest := span/float64(len(times)-1), 0.0, slack[1], slack[1]
-	slack = slack[:len(times)]
-	for i, k := 1, 1.0; i < len(times); i, k = i+1, k+1 {
-		if d := times[i] - first - k*dt; d > off || d < -off {
-			off = math.Abs(d)
-		}
-		if s := slack[i]; s < least || s > greatest {
-			least, greatest = min(least, s), max(greatest, s)
-		}
-	}
-	*c = evenClock{measured: true, dt: dt, jitter: 2*off + span*0x1p-49, leastSlack: least, greatestSlack: greatest}
+	return int(steps), int(math.Ceil(steps)), off-c.Jitter > c.GreatestSlack
 }
 
 // ahead lays the window forward from the steps from up to to. It ends at the
