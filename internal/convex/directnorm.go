@@ -41,6 +41,17 @@ func (e *ellipsoid) Norm(n *Norm, goal Goal, w *Workspace) Bracket {
 	return b
 }
 
+// DirectNorm sets b to s.Norm with the zero Goal, if direct code gives that.
+// It never does for a set that is flat in all of n's variables.
+func DirectNorm(s Set, n *Norm, b *Bracket) (ok bool) {
+	var p smallNorm
+	e, ok := s.(*ellipsoid)
+	if ok = ok && p.project(e, n); ok {
+		*b = p.cheap()
+	}
+	return ok
+}
+
 func (e *ellipsoid) narrowNorm(n *Norm, b *Bracket) {
 	if e.aligned(n.Vars) {
 		b.narrow(alignedNorm(n, func(v int) float64 { return e.axes[v].halfWidth }))
@@ -53,6 +64,7 @@ type smallNorm struct {
 	s                sym3
 	d                [3]float64
 	size             float64 // bounds s and, times err, its error
+	radius           float64 // at least the root of size
 	err, centerError float64
 }
 
@@ -65,15 +77,18 @@ func (p *smallNorm) project(e *ellipsoid, n *Norm) bool {
 		i, j := vars[0], vars[1]
 		x, y, u, v := m[0], m[3], &e.axes[i], &e.axes[j]
 		p.s.xx, p.s.xy, p.s.yy = x*q[i*dim+i]*x, x*q[i*dim+j]*y, y*q[j*dim+j]*y
-		p.size, p.centerError = sq(x*u.halfWidth)+sq(y*v.halfWidth), math.Abs(x)*u.centerError+math.Abs(y)*v.centerError
+		x, y = math.Abs(x), math.Abs(y)
+		p.setSize(x*u.halfWidth, y*v.halfWidth, 0)
+		p.centerError = x*u.centerError + y*v.centerError
 		p.d[0], p.d[1] = n.D[0], n.D[1]
 	case p.rows == 3 && len(vars) == 3 && m[7] == 0 && m[6] == 0 && m[5] == 0 && m[3] == 0 && m[2] == 0 && m[1] == 0:
 		i, j, k := vars[0], vars[1], vars[2]
 		x, y, z, u, v, w := m[0], m[4], m[8], &e.axes[i], &e.axes[j], &e.axes[k]
 		p.s.xx, p.s.xy, p.s.xz = x*q[i*dim+i]*x, x*q[i*dim+j]*y, x*q[i*dim+k]*z
 		p.s.yy, p.s.yz, p.s.zz = y*q[j*dim+j]*y, y*q[j*dim+k]*z, z*q[k*dim+k]*z
-		p.size = sq(x*u.halfWidth) + sq(y*v.halfWidth) + sq(z*w.halfWidth)
-		p.centerError = math.Abs(x)*u.centerError + math.Abs(y)*v.centerError + math.Abs(z)*w.centerError
+		x, y, z = math.Abs(x), math.Abs(y), math.Abs(z)
+		p.setSize(x*u.halfWidth, y*v.halfWidth, z*w.halfWidth)
+		p.centerError = x*u.centerError + y*v.centerError + z*w.centerError
 		p.d[0], p.d[1], p.d[2] = n.D[0], n.D[1], n.D[2]
 	case p.rows == 2 || p.rows == 3:
 		p.projectDense(e, n)
@@ -102,9 +117,12 @@ func (p *smallNorm) projectDense(e *ellipsoid, n *Norm) {
 		r0, r1, r2 = r0+x*ax.halfWidth, r1+y*ax.halfWidth, r2+z*ax.halfWidth
 		p.centerError += (x + y + z) * ax.centerError
 	}
-	p.size = r0*r0 + r1*r1 + r2*r2
+	p.setSize(r0, r1, r2)
 	copy(p.d[:], n.D)
 }
+
+// setSize takes bounds on how far the set reaches along each row.
+func (p *smallNorm) setSize(x, y, z float64) { p.size, p.radius = x*x+y*y+z*z, x+y+z }
 
 func sq(x float64) float64 { return x * x }
 
@@ -139,7 +157,7 @@ func (p *smallNorm) cheap() Bracket {
 		high = longest
 	}
 	distance := math.Sqrt(square)
-	pad := margin*math.Sqrt(square+p.size) + 4*p.centerError
+	pad := margin*(distance+p.radius) + 4*p.centerError
 	outer := interval.Interval{Lo: distance - along/distance - pad, Hi: math.Sqrt(square+2*along+mean+far) + pad}
 	if !(outer.Lo > 0) {
 		outer.Lo = 0

@@ -89,3 +89,30 @@ func (d Description) IsPoint() bool {
 	}
 	return !slices.ContainsFunc(d.Matrix, func(x float64) bool { return x != 0 })
 }
+
+// A Shape is what can be said about a set before looking at any function.
+type Shape uint8
+
+// The shapes.
+const (
+	Curved       Shape = iota
+	WithVertices       // see Kind.HasVertices
+	OnePoint           // see Description.IsPoint
+)
+
+// Outlines sets the centre and the shape of each of sets.
+func Outlines(sets []Set, centers [][]float64, shapes []Shape) {
+	centers, shapes = centers[:len(sets)], shapes[:len(sets)]
+	for i, set := range sets {
+		if e, ok := set.(*ellipsoid); ok && e.d.Matrix[0] != 0 { // the usual set, with no call
+			centers[i], shapes[i] = e.c, Curved
+			continue
+		}
+		centers[i], shapes[i] = set.Center(), Curved
+		if d := set.Description(); d.IsPoint() {
+			shapes[i] = OnePoint
+		} else if d.Kind.HasVertices() {
+			shapes[i] = WithVertices
+		}
+	}
+}

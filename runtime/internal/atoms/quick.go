@@ -1,55 +1,99 @@
 package atoms
 
 import (
+	"context"
 	"math"
 
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/interval"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
 
 // Nearly every cell is ordinary: its set is curved, its atom has a value, and its
 // bounds are finite and clear of 0. The loops here take a run of such cells with
-// no further tests, and stop at the first one that range.go must look at. Each
-// gets the atom's values and offsets and the cells from the step k of the block
-// on, and returns how many cells it has done.
+// no further tests, and stop at the first one that needs the general code. Each
+// starts at the step k of the block, and returns how many cells it has done.
+
+// EstimateRow is Estimate for the steps from the step from on.
+func (s *Solver) EstimateRow(ctx context.Context, number int32, from int, cells []Cell) {
+	f := &s.forms[number]
+	for i := 0; i < len(cells); i++ {
+		switch f.Class {
+		case code.Linear:
+			i += s.quickLinear(f, from+i-s.from, cells[i:])
+		case code.Norm:
+			i += s.quickNorms(f, from+i-s.from, cells[i:])
+		}
+		if i < len(cells) {
+			s.Estimate(ctx, number, from+i, &cells[i])
+		}
+	}
+}
+
+func (s *Solver) quickLinear(f *form, k int, cells []Cell) int {
+	sets, shapes := s.frame.Sets[s.from+k:][:len(cells)], s.shapes[k:][:len(cells)]
+	for i := range cells {
+		if shapes[i] != convex.Curved || !s.gather(f, s.from+k+i) {
+			return i
+		}
+		c, u := &cells[i], sets[i].Linear(f.dims, f.coefs)
+		c.Outer, c.effort, c.undefined, c.constant = u, [2]Effort{Full, Full}, false, u.Lo == u.Hi
+	}
+	return len(cells)
+}
+
+func (s *Solver) quickNorms(f *form, k int, cells []Cell) int {
+	sets := s.frame.Sets[s.from+k:][:len(cells)]
+	for i := range cells {
+		c := &cells[i]
+		if !s.gather(f, s.from+k+i) || !convex.DirectNorm(sets[i], &f.norm, &c.Bracket) {
+			return i
+		}
+		c.effort, c.undefined, c.constant = [2]Effort{}, false, false
+	}
+	return len(cells)
+}
 
 // ordinary reports whether a cell is, as far as that shows before its bounds do.
 func (s *Solver) ordinary(k int, value float64, c *Cell) bool {
-	return s.shapes[k] == curved && !s.refiner.cancels[k] && !c.constant && !c.undefined && value == value
+	return s.shapes[k] == convex.Curved && !s.refiner.cancels[k] && !c.constant && !c.undefined && value == value
 }
 
-// clear reports whether the bounds lo and hi are finite and need no checkMargin.
-func (m *mapping) clear(lo, hi, offset float64) bool {
-	near := m.near(lo, hi, offset)
+// clearOfZero reports whether the bounds lo and hi are finite and need no
+// checkMargin, if the terms that mapping.near adds up come to size at most.
+func clearOfZero(lo, hi, size float64) bool {
+	near := nearZero * size
 	return lo > near || hi < -near || lo < 0 && hi > 0 && near <= math.MaxFloat64
 }
+
+// magnitude is at least |u.Lo| + |u.Hi|, or NaN.
+func magnitude(u interval.Interval) float64 { return 2 * (u.Hi - u.Lo + math.Abs(u.Lo)) }
 
 // quickSolved maps cells that are solved.
 func (s *Solver) quickSolved(m *mapping, k int, values, offsets []float64, cells []Cell, lower, upper []rho.Value) int {
 	values, offsets, lower, upper = values[:len(cells)], offsets[:len(cells)], lower[:len(cells)], upper[:len(cells)]
-	shiftsOnly := m.kind == code.NoFold && math.Abs(m.scale) == 1
+	shiftsOnly, bias := m.kind == code.NoFold && math.Abs(m.scale) == 1, math.Abs(m.bias)
 	for i := range cells {
 		c, offset := &cells[i], offsets[i]
 		if !s.ordinary(k+i, values[i], c) {
 			return i
 		}
-		lo, hi := c.Outer.Lo, c.Outer.Hi
+		u, size := c.Outer, bias+m.slope*math.Abs(offset)
 		if !shiftsOnly {
 			m.offset = offset
-			h := m.through(c.Outer)
-			if !m.clear(h.Lo, h.Hi, offset) {
+			if u = m.through(u); !clearOfZero(u.Lo, u.Hi, size+magnitude(u)) {
 				return i
 			}
-			lower[i], upper[i] = rho.OfNonzero(h.Lo), rho.OfNonzero(h.Hi)
+			lower[i], upper[i] = rho.OfNonzero(u.Lo), rho.OfNonzero(u.Hi)
 			continue
 		}
 		if m.scale < 0 {
-			lo, hi = -hi, -lo
+			u.Lo, u.Hi = -u.Hi, -u.Lo
 		}
 		// Neighbouring Values are neighbouring numbers, so this rounds outward.
-		low, high := twoSum(offset, lo), twoSum(offset, hi)
-		if !m.clear(low.hi, high.hi, offset) {
+		low, high := twoSum(offset, u.Lo), twoSum(offset, u.Hi)
+		if !clearOfZero(low.hi, high.hi, size+magnitude(interval.Interval{Lo: low.hi, Hi: high.hi})) {
 			return i
 		}
 		lower[i], upper[i] = rho.OfNonzero(low.hi)-oneIf(low.lo < 0), rho.OfNonzero(high.hi)+oneIf(high.lo > 0)
@@ -71,22 +115,28 @@ func (s *Solver) quickEstimated(m *mapping, k int, values, offsets []float64, ce
 	values, offsets = values[:len(cells)], offsets[:len(cells)]
 	outerLo, outerHi := outer[code.Lower][:len(cells)], outer[code.Upper][:len(cells)]
 	limitLo, limitHi := limit[code.Lower][:len(cells)], limit[code.Upper][:len(cells)]
+	bias, gain := math.Abs(m.bias), math.Abs(m.gain)
 	for i := range cells {
 		c, offset := &cells[i], offsets[i]
 		if !s.ordinary(k+i, values[i], c) || c.solved(code.Lower) || c.solved(code.Upper) {
 			return i
 		}
-		u, inner := nearest(offset, m.scale, c.Outer), nearest(offset, m.scale, c.Inner)
-		u = widened(u, pad*(math.Abs(offset)+math.Abs(u.Lo)+math.Abs(u.Hi)))
+		u, inner, size := c.Outer, c.Inner, bias
+		if offset != 0 || m.scale != 1 || m.kind == code.NoFold {
+			u, inner = nearest(offset, m.scale, u), nearest(offset, m.scale, inner)
+			u = widened(u, pad*(math.Abs(offset)+magnitude(u)))
+			size += m.slope*math.Abs(offset) + magnitude(u)
+		}
 		if m.kind != code.NoFold {
 			u, inner = absolute(u), absolute(inner)
 			if m.kind == code.FoldSquare {
 				u, inner = widened(squared(u), 0), squared(inner)
 			}
-			u, inner = nearest(m.bias, m.gain, u), nearest(m.bias, m.gain, inner)
-			u = widened(u, pad*(math.Abs(m.bias)+math.Abs(u.Lo)+math.Abs(u.Hi)))
+			terms := 2 * (bias + gain*u.Hi)
+			u, inner = widened(nearest(m.bias, m.gain, u), pad*terms), nearest(m.bias, m.gain, inner)
+			size += 2 * terms
 		}
-		if !m.clear(u.Lo, u.Hi, offset) || !(math.Abs(inner.Lo) > 0 && math.Abs(inner.Hi) > 0) {
+		if product := inner.Lo * inner.Hi; !clearOfZero(u.Lo, u.Hi, size) || !(product > 0 || product < 0) {
 			return i
 		}
 		outerLo[i], outerHi[i] = rho.OfNonzero(u.Lo), rho.OfNonzero(u.Hi)

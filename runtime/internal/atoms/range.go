@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/interval"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
@@ -72,13 +73,13 @@ func (s *Solver) rangeAt(atom int32, step int, c *Cell, m *mapping) (_ rho.Range
 	f, x := &s.forms[a.Form], s.at(a.Value, k)
 	// A joint atom may be bounded although it has no value at the centre.
 	if c.constant || math.IsNaN(x) && (!a.Joint || len(s.frame.Unknown) > 0) {
-		if s.shapes[k] != point && c.constant && (!math.IsNaN(x) || len(s.frame.Unknown) == 0) {
+		if s.shapes[k] != convex.OnePoint && c.constant && (!math.IsNaN(x) || len(s.frame.Unknown) == 0) {
 			x = s.atCenter(a.Value, k)
 		}
 		return s.only(atom, step, x), true
 	}
 	var h interval.Interval
-	if f.Class == code.Linear && s.shapes[k] == hasVertices && !c.undefined {
+	if f.Class == code.Linear && s.shapes[k] == convex.WithVertices && !c.undefined {
 		h = s.atCorners(a, f, step, m)
 	} else {
 		h = m.through(c.Outer)

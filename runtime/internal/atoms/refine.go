@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/code"
+	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/expr"
 )
 
@@ -41,12 +42,13 @@ func newRefiner(p *code.Program, uses []expr.Uses) (r refiner) {
 	}
 	r.risky, r.bent = make([]bool, len(p.Tape)), make([]bool, len(p.Tape))
 	rounded := func(ref expr.Ref) bool { return p.Tape[ref].Op.Arity() > 0 }
+	unsigned := neverNegative(p.Tape)
 	inner := make([]bool, len(p.Tape)) // by Ref: another result is made from it
 	for ref, in := range slices.Backward(p.Tape) {
 		if in.Op.Arity() > 0 {
 			inner[in.A], inner[in.B] = true, inner[in.B] || in.Op.Arity() > 1
 		}
-		sum := (in.Op == expr.Add || in.Op == expr.Sub) && moves(expr.Ref(ref)) && (rounded(in.A) || rounded(in.B))
+		sum := (in.Op == expr.Add || in.Op == expr.Sub) && moves(expr.Ref(ref)) && !unsigned[ref] && (rounded(in.A) || rounded(in.B))
 		if sum && (needed[ref] || inner[ref]) {
 			r.watched = append(r.watched, expr.Ref(ref))
 		}
@@ -76,6 +78,15 @@ func newRefiner(p *code.Program, uses []expr.Uses) (r refiner) {
 	return r
 }
 
+// neverNegative marks the results that are squares, magnitudes or sums of such, in which nothing cancels.
+func neverNegative(tape expr.Tape) []bool {
+	marks := make([]bool, len(tape))
+	for ref, in := range tape {
+		marks[ref] = in.Op == expr.Square || in.Op == expr.Abs || in.Op == expr.Add && marks[in.A] && marks[in.B]
+	}
+	return marks
+}
+
 func cancels(sum, term float64) bool { return math.Abs(sum) < cancelled*math.Abs(term) }
 
 // refine corrects the block's results where they cancel. A point keeps the
@@ -86,7 +97,7 @@ func (s *Solver) refine() {
 	for _, ref := range r.watched {
 		terms := s.Row(s.tape[ref].A, s.from, s.to)
 		for k, sum := range s.Row(ref, s.from, s.to) {
-			if cancels(sum, terms[k]) && s.shapes[k] != point {
+			if cancels(sum, terms[k]) && s.shapes[k] != convex.OnePoint {
 				r.cancels[k], found = true, true
 			}
 		}

@@ -54,8 +54,9 @@ type Registers struct {
 
 	values   []float64 // by Ref, then by step
 	stride   int
-	from, to int         // the block's steps
-	centers  [][]float64 // by step of the block
+	from, to int            // the block's steps
+	centers  [][]float64    // by step of the block
+	shapes   []convex.Shape // likewise
 
 	visited []bool // scratch for reads
 }
@@ -104,7 +105,8 @@ func (r *Registers) reads(roots []expr.Ref) (refs []expr.Ref) {
 // Fix computes the results that depend only on params and dt, which Fixed returns.
 func (r *Registers) Fix(params []float64, dt float64, steps int) {
 	if stride := max(1, min(steps, maxBlock, maxRegisters/(len(r.tape)+1))); stride > r.stride {
-		r.stride, r.values, r.centers = stride, make([]float64, stride*len(r.tape)), make([][]float64, stride)
+		r.stride, r.values = stride, make([]float64, stride*len(r.tape))
+		r.centers, r.shapes = make([][]float64, stride), make([]convex.Shape, stride)
 		for _, ref := range r.constants {
 			fill(r.row(ref), r.tape[ref].Value)
 		}
@@ -150,9 +152,7 @@ func (r *Registers) load(step int) {
 		r.from = 0
 	}
 	if f.Sets != nil {
-		for k, set := range f.Sets[r.from:r.to] {
-			r.centers[k] = set.Center()
-		}
+		convex.Outlines(f.Sets[r.from:r.to], r.centers, r.shapes)
 	}
 	for _, ref := range r.varying {
 		in, out := &r.tape[ref], r.Row(ref, r.from, r.to)

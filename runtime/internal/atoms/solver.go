@@ -25,7 +25,6 @@ type Solver struct {
 	flags     []int32    // the atoms that are flags
 	all       []expr.Ref // what the program's own atoms are computed from
 	derived   []int      // the dimensions of the state variables that Lower added
-	shapes    []shape    // by step of the block
 
 	// Scratch memory.
 	work     convex.Workspace
@@ -62,15 +61,6 @@ type form struct {
 	states   int        // how many state variables it reads
 	readOnce bool       // it reads each of both once, so interval arithmetic is exact over a box
 }
-
-// shape is what can be said about a set before looking at any function.
-type shape uint8
-
-const (
-	curved      shape = iota
-	hasVertices       // a box or a polytope, whose vertices are stored exactly
-	point
-)
 
 // NewSolver returns a solver for p.
 func NewSolver(p *code.Program) *Solver { return NewDerivedSolver(p, nil, nil) }
@@ -204,31 +194,17 @@ func (s *Solver) Load(step int) (end int) {
 		return s.to
 	}
 	s.load(step)
-	if sets := s.frame.Sets; sets != nil {
-		s.shapes = s.shapes[:0]
-		for _, set := range sets[s.from:s.to] {
-			s.shapes = append(s.shapes, shapeOf(set.Description()))
-		}
+	if s.frame.Sets != nil {
 		s.refine()
 	}
 	return s.to
-}
-
-func shapeOf(d convex.Description) shape {
-	switch {
-	case d.IsPoint():
-		return point
-	case d.Kind.HasVertices():
-		return hasVertices
-	}
-	return curved
 }
 
 func finite(x float64) bool { return x-x == 0 }
 
 // plain reports whether plain evaluation gives f's atoms at a step.
 func (s *Solver) plain(f *form, step int) bool {
-	return s.shapes[step-s.from] == point && f.ranged == nil && (f.Class != code.General || s.frame.Spans == nil)
+	return s.shapes[step-s.from] == convex.OnePoint && f.ranged == nil && (f.Class != code.General || s.frame.Spans == nil)
 }
 
 // gather reads f's coefficients at a step, and reports whether all are finite.
@@ -252,7 +228,7 @@ func (s *Solver) Estimate(ctx context.Context, number int32, step int, c *Cell) 
 	case f.Class != code.General && !s.gather(f, step):
 		c.undefined = true
 	case f.Class == code.Linear:
-		if s.shapes[step-s.from] == curved {
+		if s.shapes[step-s.from] == convex.Curved {
 			c.Outer = s.frame.Sets[step].Linear(f.dims, f.coefs)
 			c.constant = c.Outer.Lo == c.Outer.Hi
 		}
@@ -261,31 +237,9 @@ func (s *Solver) Estimate(ctx context.Context, number int32, step int, c *Cell) 
 		c.effort = [2]Effort{}
 		if c.Bracket, defined = s.bracket(ctx, f, step, convex.Goal{}, s.Limits); !defined {
 			c.undefined, c.Outer, c.Inner = true, interval.Entire(), interval.Interval{Lo: math.Inf(1), Hi: math.Inf(-1)}
-		} else if isNarrow(c.Outer) && s.flat(f, step, c) {
+		} else if c.Outer.Hi-c.Outer.Lo <= narrow*math.Abs(c.Outer.Hi)+tiny && s.flat(f, step, c) {
 			c.effort, c.constant = [2]Effort{Full, Full}, true
 		}
-	}
-}
-
-// EstimateRow is Estimate for the steps from the step from on, with loops of
-// their own for linear forms and norms over curved sets.
-func (s *Solver) EstimateRow(ctx context.Context, number int32, from int, cells []Cell) {
-	f := &s.forms[number]
-	sets, shapes := s.frame.Sets[from:][:len(cells)], s.shapes[from-s.from:][:len(cells)]
-	for i := range cells {
-		c := &cells[i]
-		switch ordinary := shapes[i] == curved && f.Class != code.General && s.gather(f, from+i); {
-		case ordinary && f.Class == code.Linear:
-			c.Outer = sets[i].Linear(f.dims, f.coefs)
-			c.effort, c.undefined, c.constant = [2]Effort{Full, Full}, false, c.Outer.Lo == c.Outer.Hi
-			continue
-		case ordinary && f.Class == code.Norm:
-			c.Bracket = sets[i].Norm(&f.norm, convex.Goal{}, &s.work)
-			if c.effort, c.undefined, c.constant = [2]Effort{}, false, false; !isNarrow(c.Outer) {
-				continue
-			}
-		}
-		s.Estimate(ctx, number, from+i, c)
 	}
 }
 
@@ -299,8 +253,6 @@ func (s *Solver) byIntervals(f *form, step int, c *Cell) (solved bool) {
 // On a set that is flat in a form's variables, the estimate is no wider than
 // narrow times its value plus tiny. Only such an estimate is worth a closer look.
 const narrow, tiny = 0x1p-30, 0x1p-1000
-
-func isNarrow(u interval.Interval) bool { return u.Hi-u.Lo <= narrow*math.Abs(u.Hi)+tiny }
 
 // flat reports whether a step's set has no width in anything that f reads.
 func (s *Solver) flat(f *form, step int, c *Cell) bool {
