@@ -20,7 +20,7 @@ type Witness struct {
 
 	State []float64
 	Names []string // of State's dimensions
-	Reads []int    // the dimensions that the atom depends on
+	Reads []int    // the dimensions that the atom depends on, which may be derived ones
 
 	// Robustness is the state's own, with the sign that it has in the spec. It
 	// equals the bound, unless that is not exact.
@@ -42,9 +42,9 @@ func (e *Evaluator) witness(ctx context.Context, path []vm.Link) *Witness {
 	if w.Time = time; w.Negated {
 		w.Robustness = 0 - value
 	}
-	for _, in := range atomAlone(m.Program, in.A).Tape {
+	for _, in := range atomAlone(m.Solver.Program.Program, in.A).Tape {
 		if in.Op == expr.State {
-			w.Reads = append(w.Reads, e.frame.Dims[in.A])
+			w.Reads = append(w.Reads, m.Solver.Dimension(in.A))
 		}
 	}
 	slices.Sort(w.Reads)
@@ -113,7 +113,7 @@ func (e *Evaluator) Profile(ctx context.Context, t *reach.Tube, atom string) (_ 
 		return nil, fmt.Errorf("several atoms are shown as %q; name their long parts with let", atom)
 	}
 	spec := atomAlone(e.spec, int32(i))
-	spec.Atoms[0].Skip = [2]bool{}
+	spec.Atoms[0].Skip, spec.Atoms[0].Flag = [2]bool{}, false
 	alone, a := e.with(spec), &spec.Atoms[0]
 	p := &Profile{Expression: a.Subject, Below: a.Below}
 	for mode, sets := range e.modes {
@@ -121,7 +121,7 @@ func (e *Evaluator) Profile(ctx context.Context, t *reach.Tube, atom string) (_ 
 			return nil, err
 		}
 		for origin := range e.source.Times {
-			threshold, lower, upper := alone.rangeAt(origin)
+			threshold, lower, upper := alone.rangeAt(origin, e.spec.Atoms[i].Flag)
 			if mode > 0 {
 				p.Lower[origin], p.Upper[origin] = min(p.Lower[origin], lower), max(p.Upper[origin], upper)
 				continue
@@ -135,7 +135,7 @@ func (e *Evaluator) Profile(ctx context.Context, t *reach.Tube, atom string) (_ 
 
 // rangeAt returns the threshold of a spec that is one atom, and the range of its
 // expression from a step of the caller's tube until the next.
-func (e *Evaluator) rangeAt(origin int) (threshold, lower, upper float64) {
+func (e *Evaluator) rangeAt(origin int, flag bool) (threshold, lower, upper float64) {
 	m := e.machine
 	a, step := &m.Program.Atoms[0], m.StepOf(e.position(origin))
 	var p Point
@@ -145,6 +145,9 @@ func (e *Evaluator) rangeAt(origin int) (threshold, lower, upper float64) {
 	}
 	m.Solver.Load(step)
 	threshold = m.Solver.Row(a.Threshold, step, step+1)[0]
+	if flag { // whose value is the signal itself
+		return threshold, p.Lower, p.Upper
+	}
 	if a.Below {
 		p.Lower, p.Upper = -p.Upper, -p.Lower
 	}

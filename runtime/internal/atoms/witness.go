@@ -43,6 +43,9 @@ func (s *Solver) Witness(ctx context.Context, atom int32, step int, side code.Si
 	return x, time, value
 }
 
+// Dimension returns the dimension of the data that holds a state variable of s.Program.
+func (s *Solver) Dimension(variable int32) int { return s.dims[variable] }
+
 // extremeTime returns when, during a step of continuous time, an atom is least
 // or greatest at the state x. It zooms in on the best of some even samples.
 func (s *Solver) extremeTime(a *code.Atom, step int, side code.Side, x []float64) (time, value float64) {
