@@ -115,7 +115,7 @@ func (pr probe) pointwise(ctx context.Context, a, b xy) bool {
 // or has no value. There are none if it has no boundary that these two variables can show.
 func (pr probe) boundary(ctx context.Context, x, y extent) []loop {
 	for _, dim := range pr.witness.Reads {
-		if !slices.Contains(pr.dims[:], dim) {
+		if !slices.Contains(pr.dims[:], dim) || dim >= pr.data.Dim()-pr.data.Derived() { // a probe has no derived dimensions
 			return nil
 		}
 	}

@@ -228,26 +228,27 @@ func counted(n int, noun string) string {
 	return strconv.Itoa(n) + " " + noun + either(n == 1, "", "s")
 }
 
-// valueIn returns the value of the profile's expression at the witness. A negation
-// above the atom flips the sign of the witness's robustness, and the end of the
-// range that it attains; of the two readings, the one that fits is taken.
+// valueIn returns the value of the profile's expression at the witness.
 func (w witness) valueIn(p *runtime.Profile) float64 {
-	beyond := either(p.Below, -w.Robustness, w.Robustness)
-	plain, negated := p.Threshold[w.Step]+beyond, p.Threshold[w.Step]-beyond
-	end, otherEnd := p.Lower[w.Step], p.Upper[w.Step]
-	if p.Below != (w.side == upperSide) {
-		end, otherEnd = otherEnd, end
+	beyond := either(p.Below != w.Negated, -w.Robustness, w.Robustness)
+	if math.IsInf(beyond, 0) { // as a flag's is
+		return either(beyond < 0, p.Lower, p.Upper)[w.Step]
 	}
-	return either(math.Abs(negated-otherEnd) < math.Abs(plain-end), negated, plain)
+	return p.Threshold[w.Step] + beyond
 }
 
 // markValue marks a witness's value on a panel over time.
 func (p *panel) markValue(m mark) {
-	p.mark(m.side.witness()+": "+brief(m.y)+" at t = "+report.Time(m.x), m)
+	p.mark(m.side.witness()+": "+p.y.brief(m.y)+" at t = "+report.Time(m.x), m)
 }
 
 func (s side) witness() string {
 	return [...]string{"lower witness", "upper witness", "witness"}[s]
+}
+
+// brief shows a value on this axis in a legend, with rounding noise as 0.
+func (e extent) brief(x float64) string {
+	return brief(either(math.Abs(x) < 1e-14*e.half(), 0, x))
 }
 
 // brief shows a value in a legend.

@@ -125,6 +125,7 @@ func (h *Histogram) panel(quantiles []runs.Quantile) *panel {
 		p.x.add(b.from, b.to)
 		p.y.add(float64(b.count))
 	}
+	bins = append(bins, h.infinities(p)...)
 	p.under = append(p.under, func(f frame) { f.fill(paleRed, corners(f.Min.X, f.Min.Y, f.at(0, 0).X, f.Max.Y)...) })
 	p.over = append(p.over, func(f frame) {
 		for _, b := range bins {
@@ -138,20 +139,43 @@ func (h *Histogram) panel(quantiles []runs.Quantile) *panel {
 	})
 	negative, _ := slices.BinarySearch(h.values, 0)
 	if n := len(h.values) - negative + h.above; n > 0 {
-		p.legend = append(p.legend, entry{counted(n, "run") + " at 0 or above" + notShown(h.above, "+∞"), areaKey(paleBlue, passPen)})
+		p.legend = append(p.legend, entry{counted(n, "run") + " at 0 or above" + atInfinity(h.above, "+∞"), areaKey(paleBlue, passPen)})
 	}
 	if n := negative + h.below; n > 0 {
-		p.legend = append(p.legend, entry{counted(n, "run") + " below 0" + notShown(h.below, "-∞"), areaKey(vermilion, failPen)})
+		p.legend = append(p.legend, entry{counted(n, "run") + " below 0" + atInfinity(h.below, "-∞"), areaKey(vermilion, failPen)})
 	}
 	for i, q := range quantiles {
 		if line := [...]pen{{black, 0.8, 5}, {black, 0.8, 2.5}, {black, 0.8, 1}}[i%3]; !math.IsInf(q.Observed, 0) {
 			p.over = append(p.over, func(f frame) { f.vertical(line, f.at(q.Observed, 0).X) })
-			p.legend = append(p.legend, entry{fmt.Sprintf("%s%% of them reach %s", brief(100*q.Share), brief(q.Observed)), lineKey(line)})
+			p.legend = append(p.legend, entry{fmt.Sprintf("%s%% of them reach %s", brief(100*q.Share), report.Reached(q.Observed)), lineKey(line)})
 		}
 	}
 	return p
 }
 
-func notShown(runs int, where string) string {
-	return either(runs == 0, "", fmt.Sprintf("; %d at %s, off the axis", runs, where))
+// infinities widens p for a bar at each infinity that has runs, and returns those.
+func (h *Histogram) infinities(p *panel) (bars []bin) {
+	if h.below+h.above == 0 {
+		return nil
+	}
+	finite := p.x
+	unit := either(finite.half() > 0, finite.half()/6, 1)
+	if h.below > 0 {
+		bars = append(bars, bin{finite.lo - 2*unit, finite.lo - unit, h.below})
+		p.xLabels = append(p.xLabels, tick{finite.lo - 1.5*unit, "-∞"})
+	}
+	if h.above > 0 {
+		bars = append(bars, bin{finite.hi + unit, finite.hi + 2*unit, h.above})
+		p.xLabels = append(p.xLabels, tick{finite.hi + 1.5*unit, "+∞"})
+	}
+	for _, b := range bars {
+		p.x.add(b.from, b.to)
+		p.y.add(float64(b.count))
+	}
+	p.xTicked = &finite
+	return bars
+}
+
+func atInfinity(runs int, where string) string {
+	return either(runs == 0, "", fmt.Sprintf("; %d at %s", runs, where))
 }

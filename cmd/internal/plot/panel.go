@@ -1,8 +1,10 @@
 package plot
 
 import (
+	"cmp"
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 )
@@ -27,7 +29,9 @@ const (
 type panel struct {
 	title, xName, yName string
 	x, y                extent
-	sameScale           bool // a circle is to look round, if that wastes little room
+	sameScale           bool    // a circle is to look round, if that wastes little room
+	xTicked             *extent // if not nil, the part of x that has numbers
+	xLabels             []tick  // beyond that part
 	under, over         []func(frame)
 	legend              []entry
 }
@@ -115,7 +119,7 @@ func (p *panel) draw(pg page, area vg.Rectangle) {
 	for _, layer := range p.under {
 		layer(f)
 	}
-	f.xAxis(p.xName)
+	f.xAxis(p)
 	f.yAxis(p.yName, area.Min.X+14)
 	for _, layer := range p.over {
 		layer(f)
@@ -131,9 +135,14 @@ func (p *panel) draw(pg page, area vg.Rectangle) {
 
 var gridPen = pen{color: paleGrey, width: 0.5}
 
-func (f frame) xAxis(name string) {
+func (f frame) xAxis(p *panel) {
 	const tickRoom = 34
 	ticks, offset := f.x.ticks(int(min(f.Size().X/tickRoom, 12)))
+	if part := p.xTicked; part != nil {
+		ticks = slices.DeleteFunc(ticks, func(t tick) bool { return t.value < part.lo || t.value > part.hi })
+		ticks = append(ticks, p.xLabels...)
+		slices.SortFunc(ticks, func(a, b tick) int { return cmp.Compare(a.value, b.value) })
+	}
 	free := vg.Length(0) // where the last label ends
 	for _, t := range ticks {
 		x := f.at(t.value, 0).X
@@ -143,7 +152,7 @@ func (f frame) xAxis(name string) {
 			free = x + width/2 + 3
 		}
 	}
-	name, width := f.axisName(name, offset, f.Size().X+24)
+	name, width := f.axisName(p.xName, offset, f.Size().X+24)
 	f.write(vg.Point{X: f.Min.X + (f.Size().X-width)/2, Y: f.Min.Y - 26}, nameSize, false, name)
 }
 

@@ -137,7 +137,7 @@ func (p *panel) markState(label string, w witness, views [][2]int) {
 		marks = append(marks, mark{w.side, w.State[dims[0]], w.State[dims[1]]})
 	}
 	if len(marks) == 1 {
-		label += ": (" + brief(marks[0].x) + ", " + brief(marks[0].y) + ")"
+		label += ": (" + p.x.brief(marks[0].x) + ", " + p.y.brief(marks[0].y) + ")"
 	}
 	p.mark(label+" at t = "+report.Time(w.Time), marks...)
 }

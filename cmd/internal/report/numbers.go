@@ -57,6 +57,9 @@ func rounded(x float64, digits int, dir float64) float64 {
 // Risk shows ε to four digits, rounded up so that it claims no more than is known.
 func Risk(epsilon float64) string { return format(rounded(epsilon, 4, 1), 4) }
 
+// Reached shows a quantile to four digits, rounded down for the same reason.
+func Reached(x float64) string { return format(rounded(x, 4, -1), 4) }
+
 // Promise words a guarantee about an event.
 func Promise(g reach.Guarantee, event string) string {
 	if g.Epsilon >= 1 {

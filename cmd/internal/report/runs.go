@@ -94,7 +94,7 @@ func (r Runs) quantiles(lead string, reached func(runs.Quantile) float64) string
 	var list strings.Builder
 	for _, q := range r.Quantiles {
 		if x := reached(q); !math.IsInf(x, -1) {
-			fmt.Fprintf(&list, "%s%v%% reach %s", lead, 100*q.Share, format(rounded(x, 4, -1), 4))
+			fmt.Fprintf(&list, "%s%v%% reach %s", lead, 100*q.Share, Reached(x))
 			lead = ", "
 		}
 	}
