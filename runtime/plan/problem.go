@@ -98,7 +98,7 @@ func (v *variable) bind(e *runtime.Evaluator) error {
 	case noParam.Error() == noInput.Error(): // it is the evaluator that is at fault
 		return noParam
 	default:
-		return fmt.Errorf("only a param or an input can be chosen: %w; and %w", noParam, noInput)
+		return fmt.Errorf("only a param or an input can be chosen\n  %w\n  %w", noParam, noInput)
 	}
 	return nil
 }
