@@ -1,4 +1,4 @@
-// Compare prints the tables of docs/reference/guarantees.md: what each shape of set and
+// Compare prints the tables behind docs/design/studies.md: what each shape of set and
 // each guarantee claims in the two case studies, and what fresh trajectories do.
 //
 //	go run ./specs/compare [-samples N] [-fresh N]

@@ -15,7 +15,7 @@ import (
 	"github.com/pacstl/pacstl/specs"
 )
 
-var flights = flag.Int("flights", 3000, "fresh flights for TestFreshFlights; docs/design/quadrotor.md uses 150000")
+var flights = flag.Int("flights", 3000, "fresh flights for TestFreshFlights; docs/design/studies.md uses 150000")
 
 func evaluator(t *testing.T) *runtime.Evaluator {
 	t.Helper()

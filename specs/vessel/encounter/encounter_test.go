@@ -64,8 +64,8 @@ func TestOutcomes(t *testing.T) {
 	if c, o := median(cautious.lengths), median(optimistic.lengths); math.Abs(c-142) > 6 || math.Abs(o-147) > 6 {
 		t.Errorf("the encounters take %v and %v ticks, and the paper's 142 and 147", c, o)
 	}
-	if ticks := median(planning.lengths); planning.near > 0 || ticks > 125 || planning.needless >= cautious.needless {
-		t.Errorf("the planning ego takes %v ticks, comes too near %d times and turns needlessly %d times", ticks, planning.near, planning.needless)
+	if ticks := median(planning.lengths); planning.near > 0 || ticks > 125 || len(planning.needless) >= len(cautious.needless) {
+		t.Errorf("the planning ego takes %v ticks, comes too near %d times and turns needlessly %d times", ticks, planning.near, len(planning.needless))
 	}
 	for _, policy := range tallies {
 		g, _ := policy.tube.Guarantee()

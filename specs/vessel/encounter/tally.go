@@ -26,8 +26,9 @@ type tally struct {
 	// Counts of encounters.
 	near     int // the ego came within safeDistance of the hull
 	harmless int // it would not have, had it never turned
-	needless int // and yet it turned
 	leaving  int // the vessel left the tube
+
+	needless []float64 // the lengths of the harmless encounters in which it turned
 
 	// A value for each tick.
 	micros, estimates []float64
@@ -68,6 +69,9 @@ func (t *tally) add(log []tick, voyage []vessel.State, harmless bool) error {
 	if at >= 0 {
 		t.evasions = append(t.evasions, float64(at)*vessel.Period)
 	}
+	if at >= 0 && harmless {
+		t.needless = append(t.needless, float64(len(log)))
+	}
 	everLeft := false
 	for i, tick := range log {
 		t.micros = append(t.micros, tick.took.Seconds()*1e6)
@@ -84,7 +88,6 @@ func (t *tally) add(log []tick, voyage []vessel.State, harmless bool) error {
 	}
 	countIf(&t.near, clearance < safeDistance)
 	countIf(&t.harmless, harmless)
-	countIf(&t.needless, harmless && at >= 0)
 	countIf(&t.leaving, everLeft)
 	return nil
 }
@@ -122,7 +125,8 @@ func printTallies(w io.Writer, tallies []tally) error {
 		return "-"
 	})
 	row("encounters with an evasion", func(t *tally) string { return share(len(t.evasions), len(t.lengths)) })
-	row("needless turns", func(t *tally) string { return fmt.Sprintf("%d of %d", t.needless, t.harmless) })
+	row("needless turns", func(t *tally) string { return fmt.Sprintf("%d of %d", len(t.needless), t.harmless) })
+	row("  their ticks to the goal", func(t *tally) string { return spread("%.0f", t.needless) })
 	row("evades at (s)", func(t *tally) string { return spread("%.1f", t.evasions) })
 	row("closest approach (m)", func(t *tally) string { return spread("%.2f", t.distances) })
 	row("  to the hull", func(t *tally) string { return spread("%.2f", t.clearances) })
