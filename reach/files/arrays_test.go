@@ -37,7 +37,7 @@ func TestSamplesFromArrays(t *testing.T) {
 		{"last.mat", o{Dt: 0.1, Names: list("x,θ")}, "error: …2 names for 4 dimensions…--axes…"},
 		{"two.npz", o{Dt: 0.1, Names: list("x,θ"), Variable: "train"}, theRuns},
 		{"signals.mat", o{}, strings.Replace(theRuns, "θ", "y", 1) + "…with --axes step,trajectory"},
-		{"signals.npz", o{Dt: 1}, "error: …several arrays could be the samples…"},
+		{"signals.npz", o{Dt: 1}, `error: …"y" is NaN…not used: gains (2×2)`},
 		{"signals.npz", o{Dt: 1, Columns: list("y,x")}, `error: …trajectory 2, step 2: "y" is NaN…`},
 		{"signals.npz", o{Dt: 1, Columns: list("y,x"), FirstSteps: 1}, "{[y x] [0] 2 1 4} [[1 0] [101 100] [201 200] [301 300]]"},
 		{"two.npz", o{Dt: 1}, "error: …--variable: train (4×3×2), test (4×3×2)"},

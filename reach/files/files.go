@@ -94,7 +94,7 @@ type Options struct {
 	Signals []string
 
 	// Notice, if not nil, is told of whatever is left unread or unused. It is
-	// called before the function that was given it returns.
+	// called before the function that was given it returns, or for runs during Each.
 	Notice func(message string)
 
 	// Warn, if not nil, takes the place of Notice, and gets errors for [reach.Message] to word.

@@ -68,7 +68,11 @@ func convertSamples(cmd *cobra.Command, output string, content *files.Content) e
 	if err := files.WriteSamples(cmd.Context(), output, content.Samples); err != nil {
 		return err
 	}
-	switch extension, names := strings.ToLower(filepath.Ext(output)), content.Samples.Layout().Names; {
+	extension, layout := strings.ToLower(filepath.Ext(output)), content.Samples.Layout()
+	if layout.Preparation.Cut && extension != ".npz" {
+		warn(cmd, "only .npz records that the runs were cut off; in this file they will pass for whole, and G will not look past the cut")
+	}
+	switch names := layout.Names; {
 	case output == "-" || extension == ".npz" || extension == ".csv":
 	case names != nil:
 		warn(cmd, fmt.Sprintf("a .npy file keeps no names (%s) or times; .npz and .csv do", text.List(names)))

@@ -57,6 +57,9 @@ func (f *dataFlags) options(cmd *cobra.Command) files.Options {
 			o.Axes[i] = map[string]string{"run": "trajectory", "time": "step"}[axis]
 		}
 	}
+	if o.Interpolate != "" && o.Resample == 0 && cmd.Name() != "repl" && !cmd.Flags().Changed("inputs") {
+		warn(cmd, "--interpolate has no effect without --resample or --inputs")
+	}
 	o.Notice = func(message string) { warn(cmd, message) }
 	o.Warn = func(err error) { warn(cmd, report.Message(err)) }
 	return o

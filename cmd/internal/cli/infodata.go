@@ -163,6 +163,7 @@ func (info *dataInfo) describeSamples(ctx context.Context, samples reach.Samples
 	l := samples.Layout()
 	info.describeAxes(l.Names, l.Dim, l.Times)
 	info.Kind, info.Trajectories, info.Points = "samples", l.Count, l.Points
+	info.Preparation, info.Times.Unit = report.Preparation(l.Preparation), l.TimeUnit
 	if clock, err := reach.NewTrace(nil, l.Times, l.Times); err == nil { // it tells whether the times are even
 		info.Times.Dt = clock.Dt()
 	}

@@ -57,7 +57,9 @@ func (f *samplesFlags) open(cmd *cobra.Command, c *chosen, data *dataFlags, leve
 	if f.path == "-" {
 		c.options.DataName = "standard input"
 	}
-	source, err := files.OpenRuns(f.path, data.options(cmd))
+	reading := data.options(cmd)
+	reading.Signals, _ = c.program.Signals(c.names...)
+	source, err := files.OpenRuns(f.path, reading)
 	return source, runs.Options{Options: c.options, Specs: c.names, Beta: float64(f.beta), Probability: level}, err
 }
 

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/pacstl/pacstl/internal/option"
+	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach/files/internal/array"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 )
@@ -54,7 +55,9 @@ func (s *source) arrayRuns(arrays []*array.Array, o Options) (*arrayRuns, error)
 		return nil, err
 	}
 	for _, a := range r.arrays {
-		if r.axes, err = b.sampleOrder(a, o); err == nil {
+		if times, _ := b.otherTimes(a); times != nil {
+			err = b.errOtherTimes(a)
+		} else if r.axes, err = b.sampleOrder(a, o); err == nil {
 			err = r.measure(a)
 		}
 		if err != nil {
@@ -64,7 +67,7 @@ func (s *source) arrayRuns(arrays []*array.Array, o Options) (*arrayRuns, error)
 	if err := r.findSignals(b, o); err != nil {
 		return nil, within(r.arrays[0], err)
 	}
-	if err := r.findConstants(b, o); err != nil {
+	if err := r.findConstants(b); err != nil {
 		return nil, err
 	}
 	if o.Variable == "" && len(o.Columns) == 0 {
@@ -77,7 +80,10 @@ func (s *source) arrayRuns(arrays []*array.Array, o Options) (*arrayRuns, error)
 // chooseSamples takes the one array of samples, or one for each state.
 func (b *bundle) chooseSamples(o *Options) ([]*array.Array, error) {
 	suits := func(a *array.Array) bool { return a.Numeric() && len(a.Shape) >= 3 }
-	if !slices.ContainsFunc(b.arrays, suits) {
+	asked := func(a *array.Array) bool {
+		return isMatrix(a) && len(a.Shape) == 2 && slices.Contains(o.Signals, a.Name)
+	}
+	if !slices.ContainsFunc(b.arrays, suits) || slices.ContainsFunc(b.arrays, asked) {
 		if signals := b.signalArrays(o); signals != nil {
 			b.takeSignals(signals, o)
 			return signals, nil
@@ -181,13 +187,13 @@ func hintAxes(err error) error {
 // findConstants takes each list with a number for every run as a signal. Beside
 // an array for each signal it is one like them. Beside an array of whole states,
 // or if it is named like a label, it is read only by those who ask for it.
-func (r *arrayRuns) findConstants(b *bundle, o Options) error {
+func (r *arrayRuns) findConstants(b *bundle) error {
+	var rest []*array.Array
 	for _, a := range b.arrays {
 		taken := func(s arraySignal) bool { return s.name == a.Name }
-		if !isVector(a) || a.Len() != r.count || a.Name == "" || len(r.signals) > table.MaxColumns || slices.ContainsFunc(r.signals, taken) {
-			continue
-		}
-		if r.count == r.steps { // it could as well have a number for each step
+		byRun := isVector(a) && a.Len() == r.count && r.count != r.steps // or it could as well be by step
+		if !byRun || a.Name == "" || len(r.signals) > table.MaxColumns || slices.ContainsFunc(r.signals, taken) {
+			rest = append(rest, a)
 			continue
 		}
 		values, err := a.Floats(b.file)
@@ -195,10 +201,21 @@ func (r *arrayRuns) findConstants(b *bundle, o Options) error {
 			return within(a, err)
 		}
 		label, _ := new(Options).findRun([]string{a.Name}, 1)
-		s := arraySignal{name: a.Name, byRun: values, optional: !b.bySignal || label == 0}
-		if r.signals = append(r.signals, s); !s.optional || slices.Contains(o.Signals, a.Name) {
-			b.take(func(other *array.Array) bool { return other == a })
+		r.signals = append(r.signals, arraySignal{name: a.Name, byRun: values, optional: !b.bySignal || label == 0})
+	}
+	b.arrays = rest
+	return nil
+}
+
+// noticeConstants tells the user of samples which numbers by run are not among the states.
+func (r *arrayRuns) noticeConstants(o Options) {
+	var names []string
+	for _, s := range r.signals {
+		if s.optional {
+			names = append(names, s.name)
 		}
 	}
-	return nil
+	if names != nil && o.Signals == nil && len(o.Columns) == 0 && o.Variable == "" {
+		o.noticef("not used: %s, with a number for each run; %v can make that a state", text.List(names), optColumns)
+	}
 }

@@ -22,20 +22,32 @@ func (b *bundle) signalArrays(o *Options) []*array.Array {
 	if len(signals) == 0 || o.Variable != "" || slices.Contains(o.Axes, "state") {
 		return nil
 	}
-	// Of several shapes, that of a signal which is asked for counts.
-	first := signals[max(slices.IndexFunc(signals, func(a *array.Array) bool { return slices.Contains(o.Signals, a.Name) }), 0)]
-	differs := func(a *array.Array) bool { return !slices.Equal(a.Shape, first.Shape) }
-	if slices.Contains(o.Signals, first.Name) {
-		return slices.DeleteFunc(signals, differs)
+	// Of several shapes, that of a signal which is asked for counts, or else one that most have.
+	asked := slices.IndexFunc(signals, func(a *array.Array) bool { return slices.Contains(o.Signals, a.Name) })
+	shape := signals[max(asked, 0)].Shape
+	for count, i := 0, 0; asked < 0 && i < len(signals); i++ { // Boyer and Moore's majority vote
+		if count == 0 {
+			shape = signals[i].Shape
+		}
+		if count--; slices.Equal(shape, signals[i].Shape) {
+			count += 2
+		}
 	}
-	// A lone matrix could be a trace, or one step of many runs, unless the times or the user show otherwise.
-	rows, columns := first.Shape[0], first.Shape[1]
-	lone := len(signals) == 1 && len(o.Columns) == 0 && (b.names != nil || o.Names != nil || o.Axes != nil ||
-		first.Lengths == nil && len(b.times) != columns && !(o.Dt > 0 && slices.ContainsFunc(b.arrays, func(a *array.Array) bool { return isVector(a) && a.Len() == rows })))
-	if lone || slices.ContainsFunc(signals, differs) {
+	all := len(signals)
+	signals = slices.DeleteFunc(signals, func(a *array.Array) bool { return !slices.Equal(a.Shape, shape) })
+	if asked < 0 && (2*len(signals) <= all || len(signals) == 1 && len(o.Columns) == 0 && !b.isSignal(signals[0], o)) {
 		return nil
 	}
 	return signals
+}
+
+// wholeNames are what people call an array of all states, and not of one.
+var wholeNames = []string{"arr_0", "data", "samples", "runs", "trace", "traces", "trajectory", "trajectories", "traj", "state", "states", "X"}
+
+// isSignal tells whether a lone matrix is one signal of many runs. It could
+// also be a trace, or many runs at one step.
+func (b *bundle) isSignal(a *array.Array, o *Options) bool {
+	return b.names == nil && o.Names == nil && o.Axes == nil && !slices.Contains(wholeNames, leaf(a)) && (b.times == nil || len(b.times) == a.Shape[1])
 }
 
 // takeSignals makes their names the states', and settles their axes.

@@ -66,6 +66,9 @@ func (b *bundle) signals(l *log, o *Options) error {
 			continue
 		}
 		own, fault := b.otherTimes(a)
+		if own != nil && b.clocks[a.Name] == a {
+			continue
+		}
 		switch steps := cmp.Or(len(own), l.steps); {
 		case fault != nil:
 		case !isVector(a) || a.Len() != steps:
@@ -81,11 +84,8 @@ func (b *bundle) signals(l *log, o *Options) error {
 		}
 		l.columns, times = append(l.columns, c), append(times, own)
 	}
-	switch {
-	case !slices.ContainsFunc(times, func(own []float64) bool { return own != nil }):
+	if !slices.ContainsFunc(times, func(own []float64) bool { return own != nil }) {
 		return nil
-	case l.times == nil && slices.ContainsFunc(l.columns, func(c column) bool { return c.fault == nil && b.clocks[c.name] == nil }):
-		return option.Errorf("some arrays have times of their own and others have none; %v chooses theirs", optTimeColumn)
 	}
 	return l.mergeClocks(times)
 }

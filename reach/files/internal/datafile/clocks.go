@@ -24,6 +24,7 @@ func (b *bundle) findTimes(o *Options, forRuns bool) (err error) {
 		if b.times, b.repeats, err = b.readTimes(b.timer, &b.clock); err != nil {
 			return err
 		}
+		b.noticeNumberedClocks(o)
 	}
 	inSeconds := slices.ContainsFunc(b.arrays, func(a *array.Array) bool { return leaf(a) == "dt" && a.Type.PerSecond > 0 })
 	dt, ok, err := b.scalar("dt")
@@ -70,6 +71,9 @@ func (b *bundle) timeArray(o *Options, forRuns bool) *array.Array {
 		i = slices.Index(b.arrays, own)
 	}
 	if i < 0 {
+		i = slices.IndexFunc(b.arrays, func(a *array.Array) bool { return b.clocks[a.Name] == a })
+	}
+	if i < 0 {
 		return nil
 	}
 	return b.take(func(a *array.Array) bool { return a == b.arrays[i] })
@@ -108,6 +112,22 @@ func (b *bundle) findClocks(o *Options) {
 			b.clocks[a.Name] = byStruct[in]
 		} else if b.clocks[a.Name] == nil && len(byStruct) > 1 {
 			b.clocks[a.Name] = byStruct[""]
+		}
+	}
+	distinct := map[*array.Array]bool{nil: true, byStruct[""]: true}
+	for _, own := range b.clocks {
+		distinct[own] = true
+	}
+	if len(distinct) < 3 { // a lone t_x may be anything
+		b.clocks = nil
+	}
+}
+
+// noticeNumberedClocks points out a t2 beside t, since nothing says which arrays go with it.
+func (b *bundle) noticeNumberedClocks(o *Options) {
+	for _, a := range b.arrays {
+		if isVector(a) && a.Len() == len(b.times) && b.clocks[a.Name] != a && unnumbered(a.Name) == unnumbered(b.timer.Name) && b.rises(a) {
+			o.noticeSecondClock(b.timer.Name, a.Name)
 		}
 	}
 }

@@ -23,10 +23,28 @@ func (o *Options) FindTime(names []string, width int) (int, error) {
 func (o *Options) NoticeTime(names []string, i int) {
 	o.noticeUnit(names[i])
 	for j, name := range names {
-		if rank, _ := table.TimeName(name); j != i && o.TimeColumn == "" && (rank == 1 || rank == 2) {
+		rank, _ := table.TimeName(name)
+		switch {
+		case j == i || isSameClock(name, names[i]):
+		case unnumbered(name) == unnumbered(names[i]):
+			o.noticeSecondClock(names[i], name)
+		case o.TimeColumn == "" && (rank == 1 || rank == 2):
 			o.noticef("%s is taken for the time, and %s for a signal; %v chooses", text.Quote(names[i]), text.Quote(name), optTimeColumn)
 		}
 	}
+}
+
+func unnumbered(name string) string { return strings.TrimRight(name, "0123456789_. ") }
+
+// isSameClock reports whether a column is surely another time like the chosen one:
+// t again, t.1 as pandas calls that, or t2 beside t1.
+func isSameClock(name, time string) bool {
+	stem := unnumbered(time)
+	return stem != "" && unnumbered(name) == stem && (name == stem || time != stem || name[len(stem)] == '.')
+}
+
+func (o *Options) noticeSecondClock(time, other string) {
+	o.noticef("all signals are put on the times in %s; for one that goes with %s, give %v", text.Quote(time), text.Quote(other), option.Set("TimeColumn", text.Printable(other)))
 }
 
 // noticeUnit points out times that are said not to be in seconds. They are left

@@ -37,7 +37,7 @@ func Read(path string, o Options) (*Content, error) {
 	var notices []error
 	warn := o.warner()
 	o.Warn = func(err error) { notices = append(notices, err) }
-	c := &Content{Format: string(s.format)}
+	c := new(Content)
 	read := func() {
 		notices, err = nil, errSamples
 		if !s.looksLikeSamples(o) {
@@ -55,7 +55,7 @@ func Read(path string, o Options) (*Content, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.Tube != nil && (len(o.Columns) > 0 || o.FirstSteps > 0) {
+	if c.Format = string(s.format); c.Tube != nil && (len(o.Columns) > 0 || o.FirstSteps > 0) {
 		return nil, s.fault(option.Errorf("%v and %v apply only to samples, and this is one tube or trace", optColumns, optFirstSteps))
 	}
 	for _, notice := range notices {
@@ -70,7 +70,7 @@ func (s *source) looksLikeSamples(o Options) bool {
 		return true
 	}
 	if s.format != Table {
-		return false
+		return o.AfterEnd != ""
 	}
 	t, err := openSheet(s.reader(), o.About(s.name))
 	if err != nil || t.run < 0 || !isSureRun(t.name(t.run)) {

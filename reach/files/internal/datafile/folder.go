@@ -35,7 +35,7 @@ func (s *source) folderRuns(o Options) (runReader, error) {
 		if file.inFolder = true; file.format == Table {
 			runs = append(runs, &tableRuns{source: file})
 		} else {
-			runs = append(runs, oneRun{file})
+			runs, s.format = append(runs, oneRun{file}), otherFolder
 		}
 	}
 	return runs, nil

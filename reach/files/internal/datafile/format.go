@@ -19,14 +19,15 @@ type Format string
 
 // The formats.
 const (
-	Binary Format = "tube.bin"
-	JSON   Format = "JSON"
-	Table  Format = "CSV"
-	Folder Format = "folder of CSV files"
-	NPY    Format = "NumPy .npy"
-	NPZ    Format = "NumPy .npz"
-	MAT    Format = "MATLAB .mat"
-	Pickle Format = "Python pickle"
+	Binary      Format = "tube.bin"
+	JSON        Format = "JSON"
+	Table       Format = "CSV"
+	Folder      Format = "folder of CSV files"
+	otherFolder Format = "folder of runs" // what a Folder may turn out to be
+	NPY         Format = "NumPy .npy"
+	NPZ         Format = "NumPy .npz"
+	MAT         Format = "MATLAB .mat"
+	Pickle      Format = "Python pickle"
 )
 
 // headSize is how many bytes tell a file's format.

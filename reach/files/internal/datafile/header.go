@@ -65,16 +65,10 @@ func openSheet(in io.Reader, o Options) (*sheet, error) {
 	return t, nil
 }
 
-// findOtherTimes looks for tables side by side, as in t,x,t,y. pandas calls the second t.1.
+// findOtherTimes looks for tables side by side, as in t,x,t,y.
 func (t *sheet) findOtherTimes() {
-	stem := func(name string) string {
-		if before, digits, ok := strings.Cut(name, "."); ok && strings.Trim(digits, "0123456789") == "" {
-			return before
-		}
-		return name
-	}
 	for j, end := t.Width-1, t.Width; j >= 0; j-- {
-		if stem(t.Names[j]) != stem(t.Names[t.time]) {
+		if j != t.time && !isSameClock(t.Names[j], t.Names[t.time]) {
 			continue
 		}
 		if j != t.time {

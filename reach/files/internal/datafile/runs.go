@@ -49,7 +49,7 @@ func (s *source) runReader(o Options) (runReader, error) {
 	switch s.format {
 	case Binary:
 		return nil, s.fault(errTube(s.format))
-	case Folder:
+	case Folder, otherFolder:
 		return s.folderRuns(o)
 	case Table:
 		return &tableRuns{source: s}, nil
@@ -108,11 +108,10 @@ func (r *runs) Each(ctx context.Context, signals []string, visit func(reach.Run)
 	if visit == nil || ctx == nil {
 		return errors.New("the context or the visitor is nil")
 	}
-	o := r.options
-	if signals != nil {
-		o.Signals = signals
+	o, asked := r.options, r.options.Signals
+	if o.Signals = signals; signals != nil {
+		asked = signals
 	}
-	asked := o.Signals
 	if r.Live() {
 		if r.used.Swap(true) {
 			return r.source.fault(errors.New("a stream can be read only once"))

@@ -56,8 +56,10 @@ func (s *source) samples(o Options, withCounters bool) (reach.Samples, error) {
 	if err != nil {
 		return nil, err
 	}
-	if arrays, ok := reader.(*arrayRuns); ok && arrays.areSamples(&o) {
-		return arrays.samples(o)
+	if arrays, ok := reader.(*arrayRuns); ok {
+		if arrays.noticeConstants(o.About(s.name)); arrays.areSamples(&o) {
+			return arrays.samples(o)
+		}
 	}
 	v := &survey{source: s, reader: reader, options: o, byName: map[string]*surveyedColumn{}}
 	if err := reader.each(o, v.add); err != nil {
@@ -202,6 +204,9 @@ func (v *survey) checkTimes(l *log) error {
 			continue
 		}
 		place, name := l.placeOf(step), l.runName()
+		if l.label == "" && !l.source.inFolder { // the place names the run
+			name = "the run"
+		}
 		if step == 0 {
 			return option.Errorf("%s: %s starts at time %v, but the first run at %v; %v counts each run's times from its own first row", place, name, t, want, optRelativeTimes)
 		}

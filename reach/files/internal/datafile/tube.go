@@ -82,7 +82,7 @@ func (s *source) read(o *Options) (l *log, d tube.Data, err error) {
 	case Table:
 		l, err = s.tableLog(o)
 		return l, d, err
-	case Folder:
+	case Folder, otherFolder:
 		return nil, d, fmt.Errorf("it is a folder, not a tube; %w", errSamples)
 	case Binary:
 		d, err = s.binaryTube(*o)

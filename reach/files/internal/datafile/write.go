@@ -77,6 +77,12 @@ func fitsTable(d *tube.Data) error {
 		}
 	}
 	switch {
+	case d.Modes != nil:
+		return errors.New("modes, or a tube that waits for an observation")
+	case d.Derived != nil || d.AnglesInferred || d.Observed > 0:
+		return errors.New("what the tube was fitted for or has observed")
+	case d.Preparation.Cut:
+		return errors.New("that the runs went on after the last step")
 	case d.Guarantee != nil || d.Deterministic || d.Steps != nil || d.Scores != nil:
 		return errors.New("the tube's guarantee")
 	case len(d.Provenance.Training)+len(d.Provenance.Calibration) > 0:
@@ -139,8 +145,19 @@ func isWide(d *tube.Data) []bool {
 	return wide
 }
 
+// timeName returns a name for times that states their unit, unless that is seconds.
+func timeName(unit string) string {
+	switch unit {
+	case "", "s":
+		return "t"
+	case "min", "h":
+		return "t (" + unit + ")"
+	}
+	return "t_" + unit
+}
+
 func traceHeader(d *tube.Data) []string {
-	header, wide := []string{"t"}, isWide(d)
+	header, wide := []string{timeName(d.TimeUnit)}, isWide(d)
 	for j, name := range namesOf(d.Names, d.Dim()) {
 		if wide[j] {
 			header = append(header, name+"_lo", name+"_hi")

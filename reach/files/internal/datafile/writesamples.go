@@ -88,8 +88,13 @@ func (w sampleWriter) archive(ctx context.Context, out io.Writer) error {
 		return member, err
 	}
 	l := w.layout
-	if _, err := add("t", npy.AppendFloats(npy.AppendHeader(nil, len(l.Times)), l.Times)); err != nil {
+	if _, err := add(timeName(l.TimeUnit), npy.AppendFloats(npy.AppendHeader(nil, len(l.Times)), l.Times)); err != nil {
 		return err
+	}
+	if l.Preparation.Cut {
+		if _, err := add(cutKey, npy.AppendFloats(npy.AppendHeader(nil, 1), []float64{1})); err != nil {
+			return err
+		}
 	}
 	if l.Names != nil {
 		if _, err := add("names", npy.AppendStrings(nil, l.Names)); err != nil {
@@ -107,7 +112,7 @@ func (w sampleWriter) archive(ctx context.Context, out io.Writer) error {
 }
 
 func (w sampleWriter) header() []string {
-	header := []string{"run", "t"}
+	header := []string{"run", timeName(w.layout.TimeUnit)}
 	if w.layout.Points > 1 {
 		header = append(header, "point")
 	}
