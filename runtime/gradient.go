@@ -44,7 +44,6 @@ func (e *Evaluator) Gradient(ctx context.Context, t *reach.Tube, g *Gradient) (p
 	if g == nil {
 		return p, errors.New("the gradient is nil")
 	}
-	g.reset(e.spec, len(e.source.Times), len(e.data.Times))
 	worst := 0
 	if len(e.modes) > 1 {
 		var r Result
@@ -58,6 +57,7 @@ func (e *Evaluator) Gradient(ctx context.Context, t *reach.Tube, g *Gradient) (p
 		return Point{}, err
 	}
 	m := e.machine
+	g.reset(m.Solver.Program.Program, len(e.source.Times), len(e.data.Times)) // which reads the derived dimensions
 	if len(e.modes) == 1 {
 		p.set(m.Time(step), m.At(m.Root, step))
 	}
@@ -101,7 +101,7 @@ func (e *Evaluator) differentiate(ctx context.Context, link vm.Link, mode int, g
 	}
 	at := m.Origin(link.Step)
 	signal := func(in expr.Instr, step int) float64 {
-		switch dim := f.Dims[in.A]; {
+		switch dim := m.Solver.Dimension(in.A); {
 		case sets == nil:
 			return f.Columns[dim][step]
 		case in.Op == expr.State && step == at:
@@ -110,7 +110,7 @@ func (e *Evaluator) differentiate(ctx context.Context, link vm.Link, mode int, g
 			return sets[step].Center()[dim]
 		}
 	}
-	g.tape.Add(e.spec.Atoms[atom].Value, weight, &adjoint.Point{Times: f.Times, Step: at, Dt: f.Dt, Params: f.Params, Inputs: f.Inputs, Signal: signal}, g.params, g.inputs)
+	g.tape.Add(g.spec.Atoms[atom].Value, weight, &adjoint.Point{Times: f.Times, Step: at, Dt: f.Dt, Params: f.Params, Inputs: f.Inputs, Signal: signal}, g.params, g.inputs)
 	if origin := e.origin(at); origin != at { // a row of the inputs has split the caller's step
 		for _, rates := range g.inputs {
 			rates[origin], rates[at] = rates[at], 0

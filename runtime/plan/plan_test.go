@@ -13,8 +13,10 @@ import (
 
 	"github.com/pacstl/pacstl/compile"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/fit"
 	"github.com/pacstl/pacstl/runtime"
 	"github.com/pacstl/pacstl/runtime/plan"
+	"github.com/pacstl/pacstl/runtime/tailor"
 )
 
 func must[T any](v T, err error) T {
@@ -268,5 +270,28 @@ func BenchmarkFind(b *testing.B) {
 			}
 			b.ReportMetric(float64(p.Evaluations), "plans")
 		})
+	}
+}
+
+// The tube holds x − y as a dimension of its own, and the best p is the middle of its range.
+func TestPlanningOnADerivedDimension(t *testing.T) {
+	program := must(compile.Source("spec", "param p = 0; G (abs(x - y - p) <= 1)"))
+	samples := fit.Simulate(reach.Layout{Names: []string{"x", "y"}, Times: []float64{0}, Count: 400}, 1, func(random *rand.Rand, run []float64) error {
+		run[1] = 10 * random.ExpFloat64()
+		run[0] = run[1] + random.Float64()
+		return nil
+	})
+	built, _, err := tailor.Build(t.Context(), program, samples, tailor.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	tube := built.Tube
+	lower, upper, err := tube.Bounds(2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := must(plan.Find(t.Context(), must(program.NewEvaluator(runtime.Options{})), tube, plan.Options{For: []plan.Range{within("p", -5, 5)}}))
+	if want := (lower[0] + upper[0]) / 2; math.Abs(p.Params["p"]-want) > 1e-4 {
+		t.Errorf("got %v, want %v", p.Params, want)
 	}
 }
