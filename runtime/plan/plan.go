@@ -112,7 +112,7 @@ func (p *problem) start(from *Plan) ([]float64, error) {
 			given = []float64{x}
 		}
 		if len(given) > 1 && len(given) != len(own) || slices.ContainsFunc(given, math.IsNaN) {
-			return nil, option.Errorf("%v must give %s one number, or for an input one at each of the tube's %d steps", option.Named("Start"), v.Name, p.tube.Len())
+			return nil, option.Errorf("%v must give %s one number, or for an input one at each of the tube's %d steps", option.Named("Start"), v.Name, p.spec.tube.Len())
 		}
 		for i := 0; i < len(own) && len(given) > 0; i++ {
 			own[i] = v.clamp(given[min(i, len(given)-1)])
@@ -131,7 +131,7 @@ func (p *problem) finish() (*Plan, error) {
 		if f == nil {
 			continue
 		}
-		if _, err := f.evalWithGradient(p.ctx, p.tube); err != nil {
+		if _, err := f.evalWithGradient(p.ctx, f.tube); err != nil {
 			return nil, err
 		}
 	}
@@ -140,7 +140,7 @@ func (p *problem) finish() (*Plan, error) {
 			return nil, fmt.Errorf("the spec does not use %s, so there is nothing to choose it by", v.Name)
 		}
 	}
-	plan := &Plan{Params: map[string]float64{}, Inputs: map[string][]float64{}, Times: p.tube.Times(), Cost: p.best.cost, Evaluations: p.evaluations}
+	plan := &Plan{Params: map[string]float64{}, Inputs: map[string][]float64{}, Times: p.spec.tube.Times(), Cost: p.best.cost, Evaluations: p.evaluations}
 	for _, v := range p.variables {
 		if own := v.part(p.best.values); v.isInput {
 			plan.Inputs[v.Name] = slices.Clip(own)
@@ -153,7 +153,7 @@ func (p *problem) finish() (*Plan, error) {
 			"a number e costs its greatest value at any step, and G[T, T] (e <= 0) costs its value at time T", plan.Cost)})
 	}
 	var err error
-	if plan.Result, err = p.spec.Eval(p.ctx, p.tube); err != nil {
+	if plan.Result, err = p.spec.Eval(p.ctx, p.spec.tube); err != nil {
 		return nil, err
 	}
 	return plan, nil

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/option"
+	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime"
 )
@@ -16,7 +17,6 @@ import (
 // each variable in turn.
 type problem struct {
 	ctx        context.Context
-	tube       *reach.Tube
 	spec, cost *formula // cost may be nil
 	variables  []variable
 	size       int // of a plan's values
@@ -27,9 +27,10 @@ type problem struct {
 	refusal     error // why the first plan that could not be evaluated was refused
 }
 
-// formula is an evaluator and its gradient at the last plan.
+// formula is an evaluator, its tube, and its gradient at the last plan.
 type formula struct {
 	*runtime.Evaluator
+	tube     *reach.Tube
 	gradient runtime.Gradient
 }
 
@@ -54,9 +55,16 @@ type trial struct {
 }
 
 func newProblem(ctx context.Context, e *runtime.Evaluator, t *reach.Tube, o Options) (*problem, error) {
-	p := &problem{ctx: ctx, tube: t, spec: &formula{Evaluator: e}}
+	p := &problem{ctx: ctx, spec: &formula{Evaluator: e, tube: t}}
 	if o.Cost != nil {
-		p.cost = &formula{Evaluator: o.Cost}
+		// A cost is over the steps that are planned, even if the runs went on after them.
+		data := *tube.Open((*tube.Sealed)(t))
+		data.Preparation.Cut = false
+		planned, err := tube.Seal(data)
+		if err != nil {
+			return nil, err
+		}
+		p.cost = &formula{Evaluator: o.Cost, tube: (*reach.Tube)(planned)}
 	}
 	for i, r := range o.For {
 		switch width := r.Upper - r.Lower; {
@@ -112,7 +120,7 @@ func (p *problem) set(values []float64) {
 }
 
 // try evaluates a plan on the tube.
-func (p *problem) try(values []float64) trial { return p.tryOn(p.tube, values, (*formula).eval) }
+func (p *problem) try(values []float64) trial { return p.tryOn(p.spec.tube, values, (*formula).eval) }
 
 func (f *formula) eval(ctx context.Context, t *reach.Tube) (runtime.Point, error) {
 	r, err := f.Eval(ctx, t)
@@ -131,7 +139,7 @@ func (p *problem) tryOn(on *reach.Tube, values []float64, eval func(*formula, co
 	point, err := eval(p.spec, p.ctx, on)
 	t := trial{values: values, holds: point.Verdict == runtime.True, lower: point.Lower}
 	if p.cost != nil && err == nil {
-		point, err = eval(p.cost, p.ctx, on)
+		point, err = eval(p.cost, p.ctx, p.cost.tube)
 		t.cost = 0 - point.Lower
 	}
 	if err != nil {
@@ -141,7 +149,7 @@ func (p *problem) tryOn(on *reach.Tube, values []float64, eval func(*formula, co
 		return trial{values: values, lower: math.Inf(-1), cost: math.Inf(1)}
 	}
 	p.costVaries = p.costVaries || p.best.values != nil && t.cost != p.best.cost
-	if on == p.tube && (p.best.values == nil || t.compare(p.best) < 0) {
+	if on == p.spec.tube && (p.best.values == nil || t.compare(p.best) < 0) {
 		p.keep(t)
 	}
 	return t

@@ -104,7 +104,7 @@ func (s *search) attempt(angles []float64) {
 	if s.spent() {
 		return
 	}
-	if s.raise(angles, s.tube); s.cost != nil && s.last.holds {
+	if s.raise(angles, s.spec.tube); s.cost != nil && s.last.holds {
 		s.cheapen(angles)
 	}
 }
@@ -192,8 +192,8 @@ func (s *search) raise(angles []float64, on *reach.Tube) {
 // that leads out. On smaller sets it has.
 func (s *search) growSets(angles []float64) {
 	for _, factor := range []float64{0, 0.25, 0.5, 0.75} {
-		scaled, err := s.tube.Scale(factor)
-		if err != nil || s.tube.IsTrace() || s.spent() {
+		scaled, err := s.spec.tube.Scale(factor)
+		if err != nil || s.spec.tube.IsTrace() || s.spent() {
 			return
 		}
 		s.descend(angles, func(x, gradient []float64) (float64, bool) {
@@ -207,9 +207,9 @@ func (s *search) growSets(angles []float64) {
 func (s *search) cheapen(angles []float64) {
 	const tries, growth, bisections = 6, 8, 14
 	if gradient := make([]float64, s.size); s.penalty == 0 && s.evaluations+2 < s.limit.solved {
-		s.evaluate(angles, gradient, s.tube, costAlone)
+		s.evaluate(angles, gradient, s.spec.tube, costAlone)
 		costRate := floats.Norm(gradient, 2)
-		s.evaluate(angles, gradient, s.tube, lowerAlone)
+		s.evaluate(angles, gradient, s.spec.tube, lowerAlone)
 		if s.penalty = 4 * costRate / floats.Norm(gradient, 2); !(s.penalty > 0) || math.IsInf(s.penalty, 1) {
 			s.penalty = 1
 		}
@@ -227,7 +227,7 @@ func (s *search) cheapen(angles []float64) {
 	for try := 0; try < tries && !s.spent(); try++ {
 		lowest := slices.Clone(angles)
 		end := s.descend(lowest, func(x, gradient []float64) (float64, bool) {
-			value := s.evaluate(x, gradient, s.tube, s.penalized)
+			value := s.evaluate(x, gradient, s.spec.tube, s.penalized)
 			keep(x, s.last)
 			return value, s.spent()
 		})
