@@ -120,7 +120,7 @@ func (h *Histogram) panel(quantiles []runs.Quantile) *panel {
 	p := &panel{title: "Robustness of the runs", xName: h.label(), yName: "runs"}
 	p.x.add(0)
 	p.y.add(0, 5) // which keeps the ticks whole
-	bins := h.bins(mostBins)
+	bins := h.bins(min(mostBins, 5+int(math.Sqrt(float64(len(h.values))))))
 	for _, b := range bins {
 		p.x.add(b.from, b.to)
 		p.y.add(float64(b.count))
