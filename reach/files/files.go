@@ -89,8 +89,9 @@ type Options struct {
 	Angles []string
 
 	// Signals, if not nil, names all that the caller will read, so that other
-	// signals need not be loaded. Samples have just these states. It is no error
-	// if the file lacks some of them.
+	// signals need not be loaded, and their gaps do not matter. Samples keep the
+	// others that are whole, which tell copies of a run from runs that look alike.
+	// It is no error if the file lacks some of them.
 	Signals []string
 
 	// Notice, if not nil, is told of whatever is left unread or unused. It is

@@ -40,9 +40,9 @@ func BenchmarkCheck(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			p := program(b, c.spec)
 			for b.Loop() {
-				samples, err := files.OpenSamples(path, files.Options{})
+				source, err := files.OpenRuns(path, files.Options{})
 				if err == nil {
-					_, err = runs.Check(b.Context(), p, reach.RunsOf(samples), runs.Options{})
+					_, err = runs.Check(b.Context(), p, source, runs.Options{})
 				}
 				if err != nil {
 					b.Fatal(err)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	goruntime "runtime"
+	"slices"
 	"strconv"
 	"sync"
 
@@ -86,11 +87,12 @@ func (b *batch) judge(ctx context.Context) {
 
 // A counter is the state of one call of Check.
 type counter struct {
-	program *runtime.Program
-	options Options
-	bounds  bounds
-	ring    []*batch
-	tallies []*tally // by spec
+	program  *runtime.Program
+	options  Options
+	bounds   bounds
+	ring     []*batch
+	tallies  []*tally // by spec
+	recycler recycler // nil unless the runs are one
 
 	count   int     // of the runs that were read
 	longest float64 // the most time that one of them covers
@@ -101,6 +103,9 @@ type counter struct {
 	unfinished *reach.Tube
 	open       *batch
 }
+
+// A recycler is runs that can use the memory of a trace again.
+type recycler interface{ Recycle(*tube.Sealed) }
 
 func newCounter(p *runtime.Program, o Options, live bool) (*counter, error) {
 	c := &counter{program: p, options: o, bounds: newBounds(o, live), longest: math.Inf(-1), seen: copies{}}
@@ -134,6 +139,7 @@ func (c *counter) read(ctx context.Context, runs reach.Runs) error {
 		}
 	}()
 	live := runs.Live()
+	c.recycler, _ = runs.(recycler)
 	err := runs.Each(ctx, c.options.signals(c.program), func(run reach.Run) error {
 		if run.Trace.Len() == 0 {
 			return inRun(labelOf(run, c.count), errors.New("it has no steps"))
@@ -187,12 +193,17 @@ func (c *counter) tally(b *batch) error {
 		if c.seen.add(b.prints[i]) {
 			c.repeats++
 		}
+		kept := false
 		for spec, t := range c.tallies {
 			t.add(run, b.first+i, &b.results[i*len(c.tallies)+spec])
 			if b.first+i == 0 {
 				t.Preparation = run.Trace.Preparation()
 			}
 			t.Preparation.Cut = t.Preparation.Cut || open(run.Trace).Preparation.Cut
+			kept = kept || t.keeps(run.Trace)
+		}
+		if !kept && c.recycler != nil {
+			c.recycler.Recycle((*tube.Sealed)(run.Trace))
 		}
 	}
 	for _, w := range b.warnings {
@@ -273,3 +284,9 @@ func (c *counter) takeUnfinished(ctx context.Context, run reach.Run) (err error)
 }
 
 func open(t *reach.Tube) *tube.Data { return tube.Open((*tube.Sealed)(t)) }
+
+// keeps reports whether the report holds the trace that was added last.
+func (t *tally) keeps(trace *reach.Tube) bool {
+	is := func(run Run) bool { return run.Trace == trace }
+	return slices.ContainsFunc(t.Worst, is) || len(t.Examples) > 0 && is(t.Examples[len(t.Examples)-1])
+}

@@ -67,7 +67,7 @@ func (s *source) arrayRuns(arrays []*array.Array, o Options) (*arrayRuns, error)
 	if err := r.findSignals(b, o); err != nil {
 		return nil, within(r.arrays[0], err)
 	}
-	if err := r.findConstants(b); err != nil {
+	if err := r.findConstants(b, o); err != nil {
 		return nil, err
 	}
 	if o.Variable == "" && len(o.Columns) == 0 {
@@ -187,7 +187,7 @@ func hintAxes(err error) error {
 // findConstants takes each list with a number for every run as a signal. Beside
 // an array for each signal it is one like them. Beside an array of whole states,
 // or if it is named like a label, it is read only by those who ask for it.
-func (r *arrayRuns) findConstants(b *bundle) error {
+func (r *arrayRuns) findConstants(b *bundle, o Options) error {
 	var rest []*array.Array
 	for _, a := range b.arrays {
 		taken := func(s arraySignal) bool { return s.name == a.Name }
@@ -201,7 +201,7 @@ func (r *arrayRuns) findConstants(b *bundle) error {
 			return within(a, err)
 		}
 		label, _ := new(Options).findRun([]string{a.Name}, 1)
-		r.signals = append(r.signals, arraySignal{name: a.Name, byRun: values, optional: !b.bySignal || label == 0})
+		r.signals = append(r.signals, arraySignal{name: a.Name, byRun: values, optional: (!b.bySignal || label == 0) && !slices.Contains(o.Signals, a.Name)})
 	}
 	b.arrays = rest
 	return nil

@@ -77,18 +77,22 @@ func (r *arrayRuns) each(o Options, visit func(*log) error) error {
 	if r.time != nil {
 		read = append(slices.Clip(read), *r.time)
 	}
+	var scratch []float64
 	return r.eachSlice(read, func(run int, parts [][]float64) error {
 		l := &log{source: r.source, named: named, points: r.points, times: r.times, timed: r.time == nil, repeats: r.repeats, clock: r.clock, number: run, progress: float64(run+1) / float64(r.count)}
 		l.preparation.Cut = r.cut
-		if err := r.fill(l, signals, parts, &o); err != nil {
+		if scratch == nil {
+			scratch = make([]float64, r.steps*r.points*len(signals))
+		}
+		if err := r.fill(l, signals, parts, scratch, &o); err != nil {
 			return r.source.fault(err)
 		}
 		return visit(l)
 	})
 }
 
-// fill copies a run into l.
-func (r *arrayRuns) fill(l *log, signals []arraySignal, parts [][]float64, o *Options) error {
+// fill lends l a run's values, from parts or else from a copy in scratch.
+func (r *arrayRuns) fill(l *log, signals []arraySignal, parts [][]float64, scratch []float64, o *Options) error {
 	if l.steps = r.steps; r.lengths != nil {
 		l.steps = r.lengths[l.number]
 	}
@@ -97,23 +101,23 @@ func (r *arrayRuns) fill(l *log, signals []arraySignal, parts [][]float64, o *Op
 			return err
 		}
 	}
-	size := l.steps * l.points
-	values := make([]float64, 0, size*len(signals))
-	l.columns = make([]column, len(signals))
+	size, gaps := l.steps*l.points, false
+	l.columns, l.lent = make([]column, len(signals)), true
 	for j, s := range signals {
+		values := scratch[j*size:][:size:size]
 		switch part := parts[s.array]; {
 		case s.byRun != nil:
-			for range size {
-				values = append(values, s.byRun[l.number])
+			for i := range values {
+				values[i] = s.byRun[l.number]
 			}
 		case r.width == 1:
-			values = append(values, part[:size]...)
+			values = part[:size:size]
 		default:
-			values = appendEvery(values, part[s.state:], r.width, size)
+			copyEvery(values, part[s.state:], r.width)
 		}
-		l.columns[j] = column{name: s.name, values: values[j*size:][:size:size], numbers: true}
+		l.columns[j] = column{name: s.name, values: values, numbers: true}
+		gaps = gaps || kernel.FirstNotFinite(values) >= 0
 	}
-	gaps := kernel.FirstNotFinite(values) >= 0
 	if gaps && o.AfterEnd != "" {
 		l.dropPadding(signals)
 	}
@@ -127,20 +131,18 @@ func (r *arrayRuns) fill(l *log, signals []arraySignal, parts [][]float64, o *Op
 	return nil
 }
 
-func appendEvery(values, from []float64, stride, n int) []float64 {
-	values = values[:len(values)+n]
-	added := values[len(values)-n:]
-	for i := range added {
-		added[i] = from[i*stride]
+func copyEvery(to, from []float64, stride int) {
+	for i := range to {
+		to[i] = from[i*stride]
 	}
-	return values
 }
 
 func (l *log) inArray(step int) string { return fmt.Sprintf("trajectory %d, step %d", l.number, step) }
 
 // ownTimes reads the times of one run, which ends where only NaNs are left of them.
 func (r *arrayRuns) ownTimes(l *log, part []float64) (err error) {
-	l.times = appendEvery(make([]float64, 0, l.steps), part[r.time.state:], r.width*r.points, l.steps)
+	l.times = make([]float64, l.steps)
+	copyEvery(l.times, part[r.time.state:], r.width*r.points)
 	for l.steps > 1 && math.IsNaN(l.times[l.steps-1]) {
 		l.steps--
 	}
@@ -188,10 +190,13 @@ func (l *log) hintPadding(signals []arraySignal) {
 }
 
 // areSamples reports whether the arrays can be streamed as they are, with no survey.
-func (r *arrayRuns) areSamples(o *Options) bool {
-	signals, err := r.reading(o)
+// Only a survey finds the gaps that leave out a signal which was not asked for.
+func (r *arrayRuns) areSamples(o Options, asked []string) bool {
+	signals, err := r.reading(&o)
 	return err == nil && r.time == nil && r.lengths == nil && !r.repeats && o.Gaps+o.AfterEnd == "" && o.Resample == 0 && len(o.Angles) == 0 &&
-		!slices.ContainsFunc(signals, func(s arraySignal) bool { return s.byRun != nil || isCounterName(s.name) })
+		!slices.ContainsFunc(signals, func(s arraySignal) bool {
+			return s.byRun != nil || isCounterName(s.name) || r.named && asked != nil && !slices.Contains(asked, s.name)
+		})
 }
 
 func (r *arrayRuns) samples(o Options) (reach.Samples, error) {

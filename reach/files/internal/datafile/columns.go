@@ -129,3 +129,21 @@ func (o *Options) mostRows() int {
 	}
 	return o.FirstSteps
 }
+
+// choose keeps the columns that the options name, in their order.
+func (l *log) choose(o *Options) error {
+	if len(o.Columns) == 0 {
+		return nil
+	}
+	var names []string
+	for j := 0; l.named && j < len(l.columns); j++ {
+		names = append(names, l.columns[j].name)
+	}
+	chosen, err := o.chosenColumns(names, len(l.columns))
+	all := l.columns
+	l.columns = nil
+	for _, j := range chosen {
+		l.columns = append(l.columns, all[j])
+	}
+	return err
+}

@@ -25,6 +25,7 @@ type log struct {
 
 	columns []column
 	named   bool // the columns have names; otherwise their numbers stand in
+	lent    bool // their values are valid only until the next run is read
 	steps   int
 	points  int // values that a column has at each step
 

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -32,7 +31,7 @@ func OpenRuns(in Input, o Options) (reach.Runs, error) {
 	if o.AfterEnd != "" { // it takes the longest run
 		err = s.fault(s.load())
 	}
-	r := &runs{source: s, options: o.warningOnce()}
+	r := &runs{source: s, options: o.warningOnce(), spare: make(chan [][]float64, spareRuns)}
 	if err == nil {
 		r.reader, err = s.runReader(r.options)
 	}
@@ -96,13 +95,29 @@ type runs struct {
 	source  *source
 	reader  runReader
 	options Options
-	used    atomic.Bool // a live stream has been read
+	spare   chan [][]float64 // the columns of recycled traces
+	used    atomic.Bool      // a live stream has been read
 
 	mutex   sync.Mutex
 	longest []float64 // the times of the longest run, from its first, once they are needed
 }
 
 func (r *runs) Live() bool { return r.source.pipe != nil }
+
+// spareRuns is about as many short runs as a caller that judges them in batches holds.
+const spareRuns = 1024
+
+// Recycle takes back a trace that nothing reads any more, and uses its memory for
+// a later one. That spares zeroing and collecting as many bytes as the file has.
+// Its argument's type keeps it for this module.
+func (r *runs) Recycle(trace *tube.Sealed) {
+	if _, lends := r.reader.(*arrayRuns); lends {
+		select {
+		case r.spare <- tube.Open(trace).Columns:
+		default:
+		}
+	}
+}
 
 func (r *runs) Each(ctx context.Context, signals []string, visit func(reach.Run) error) error {
 	if visit == nil || ctx == nil {
@@ -123,7 +138,7 @@ func (r *runs) Each(ctx context.Context, signals []string, visit func(reach.Run)
 	if err != nil {
 		return err
 	}
-	var maker traceMaker
+	maker := traceMaker{spare: r.spare}
 	return r.reader.each(o, func(l *log) error {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -164,95 +179,4 @@ func (r *runs) longestRun(ctx context.Context, o Options) ([]float64, error) {
 		r.longest = longest
 	}
 	return longest, err
-}
-
-// A traceMaker turns runs into tubes. Most are like the one before but for their
-// values, and share its times, which need no second check.
-type traceMaker struct {
-	last *tube.Sealed
-}
-
-func (m *traceMaker) make(l *log, o *Options, asked []string, longest []float64) (*tube.Sealed, error) {
-	if !m.hasNames(l) {
-		quiet := o.About(l.source.name)
-		if err := l.pair(&quiet, func(name string) bool { return slices.Contains(asked, name) }); err != nil {
-			return nil, err
-		}
-	}
-	if err := l.prepare(o); err != nil {
-		return nil, err
-	}
-	if later := laterTimes(l, longest); later != nil {
-		l.hold(later)
-	}
-	if columns := m.onlyValuesDiffer(l); columns != nil {
-		return m.last.WithColumns(columns)
-	}
-	d, err := l.trace()
-	if err != nil {
-		return nil, err
-	}
-	m.last, err = tube.Seal(d)
-	return m.last, err
-}
-
-// hasNames reports whether l's columns are just the signals of the last trace, which has no sets.
-func (m *traceMaker) hasNames(l *log) bool {
-	if m.last == nil {
-		return false
-	}
-	d := tube.Open(m.last)
-	if d.Skipped != nil || len(d.Columns) != len(l.columns) || l.named != (d.Names != nil) {
-		return false
-	}
-	return !l.named || slices.EqualFunc(d.Names, l.columns, func(name string, c column) bool { return name == c.name })
-}
-
-// onlyValuesDiffer returns l's values, if the last trace has all the rest.
-func (m *traceMaker) onlyValuesDiffer(l *log) [][]float64 {
-	if !m.hasNames(l) || l.points > 1 {
-		return nil
-	}
-	d := tube.Open(m.last)
-	sameTimes := len(d.Times) == l.steps && (&d.Times[0] == &l.times[0] || slices.Equal(d.Times, l.times))
-	if !sameTimes || !d.Origin.Equal(l.clock.Origin) || d.TimeUnit != l.clock.Unit() || d.Preparation.Cut != l.preparation.Cut {
-		return nil
-	}
-	columns := make([][]float64, len(l.columns))
-	for j := range columns {
-		c := &l.columns[j]
-		if columns[j] = c.values; c.fault != nil || c.upper != nil || l.missing(j) >= 0 {
-			return nil
-		}
-	}
-	return columns
-}
-
-// laterTimes returns the times that the longest run has after l's end, on l's clock.
-func laterTimes(l *log, longest []float64) (later []float64) {
-	first, last := l.times[0], l.times[l.steps-1]
-	for i := 1; i < len(longest) && !l.preparation.Cut; i++ {
-		if t := first + longest[i]; t > last && !sameTime(t, last, longest[i]-longest[i-1]) {
-			later, last = append(later, t), t
-		}
-	}
-	return later
-}
-
-// choose keeps the columns that the options name, in their order.
-func (l *log) choose(o *Options) error {
-	if len(o.Columns) == 0 {
-		return nil
-	}
-	var names []string
-	for j := 0; l.named && j < len(l.columns); j++ {
-		names = append(names, l.columns[j].name)
-	}
-	chosen, err := o.chosenColumns(names, len(l.columns))
-	all := l.columns
-	l.columns = nil
-	for _, j := range chosen {
-		l.columns = append(l.columns, all[j])
-	}
-	return err
 }

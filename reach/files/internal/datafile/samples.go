@@ -56,13 +56,15 @@ func (s *source) samples(o Options, withCounters bool) (reach.Samples, error) {
 	if err != nil {
 		return nil, err
 	}
+	// Copies of a run are told by all its signals, so all that are whole are read.
+	v := &survey{source: s, reader: reader, options: o, asked: o.Signals, byName: map[string]*surveyedColumn{}}
+	v.options.Signals = nil
 	if arrays, ok := reader.(*arrayRuns); ok {
-		if arrays.noticeConstants(o.About(s.name)); arrays.areSamples(&o) {
-			return arrays.samples(o)
+		if arrays.noticeConstants(o.About(s.name)); arrays.areSamples(v.options, v.asked) {
+			return arrays.samples(v.options)
 		}
 	}
-	v := &survey{source: s, reader: reader, options: o, byName: map[string]*surveyedColumn{}}
-	if err := reader.each(o, v.add); err != nil {
+	if err := reader.each(v.options, v.add); err != nil {
 		return nil, err
 	}
 	if err := v.finish(o.About(s.name), withCounters); err != nil {
@@ -77,6 +79,7 @@ type survey struct {
 	reader  runReader
 	options Options
 	layout  reach.Layout
+	asked   []string // Options.Signals
 	keys    []string // the columns of the state
 
 	columns           []*surveyedColumn
@@ -254,14 +257,14 @@ func (v *survey) finish(o Options, withCounters bool) error {
 // chooseStates leaves out the columns with no numbers at all. One with some is
 // a state with a fault.
 func (v *survey) chooseStates(o Options, withCounters bool) error {
-	asked := func(c *surveyedColumn) bool { return slices.Contains(o.Signals, c.name) }
+	asked := func(c *surveyedColumn) bool { return slices.Contains(v.asked, c.name) }
 	narrowed := v.first.named && slices.ContainsFunc(v.columns, asked)
 	chosen := narrowed || len(o.Columns) > 0
 	var words, counters []string
 	for _, c := range v.columns {
 		switch {
-		case narrowed && !asked(c):
-		case c.counter && !chosen && !withCounters && v.longest.steps > 1:
+		case narrowed && !asked(c) && c.fault != nil:
+		case c.counter && !asked(c) && len(o.Columns) == 0 && !withCounters && v.longest.steps > 1:
 			counters = append(counters, c.name)
 		case c.fault == nil:
 			v.keys = append(v.keys, c.name)
@@ -282,7 +285,7 @@ func (v *survey) chooseStates(o Options, withCounters bool) error {
 	if words != nil {
 		o.noticef("leaving out the columns that hold no numbers: %s", text.List(words))
 	}
-	if counters != nil {
+	if counters != nil && !narrowed {
 		o.noticef("leaving out %s, which only counts the steps; %v can keep it", text.List(counters), optColumns)
 	}
 	return nil
