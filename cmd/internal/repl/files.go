@@ -23,7 +23,7 @@ type sources struct {
 
 // reread returns d with every file read afresh.
 func (s *session) reread(ctx context.Context, d sources) (_ sources, err error) {
-	if d.tube, err = s.readData(ctx, d.tube, files.ReadTube); err != nil {
+	if d.tube, err = s.readTube(ctx, d.tube); err != nil {
 		return d, err
 	}
 	if d.observed, err = s.readObserved(ctx, d.observed, d.tube); err != nil {
@@ -140,6 +140,18 @@ func (s *session) readData(ctx context.Context, f dataFile, read reader) (dataFi
 	return f, err
 }
 
+// readTube only warns of the flags for runs, since a later :samples may want them.
+func (s *session) readTube(ctx context.Context, f dataFile) (dataFile, error) {
+	f, err := s.readData(ctx, f, files.ReadTube)
+	if err != nil || f.Tube == nil {
+		return f, err
+	}
+	if o, _ := s.config.DataOptions(f.flags); o.FirstSteps > 0 || o.AfterEnd != "" || o.RelativeTimes {
+		s.warnOnce("--first-steps, --after-end and --relative-times are for samples, and do nothing to " + f.path)
+	}
+	return f, nil
+}
+
 func (s *session) readInputs(ctx context.Context, f dataFile) (dataFile, error) {
 	if slices.Equal(f.flags, s.config.DataFlags) {
 		return s.readData(ctx, f, files.ReadInputs) // which leaves out the flags that describe the tube's file
@@ -172,7 +184,7 @@ func (s *session) dataFileOf(arg argument) dataFile {
 
 func (s *session) useTube(ctx context.Context, arg argument) error {
 	if arg.text != "" {
-		f, err := s.readData(ctx, s.dataFileOf(arg), files.ReadTube)
+		f, err := s.readTube(ctx, s.dataFileOf(arg))
 		if err != nil {
 			return err
 		}
