@@ -93,7 +93,10 @@ func (t *sheet) narrow(from []int, o *Options) ([]int, error) {
 		o.noticeNames(names)
 	}
 	needed, err := o.needed(names, len(from))
-	return slices.DeleteFunc(from, func(j int) bool { return !needed(t.name(j)) }), err
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(from, func(j int) bool { return !needed(t.name(j)) }), nil
 }
 
 func (t *sheet) noticeHollow(o *Options) {
