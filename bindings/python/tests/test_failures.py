@@ -16,7 +16,7 @@ ODD = [None, True, -1, 0, 1e400, float("nan"), 10**30, 1j, "", "\0", "\udc80", b
 
 def test_errors_have_the_commands_message(tmp_path):
     (tmp_path / "bad.stl").write_text("spec s = G (x >= )")
-    (tmp_path / "bad.csv").write_text("t,x\n0,1\n0,2\n")
+    (tmp_path / "bad.csv").write_text("t,x\n1,1\n0,2\n")
     for call, arguments in (
         (lambda: pacstl.load_spec(tmp_path / "bad.stl"), ["compile", tmp_path / "bad.stl", "-o", tmp_path / "out"]),
         (lambda: pacstl.load(tmp_path / "bad.csv"), ["info", tmp_path / "bad.csv"]),
