@@ -31,7 +31,8 @@ type Evaluator struct {
 	// whyNoInput is vm.Job.InputGaps. inputGaps is the same, or nil while no input has a gap.
 	whyNoInput, inputGaps func(input, step int) error
 
-	observed observation
+	observed   observation
+	conditions conditions
 
 	discrete, continuous *vm.Machine
 	machine              *vm.Machine    // the one that suits the tube

@@ -46,6 +46,9 @@ func TestNoMoreHoldoutRunsContradictAClaimThanItCounts(t *testing.T) {
 		for i := range specs {
 			specs[i] = randomFormula(r, r.IntN(3), allOps, func() *atom { return &atom{text: comparisons[r.IntN(len(comparisons))]} }).String()
 		}
+		if r.IntN(2) == 0 {
+			specs[0] = "G[0, 0.2] (y > 0.4 -> (" + specs[0] + ") or y > 0.3)" // which takes a condition
+		}
 		training, holdout, fittedFor := forkingRuns(100, r.Uint64()), o.Holdout, ""
 		var built fit.Built
 		var err error
@@ -96,7 +99,7 @@ func againstRuns(t *testing.T, spec string, o runtime.Options, tube *reach.Tube,
 			onTube.UseObserved(run.Trace)
 		}
 		if report == nil || tube.Given() > 0 {
-			if report, err = onTube.Check(t.Context(), tube, runtime.Request{Probability: 1e-300}); err != nil {
+			if report, err = onTube.Check(t.Context(), tube, runtime.Request{Probability: 1e-300, Explain: true}); err != nil {
 				return err
 			}
 		}

@@ -58,6 +58,7 @@ func (e *Evaluator) SolveProbability(ctx context.Context, t *reach.Tube, name st
 	}
 	found, err := tightest.Search(ctx, e.spec, name, start, lo, hi, func(value float64) (bool, float64, error) {
 		param.Set(value)
+		e.useConditions()
 		p, err := e.point(ctx)
 		if err != nil || level == 0 {
 			return p.Verdict == True, p.Lower, err

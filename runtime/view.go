@@ -63,6 +63,7 @@ func (e *Evaluator) bindTube(data *tube.Data) error {
 	}
 	fresh := data != e.source
 	if !fresh && e.observed.placed {
+		e.useConditions()
 		return e.bindInputs()
 	}
 	if fresh {
@@ -77,6 +78,7 @@ func (e *Evaluator) bindTube(data *tube.Data) error {
 		return err
 	}
 	e.source = data
+	e.useConditions()
 	for i := range e.found {
 		e.found[i].values = e.found[i].values[:0]
 	}

@@ -98,6 +98,27 @@ type EvenGrid struct {
 	LeastSlack, GreatestSlack float64 // after the first step
 }
 
+// StepsIn returns how many steps a window's bound spans, rounded down and
+// up, if that is the same from every step.
+func (d *Data) StepsIn(bound float64) (down, up int, ok bool) {
+	c := &d.Grid
+	switch {
+	case bound == 0:
+		return 0, 0, true
+	case math.IsInf(bound, 1):
+		return len(d.Times), len(d.Times), true
+	case c.Step == 0:
+		return 0, 0, false
+	}
+	steps := min(bound/c.Step, float64(len(d.Times)))
+	whole := math.Round(steps)
+	off := math.Abs(whole*c.Step - bound)
+	if whole > 0 && off+c.Jitter < c.LeastSlack {
+		return int(whole), int(whole), true
+	}
+	return int(steps), int(math.Ceil(steps)), off-c.Jitter > c.GreatestSlack
+}
+
 // evenGrid returns the zero EvenGrid unless each step is within its slack of the mean.
 func evenGrid(times, slack []float64) EvenGrid {
 	n := len(times) - 1

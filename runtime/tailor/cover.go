@@ -30,12 +30,15 @@ const (
 	// better left to ε, so that the tube's verdicts are decided.
 	leastShare = 0.03
 
-	// mostLoss is the share of new runs that a plan may lose before specs are given up.
-	mostLoss = 0.05
+	// A plan may lose fewLost of new runs before conditions are tried, and mostLoss
+	// before specs are given up.
+	fewLost, mostLoss = 0.02, 0.05
+
+	// One run in so many is covered only after the others, to tell how many new ones the modes lose.
+	asideEvery = 5
 )
 
-// A plan is modes, and the share of new runs that they are likely to lose: the
-// runs that are in no mode, and those that needed a mode of their own.
+// A plan is modes, and the share of new runs that they are likely to lose.
 type plan struct {
 	modes []mode
 	loss  float64
@@ -82,37 +85,48 @@ func (j *job) cover(ctx context.Context, groups []group, most int) (p plan, err 
 	for _, g := range groups {
 		total += len(g.runs)
 	}
-	var modes []mode
-	count, done, remaining := len(j.list)*len(j.times), 0, total
+	count, done, remaining, aside, lost := len(j.list)*len(j.times), 0, total, 0, 0
 	for _, g := range groups {
 		c := coverer{ctx: ctx, trials: max(effort/max(count, 1), 64), support: make([]int, count)}
 		if c.prover, err = j.newProver(g.verdicts); err != nil {
 			return plan{}, err
 		}
-		for _, run := range g.runs {
-			for fact := range run.all {
-				c.support[fact]++
-			}
+		var parts [2][]facts
+		for i, run := range g.runs {
+			part := (i%asideEvery + 1) / asideEvery
+			parts[part] = append(parts[part], run)
 		}
-		room := len(modes) + ((most-len(modes))*len(g.runs)+remaining-1)/remaining
-		for left := g.runs; len(left) > 0 && len(modes) < room; {
-			needs := c.prune(c.grow(left[0], left, g.runs))
-			if c.err != nil {
-				return plan{}, c.err
+		first := len(p.modes)
+		room := first + ((most-first)*len(g.runs)+remaining-1)/remaining
+		var seen []facts
+		for part, left := range parts {
+			c.count(left)
+			seen = append(seen, left...)
+			for k := first; k < len(p.modes); k++ {
+				left = p.modes[k].take(left)
 			}
-			rest := slices.DeleteFunc(slices.Clone(left), func(run facts) bool { return needs.lacking(run) == 0 })
-			modes, done, left = append(modes, mode{needs, len(left) - len(rest)}), done+len(left)-len(rest), rest
-			j.progress(0.4 + 0.6*float64(done)/float64(total))
+			aside, lost = aside+part*len(parts[part]), lost+part*len(left)
+			for len(left) > 0 && len(p.modes) < room {
+				m := mode{needs: c.prune(c.grow(left[0], left, seen))}
+				if c.err != nil {
+					return plan{}, c.err
+				}
+				left = m.take(left)
+				p.modes, done = append(p.modes, m), done+m.runs
+				j.progress(0.4 + 0.6*float64(done)/float64(total))
+			}
 		}
 		remaining -= len(g.runs)
 	}
-	lost := total - done
-	for _, m := range modes[1:] {
-		if m.runs == 1 {
-			lost++
-		}
-	}
-	return plan{modes, float64(lost) / float64(total)}, nil
+	p.loss = float64(lost) / float64(max(aside, 1))
+	return p, nil
+}
+
+// take counts the runs that m holds, and returns the others.
+func (m *mode) take(runs []facts) []facts {
+	rest := slices.DeleteFunc(slices.Clone(runs), func(run facts) bool { return m.needs.lacking(run) == 0 })
+	m.runs += len(runs) - len(rest)
+	return rest
 }
 
 // A group is the runs that give each spec the same verdict.
@@ -179,6 +193,15 @@ type coverer struct {
 	trials  int   // the most evaluations for growing one proof, and for pruning it
 	support []int // by fact: how many runs have it
 	err     error
+}
+
+// count adds some runs to the support.
+func (c *coverer) count(runs []facts) {
+	for _, run := range runs {
+		for fact := range run.all {
+			c.support[fact]++
+		}
+	}
 }
 
 func (c *coverer) proves(known facts) (proved bool) {

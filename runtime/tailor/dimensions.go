@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/tube"
@@ -44,7 +45,7 @@ func (j *job) chooseDimensions(ctx context.Context, c *Choice) (*reach.Tube, err
 	}
 
 	d := tube.Data{Names: slices.Clone(c.Signals), Preparation: tube.Preparation{Angles: c.Angles}, AnglesInferred: c.Angles != nil}
-	j.bounds = newBounds(j.specs, j.folded(), j.dims, j.times)
+	j.bounds = newBounds(j.specs, j.specs.Tape.Fold(j.fixed()), j.dims, j.times)
 	tapes, err := j.derivable(ctx, c.Signals)
 	if err != nil {
 		return nil, err
@@ -55,6 +56,9 @@ func (j *job) chooseDimensions(ctx context.Context, c *Choice) (*reach.Tube, err
 			continue
 		}
 		name := label(tape, c.Signals)
+		if at := slices.IndexFunc(j.specs.Atoms, func(a code.Atom) bool { return a.Flag && a.Value == ref }); at >= 0 {
+			name = j.specs.Atoms[at].Text
+		}
 		for slices.Contains(d.Names, name) || slices.Contains(j.layout.Names, name) {
 			name += "'"
 		}
@@ -89,9 +93,8 @@ func (j *job) derivable(ctx context.Context, signals []string) ([]expr.Tape, err
 	})
 }
 
-// folded returns the specs' tape with the params' values written in.
-func (j *job) folded() expr.Tape {
-	var params []float64
+// fixed returns the values of the specs' params, and of dt.
+func (j *job) fixed() (params []float64, dt float64) {
 	for _, p := range j.specs.Params {
 		value, set := j.options.Params[p.Name]
 		if !set {
@@ -99,13 +102,13 @@ func (j *job) folded() expr.Tape {
 		}
 		params = append(params, value)
 	}
-	dt := j.clock.Dt()
+	dt = j.clock.Dt()
 	if len(j.times) == 1 {
 		dt = j.options.Dt
 	} else if !slices.Equal(j.times, j.layout.Times) {
 		dt = tube.InUnit(dt, j.layout.TimeUnit, "s")
 	}
-	return j.specs.Tape.Fold(params, dt)
+	return params, dt
 }
 
 // obstacle returns why the specs cannot choose the sets, if they cannot.

@@ -5,7 +5,8 @@
 // one dimension, which a box holds exactly. Each mode is one way to satisfy the
 // specs, such as being at the goal at step 50: the box of all training runs, cut
 // down to the bounds that this way needs. If more than a few runs violate a spec,
-// the ways to do that get modes too.
+// the ways to do that get modes too. Where the ways are too many, as for
+// G (request -> F[0, 1] grant), whether the operand holds becomes a dimension.
 //
 // The specs and the training runs only choose the sets. The guarantee comes from
 // [fit.Certify] on fresh runs, as for any tube, so it covers every spec, param and
@@ -14,15 +15,13 @@
 package tailor
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/pacstl/pacstl/internal/code"
-	"github.com/pacstl/pacstl/internal/option"
+	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/fit"
@@ -76,7 +75,16 @@ func Build(ctx context.Context, p *runtime.Program, samples reach.Samples, o Opt
 		if err != nil {
 			return nil, fit.Report{}, err
 		}
-		return j.fit(ctx, sets, &choice)
+		if show, furthest := sets.Progress, 0.0; show != nil {
+			j.progress = func(done float64) { // the search for modes may start over
+				furthest = max(furthest, done)
+				show(furthest)
+			}
+		}
+		r, err := j.fit(ctx, sets)
+		choice = r.choice
+		j.progress(1)
+		return r.tube, r.report, err
 	}
 	built, err := fit.Build(ctx, samples, build)
 	if err != nil {
@@ -85,34 +93,66 @@ func Build(ctx context.Context, p *runtime.Program, samples reach.Samples, o Opt
 	return built, choice, nil
 }
 
-// fit returns the tube, which has no guarantee yet, and fills in c.
-func (j *job) fit(ctx context.Context, sets fit.Options, c *Choice) (_ *reach.Tube, _ fit.Report, err error) {
-	if sets.Like, err = j.chooseDimensions(ctx, c); err != nil {
-		return nil, fit.Report{}, err
+// fit returns the tube, which has no guarantee yet.
+func (j *job) fit(ctx context.Context, sets fit.Options) (r result, err error) {
+	second := j.withConditions()
+	if sets.Like, err = j.chooseDimensions(ctx, &r.choice); err != nil {
+		return r, err
 	}
 	switch asked := j.options.Build; {
 	case asked.Fit != nil:
-		return asked.Fit(ctx, j.training, sets)
-	case asked.Shape != nil || asked.Modes != 0 || asked.Given != nil:
-		return fit.Tube(ctx, j.training, sets)
-	}
-	if c.Unused = j.obstacle(); c.Unused != nil {
-		sets.Shape, sets.Modes = fit.AutoShape, fit.AutoModes
-		return fit.Tube(ctx, j.training, sets)
-	}
-	if show, furthest := sets.Progress, 0.0; show != nil {
-		j.progress = func(done float64) { // the search for modes may start over
-			furthest = max(furthest, done)
-			show(furthest)
+		r.tube, r.report, err = asked.Fit(ctx, j.training, sets)
+		return r, err
+	case asked.Shape == nil && asked.Modes == 0 && asked.Given == nil:
+		if r.choice.Unused = j.obstacle(); r.choice.Unused == nil {
+			return j.fitBoxes(ctx, sets, r, second)
 		}
+		sets.Shape, sets.Modes = fit.AutoShape, fit.AutoModes
 	}
-	// A plain fit settles how the runs are prepared, and remembers which they were.
-	sets.Shape, sets.Progress = fit.Box, func(done float64) { j.progress(done / 4) }
-	base, _, err := fit.Tube(ctx, j.training, sets)
-	if err != nil {
-		return nil, fit.Report{}, err
+	r.tube, r.report, err = fit.Tube(ctx, j.training, sets)
+	return r, err
+}
+
+// A result is a tube, and the share of new runs that its modes are likely to lose.
+type result struct {
+	tube   *reach.Tube
+	report fit.Report
+	choice Choice
+	loss   float64
+}
+
+// fitBoxes completes r with the modes that the specs call for. If those lose many
+// runs, it tries the job with conditions too, unless that is nil. Modes come
+// first, since a condition serves only the params that it was made with.
+func (j *job) fitBoxes(ctx context.Context, sets fit.Options, r result, conditions *job) (_ result, err error) {
+	if err := j.chooseSets(ctx, sets, &r); err != nil || r.loss <= fewLost || conditions == nil {
+		return r, err
 	}
-	return j.chooseSets(ctx, base, c)
+	var other result
+	if sets.Like, err = conditions.chooseDimensions(ctx, &other.choice); err != nil || conditions.obstacle() != nil {
+		return r, err
+	}
+	if err := conditions.chooseSets(ctx, sets, &other); err != nil || other.loss > r.loss-fewLost/2 {
+		return r, err
+	}
+	return other, nil
+}
+
+// withConditions returns the job for the specs with their conditions as flags, or
+// nil if they have none. It must be called before j chooses its dimensions.
+func (j *job) withConditions() *job {
+	var clock tube.Data
+	clock.SetTimes(j.times)
+	params, dt := j.fixed()
+	other := *j
+	other.dims, other.specs = slices.Clone(j.dims), j.specs.WithConditions(params, code.Clock{Dt: dt, Steps: clock.StepsIn}, func(folded expr.Tape, flag expr.Ref) bool {
+		tape, ok := folded.Isolate(flag, j.dims)
+		return ok && len(tape) <= longestTape
+	})
+	if other.specs == j.specs {
+		return nil
+	}
+	return &other
 }
 
 // A job is the state of one call of Build.
@@ -205,54 +245,4 @@ func zeros(d tube.Data, layout reach.Layout) (*reach.Tube, error) {
 	d.Columns = slices.Repeat([][]float64{make([]float64, len(d.Times))}, len(d.Names))
 	sealed, err := tube.Seal(d)
 	return (*reach.Tube)(sealed), err
-}
-
-// chooseSets returns base, a tube of boxes, with the modes that the specs call for.
-func (j *job) chooseSets(ctx context.Context, base *reach.Tube, c *Choice) (*reach.Tube, fit.Report, error) {
-	r := fit.Report{Shape: fit.Box}
-	projected, err := fit.Project(base, j.training)
-	if err != nil {
-		return nil, r, err
-	}
-	s, err := survey(ctx, projected, j.list)
-	if err != nil {
-		return nil, r, err
-	}
-	j.progress(0.4)
-	data := *tube.Open((*tube.Sealed)(base))
-	p, dropped, err := j.choosePlan(ctx, s.runs, mostModes(&data))
-	if err != nil {
-		return nil, r, err
-	}
-	for _, spec := range dropped {
-		c.Dropped = append(c.Dropped, j.specs.Specs[spec].Name)
-	}
-	if dropped != nil || p.loss > mostLoss {
-		r.Advice = option.Errorf("the runs satisfy %s in too many ways for the modes of one tube; check with %v judges each run instead",
-			cmp.Or(strings.Join(c.Dropped, " and "), "the specs"), option.Named("Samples"))
-	}
-	modes := p.modes
-	slices.SortStableFunc(modes, func(a, b mode) int { return b.runs - a.runs })
-	box := s.box()
-	data.Sets, data.Limits, c.Sets = nil, box.limits, true
-	for _, m := range modes {
-		sets, err := box.cut(j.list, s.rooms, m.needs)
-		if err != nil {
-			return nil, r, err
-		}
-		runs := int(float64(m.runs) * float64(j.layout.Count) / float64(len(s.runs)))
-		data.Modes, r.Modes = append(data.Modes, tube.Mode{Sets: sets, Runs: runs}), append(r.Modes, runs)
-		c.Covered += runs
-	}
-	if len(modes) == 1 {
-		data.Sets, data.Modes, r.Modes = data.Modes[0].Sets, nil, nil
-	}
-	j.progress(1)
-	sealed, err := tube.Seal(data)
-	return (*reach.Tube)(sealed), r, err
-}
-
-// mostModes limits the modes to about 4 MB of boxes, and to 128 evaluations.
-func mostModes(d *tube.Data) int {
-	return min(max((4<<20)/16/len(d.Times)/d.Dim(), 4), 128)
 }

@@ -112,9 +112,55 @@ func TestFailingRunsGetModesOfTheirOwn(t *testing.T) {
 	}
 }
 
+func TestAChoiceAtEveryStepBecomesADimension(t *testing.T) {
+	for spec, want := range map[string]string{
+		"G (noise > 0.4 or noise < 0.6)":                                          "whether noise > 0.4 or noise < 0.6",
+		"not F (noise > 0.6 and noise < 0.4)":                                     "whether not (noise > 0.6 and noise < 0.4)",
+		"G[0, 6] F[0, 4] (noise > 0.5)":                                           "whether F[0, 4] (noise > 0.5)",
+		"G[4, 10] (noise > 0.5 -> O[dt, 4] (noise < 0.5))":                        "whether noise > 0.5 -> O[dt, 4] (noise < 0.5)",
+		"G[0, 9] (rise(beep) -> G[0, 0.5] beep) and F (y > 1 or y < -1)":          "whether rise beep -> G[0, 0.5] beep",
+		"G[0, 9] (noise > 0.5 and next (noise > 0.6) -> F[0, dt] (noise > 0.55))": "whether (noise > 0.5 and next (noise > 0.6)) -> F[0, dt] (noise > 0.55)",
+	} {
+		fitted, r := certified(t, spec, tailor.Options{})
+		for _, o := range []runtime.Options{{}, {Tight: true}, {Clip: true}} {
+			if got, err := check(t, spec, fitted, o); err != nil || got.Verdict != runtime.True || got.Vacuous || got.Probability.Lower < 0.94 {
+				t.Errorf("%s with %+v: %v, %+v", spec, o, err, got)
+			}
+		}
+		if !slices.Contains(r.Derived, want) {
+			t.Errorf("%s: the dimensions are %q", spec, r.Derived)
+		}
+	}
+}
+
+// A condition's dimension is for one value of each param, so it must not be read at another.
+func TestAConditionFollowsItsParams(t *testing.T) {
+	const spec = "param wait = 4\nparam level = 0.5\nG[0, 6] F[0, wait] (noise > level)"
+	fitted, _ := certified(t, spec, tailor.Options{})
+	e, err := program(t, spec).NewEvaluator(runtime.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wait, _ := e.Param("wait")
+	level, _ := e.Param("level")
+	for _, c := range [][2]float64{{4, 0.5}, {0.5, 0.5}, {4, 0.5}, {4, 0.95}, {4, 0.5}} {
+		wait.Set(c[0])
+		level.Set(c[1])
+		if r, err := e.Eval(t.Context(), fitted); err != nil || (r.Verdict == runtime.True) != (c == [2]float64{4, 0.5}) {
+			t.Errorf("at %v: %v, %v", c, r.Verdict, err)
+		}
+	}
+	if s, err := e.Solve(t.Context(), fitted, "wait", 0, 4); err != nil || s.Value < 3.99 {
+		t.Errorf("the least wait is %+v, %v", s, err)
+	}
+	if n := testing.AllocsPerRun(3, func() { e.Eval(t.Context(), fitted) }); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}
+
 func TestSpecWithTooManyWaysIsGivenUp(t *testing.T) {
-	// Both beeps must be known to the step, and the side too: 288 ways.
-	const specs = "spec lasts = G[0, 9] (rise(beep) -> G[0, 0.5] beep) and F (y > 1 or y < -1)\nspec arrives = F (abs(x - 5) <= 0.5)"
+	// Every step offers a choice, and an until is never made a condition.
+	const specs = "spec lasts = G[0, 9] (noise < 0.6 until[0, 1] (noise > 0.4) or noise < 0.6)\nspec arrives = F (abs(x - 5) <= 0.5)"
 	fitted, choice := certified(t, specs, tailor.Options{})
 	r, err := check(t, specs, fitted, runtime.Options{Spec: "arrives"})
 	if err != nil || r.Probability.Lower < 0.94 || !slices.Equal(choice.Dropped, []string{"lasts"}) {

@@ -86,11 +86,11 @@ func (m *Machine) layWindow(n *node) {
 // layEvenly gives n's window fixed offsets, if the clock allows.
 func (m *Machine) layEvenly(n *node) (ok bool) {
 	w := &n.window
-	_, nearest, ok := m.stepsIn(w.lo)
+	_, nearest, ok := m.job.Tube.StepsIn(w.lo)
 	if !ok {
 		return false
 	}
-	farthest, reached, ok := m.stepsIn(w.hi)
+	farthest, reached, ok := m.job.Tube.StepsIn(w.hi)
 	first, end := nearest, max(farthest+1, nearest)
 	if w.open = n.to; n.Op.Past() {
 		first, end = 1-end, 1-first
@@ -101,27 +101,6 @@ func (m *Machine) layEvenly(n *node) (ok bool) {
 	}
 	w.first, w.end = edge{offset: first, limit: m.steps}, edge{offset: end, limit: m.steps}
 	return ok
-}
-
-// stepsIn returns how many steps a window's bound spans, rounded down and
-// up, if that is the same from every step.
-func (m *Machine) stepsIn(bound float64) (down, up int, ok bool) {
-	c := &m.job.Tube.Grid
-	switch {
-	case bound == 0:
-		return 0, 0, true
-	case math.IsInf(bound, 1):
-		return m.steps, m.steps, true
-	case c.Step == 0:
-		return 0, 0, false
-	}
-	steps := min(bound/c.Step, float64(m.steps))
-	whole := math.Round(steps)
-	off := math.Abs(whole*c.Step - bound)
-	if whole > 0 && off+c.Jitter < c.LeastSlack {
-		return int(whole), int(whole), true
-	}
-	return int(steps), int(math.Ceil(steps)), off-c.Jitter > c.GreatestSlack
 }
 
 // ahead lays the window forward from the steps from up to to. It ends at the
