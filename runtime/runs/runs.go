@@ -135,7 +135,7 @@ func Check(ctx context.Context, p *runtime.Program, runs reach.Runs, o Options) 
 	}
 	reports := make([]*Report, len(o.Specs))
 	for i := range reports {
-		r := c.tallies[i].finish(c.bounds, c.repeats, o.Probability)
+		r := c.tallies[i].finish(c.bounds, c.repeats, o)
 		if reports[i] = r; !o.Explain {
 			continue
 		}

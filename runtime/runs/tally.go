@@ -79,8 +79,8 @@ func worse(a, b runtime.Point) bool {
 }
 
 // finish works out the probabilities, and returns the report.
-func (t *tally) finish(b bounds, repeats int, level float64) *Report {
-	r, n := &t.Report, len(t.Robustness)
+func (t *tally) finish(b bounds, repeats int, o Options) *Report {
+	r, n, level := &t.Report, len(t.Robustness), o.Probability
 	switch n {
 	case r.True:
 		r.Verdict = runtime.True
@@ -111,12 +111,12 @@ func (t *tally) finish(b bounds, repeats int, level float64) *Report {
 		r.Quantiles = append(r.Quantiles, q)
 	}
 	if r.Warnings = t.warnings; r.Outcome == runtime.Undefined {
-		r.Advice = t.advice()
+		r.Advice = t.advice(o.Explain)
 	}
 	return r
 }
 
-func (t *tally) advice() (advice []error) {
+func (t *tally) advice(explained bool) (advice []error) {
 	if t.short > 0 {
 		advice = append(advice, option.Errorf("the spec looks past the end of %d undefined runs; %v ignores that part", t.short, option.Named("Clip")))
 	}
@@ -128,7 +128,7 @@ func (t *tally) advice() (advice []error) {
 		}
 		advice = append(advice, option.Errorf("if a few runs may fail, say how likely the spec must be, as with %v", option.Set("Probability", strconv.FormatFloat(level, 'g', 8, 64))))
 	}
-	if t.short < len(t.Robustness)-t.True {
+	if !explained && t.short < len(t.Robustness)-t.True {
 		advice = append(advice, option.Errorf("%v shows what goes wrong in run %s", option.Named("Explain"), t.Worst[0].Label))
 	}
 	return advice

@@ -63,9 +63,9 @@ func (f *directFlags) direct(cmd *cobra.Command, args []string) error {
 	if o.Split, o.Seed, err = f.split.chosen(cmd); err != nil {
 		return err
 	}
-	samples, err := files.OpenSamples(f.samples, f.data.options(cmd))
+	samples, err := files.OpenSamples(f.samples, c.reading(cmd, &f.data))
 	if err == nil && f.holdout != "" {
-		o.Holdout, err = files.OpenSamples(f.holdout, f.data.options(cmd))
+		o.Holdout, err = files.OpenSamples(f.holdout, c.reading(cmd, &f.data))
 	}
 	if err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/reach/fit"
+	"github.com/pacstl/pacstl/runtime/tailor"
 )
 
 type fitFlags struct {
@@ -68,12 +69,15 @@ func (f *fitFlags) fit(cmd *cobra.Command, path string) error {
 	if err := refuseOverwrite(f.output, path, f.holdout); err != nil {
 		return err
 	}
-	build, err := f.specs.builder(cmd, path, f.output, &f.data)
+	specs, err := f.specs.load(cmd, f.output, &f.data)
 	if err != nil {
 		return err
 	}
 	var summary report.Fit
 	reading := f.data.options(cmd)
+	if specs != nil {
+		reading, specs.options.DataName = specs.reading(cmd, &f.data), path
+	}
 	samples, err := files.OpenSamples(path, reading)
 	if err != nil {
 		return err
@@ -87,7 +91,12 @@ func (f *fitFlags) fit(cmd *cobra.Command, path string) error {
 
 	var wipe func()
 	options.Progress, wipe = showProgress(cmd, "fitting")
-	err = build(samples, options, &summary)
+	if specs == nil {
+		summary.Built, err = fit.Build(cmd.Context(), samples, options)
+	} else {
+		summary.For = new(tailor.Choice)
+		summary.Built, *summary.For, err = tailor.Build(cmd.Context(), specs.program, samples, tailor.Options{Options: specs.options, Specs: specs.names, Build: options})
+	}
 	wipe()
 	switch e, _ := errors.AsType[*reach.OptionError](err); {
 	case err == nil:

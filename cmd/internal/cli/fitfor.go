@@ -9,11 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pacstl/pacstl/cmd/internal/report"
-	"github.com/pacstl/pacstl/reach"
-	"github.com/pacstl/pacstl/reach/fit"
 	"github.com/pacstl/pacstl/runtime"
-	"github.com/pacstl/pacstl/runtime/tailor"
 )
 
 // forFlags make fit serve some specs.
@@ -31,21 +27,15 @@ func (f *forFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.spec.end, "end", "open", "with --for, the `MODE` that check will have: open or clip")
 }
 
-// A builder fits and certifies a tube, and puts it in a summary.
-type builder func(reach.Samples, fit.BuildOptions, *report.Fit) error
-
-// builder compiles the specs, if there are any, and returns the way to fit the runs in path.
-func (f *forFlags) builder(cmd *cobra.Command, path, output string, data *dataFlags) (builder, error) {
+// load compiles the specs, or returns nil if there are none.
+func (f *forFlags) load(cmd *cobra.Command, output string, data *dataFlags) (*chosen, error) {
 	if !cmd.Flags().Changed("for") {
 		for _, name := range []string{"spec", "set", "at", "end"} {
 			if cmd.Flags().Changed(name) {
 				return nil, fmt.Errorf("--%s goes with --for SPEC", name)
 			}
 		}
-		return func(samples reach.Samples, o fit.BuildOptions, summary *report.Fit) (err error) {
-			summary.Built, err = fit.Build(cmd.Context(), samples, o)
-			return err
-		}, nil
+		return nil, nil
 	}
 	file := []string{f.source}
 	switch {
@@ -60,15 +50,7 @@ func (f *forFlags) builder(cmd *cobra.Command, path, output string, data *dataFl
 	if err == nil {
 		_, err = c.evaluators() // before a long read
 	}
-	if err != nil {
-		return nil, err
-	}
-	c.options.DataName = path
-	return func(samples reach.Samples, o fit.BuildOptions, summary *report.Fit) (err error) {
-		summary.For = new(tailor.Choice)
-		summary.Built, *summary.For, err = tailor.Build(cmd.Context(), c.program, samples, tailor.Options{Options: c.options, Specs: c.names, Build: o})
-		return err
-	}, nil
+	return c, err
 }
 
 // isFormula reports whether word names no file, and does not look as if it were meant to.

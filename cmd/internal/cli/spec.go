@@ -195,6 +195,13 @@ func (c *chosen) readTube(cmd *cobra.Command, path string, data *dataFlags) (*re
 	return files.ReadTube(path, data.options(cmd))
 }
 
+// reading returns the options that read runs for the specs.
+func (c *chosen) reading(cmd *cobra.Command, data *dataFlags) files.Options {
+	o := data.options(cmd)
+	o.Signals, _ = c.program.Signals(c.names...)
+	return o
+}
+
 // warnAll prints the warnings that are not yet in warned, and adds them to it.
 func warnAll(cmd *cobra.Command, warned map[string]bool, warnings []runtime.Warning) {
 	for _, w := range warnings {
