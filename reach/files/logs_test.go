@@ -36,6 +36,11 @@ func TestALogReadsAlikeInEveryFormat(t *testing.T) {
 }
 
 func TestPreparingLogs(t *testing.T) {
+	wide := "t"
+	for j := range 2000 {
+		wide += ",x" + strconv.Itoa(j)
+	}
+	wide += "\n0" + strings.Repeat(",1", 2000)
 	type o = files.Options
 	runTextCases(t, []textCase{
 		{"t,x\n0,1\n1,2\n1,2\n", o{}, "[x] [0 1] [[1 2]]"},
@@ -43,8 +48,8 @@ func TestPreparingLogs(t *testing.T) {
 		{"t,a\n0,3\n1,-3\n", o{Angles: list("a")}, "[a] [0 1] [[3 3.28318530717958…"},
 		{"t,a\n0,3\n1,-3\n", o{Angles: list("a"), Resample: 0.5, Interpolate: "linear"}, "[a] [0 0.5 1] [[3 3.14159265358979…"},
 		{"t,a\n0,3\n", o{Angles: list("b")}, `error: f: --angles names "b", but there are only a`},
-		{"t,x,y\n0,1,2\n", o{Signals: list("y")}, "[y] [0] [[2]]"},
-		{"t,x,y\n0,1,2\n", o{Signals: list("y,z")}, "[x y] [0] [[1] [2]]"},
+		{wide, o{Signals: list("x7")}, "[x7] [0] [[1]]"},
+		{wide, o{Signals: list("x7,z")}, "[x0 x1 …"},
 		{`[{"t": 0, "point": [1]}, {"t": 1, "point": [3]}]`, o{Resample: 0.5, Interpolate: "linear"}, "[] [0 0.5 1] [[1 2 3]]"},
 		{`[{"t": 0, "point": [1]}, {"t": 0, "point": [3]}]`, o{Repeated: "last"}, "[] [0] [[3]]"},
 		{`[{"t": 0, "lower": [1], "upper": [2]}]`, o{Resample: 1}, "[] [0] {box [1] [2]}; notice: …leave a tube of sets as it is"},
@@ -132,4 +137,9 @@ func TestSamplesRememberACutAndAUnit(t *testing.T) {
 			t.Errorf("%s comes back as %+v", name, l)
 		}
 	}
+}
+
+func TestModelicaResults(t *testing.T) {
+	expect(t, "all", brief(files.ReadTube(foreign+"modelica-transposed.mat", files.Options{})),
+		"[body.T der(body.T) minus mass pull] [0 0.5 1] [[0 2 3] [4 5 6] [0 -2 -3] [1.5 1.5 1.5] [-1.5 -1.5 -1.5]]; without ramp (…other times…")
 }

@@ -134,6 +134,8 @@ func TestTraces(t *testing.T) {
 		{"t,x\n", o{}, "error: f: there are no rows of numbers in it"},
 		{"t\n0\n", o{}, "error: f: there are times, but no signals"},
 		{"\x89STLC\r\n\x1a\x01", o{}, "error: f: this is a compiled spec, not data"},
+		{"ULog\x01\x12\x35\x01\x00", o{}, "error: f: this is a PX4 ULog file…"},
+		{"(lp0\nF1.0\na.", o{}, "error: f: this pickle has protocol 0…"},
 		{"MATLAB 7.3 MAT-file, Platform", o{}, "error: …'-v7')"},
 		{"\x00\x01\x02\x03\x00\x00\xfe", o{}, "error: f: the file is damaged, or in no format…"},
 		{strings.Repeat("1,", 20000) + "1\n", o{Dt: 1}, "error: f: line 1: …limit of 10000"},

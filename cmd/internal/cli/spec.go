@@ -192,7 +192,10 @@ func (c *chosen) readTube(cmd *cobra.Command, path string, data *dataFlags) (*re
 	if c.tube != nil {
 		return c.tube, nil
 	}
-	return files.ReadTube(path, data.options(cmd))
+	o := data.options(cmd)
+	states, inputs := c.program.Signals(c.names...)
+	o.Signals = append(states, inputs...)
+	return files.ReadTube(path, o)
 }
 
 // reading returns the options that read runs for the specs.

@@ -70,7 +70,7 @@ func (s *source) arrayRuns(arrays []*array.Array, o Options) (*arrayRuns, error)
 	if err := r.findConstants(b, o); err != nil {
 		return nil, err
 	}
-	if o.Variable == "" && len(o.Columns) == 0 {
+	if o.Variable == "" && len(o.Columns)+len(o.Signals) == 0 {
 		b.noticeRest(o)
 	}
 	_, err = r.reading(&o)

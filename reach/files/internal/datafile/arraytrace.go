@@ -56,9 +56,16 @@ func (b *bundle) signals(l *log, o *Options) error {
 	if o.Names != nil && !slices.Equal(o.Names, names) {
 		o.noticeNames(names)
 	}
-	needed, err := o.needed(names, len(names))
+	needed, err := o.forTrace(len(names)).needed(names, len(names))
 	if err != nil {
 		return err
+	}
+	// What the file may unpack to goes to the signals that were asked for first.
+	values, faults := map[*array.Array][]float64{}, map[*array.Array]error{}
+	for _, a := range b.arrays {
+		if isVector(a) && slices.Contains(o.Signals, a.Name) {
+			values[a], faults[a] = a.Floats(b.file)
+		}
 	}
 	var times [][]float64 // by column
 	for i, a := range b.arrays {
@@ -76,11 +83,13 @@ func (b *bundle) signals(l *log, o *Options) error {
 		case own != nil && o.Gaps == "":
 			fault = option.Errorf("%w, and %v merges the clocks", b.errOtherTimes(a), option.Set("Gaps", "hold"))
 		}
-		c := column{name: names[i]}
+		c := column{name: names[i], values: values[a]}
+		if fault = cmp.Or(fault, faults[a]); fault == nil && c.values == nil {
+			c.values, fault = a.Floats(b.file)
+		}
 		if fault != nil {
-			c.fault, own = within(a, fault), nil
-		} else if c.values, err = a.Floats(b.file); err != nil {
-			return within(a, err)
+			c.skip(within(a, fault))
+			own = nil
 		}
 		l.columns, times = append(l.columns, c), append(times, own)
 	}

@@ -122,6 +122,16 @@ func (o *Options) needed(names []string, width int) (func(name string) bool, err
 	return func(name string) bool { return len(wanted) == 0 || wanted[name] }, nil
 }
 
+// forTrace returns the options for needed on a trace of so many columns. All are
+// read, so that a warning can name one that a param hides, unless they are as many
+// as the variables of a whole plant model.
+func (o Options) forTrace(columns int) *Options {
+	if columns <= 1000 {
+		o.Signals = nil
+	}
+	return &o
+}
+
 // mostRows returns how many steps of a run need be read, or 0 for all.
 func (o *Options) mostRows() int {
 	if o.Resample > 0 {

@@ -11,7 +11,6 @@ import (
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
-	"github.com/pacstl/pacstl/reach/files/internal/tubejson"
 )
 
 // A runReader is a file or a folder of runs.
@@ -53,15 +52,12 @@ func (s *source) runReader(o Options) (runReader, error) {
 	case Table:
 		return &tableRuns{source: s}, nil
 	case JSON:
-		if in := s.scanner(); !in.HasArrays() && tubejson.HasRecords(in) {
-			return &recordRuns{source: s}, nil
+		if in := s.scanner(); !in.HasArrays() {
+			return s.recordRuns(in)
 		}
 	}
 	o = o.About(s.name)
 	arrays, err := s.arrays(&o)
-	if err == nil && arrays == nil {
-		err = errTube(s.format)
-	}
 	if err != nil {
 		return nil, s.fault(err)
 	}

@@ -80,7 +80,7 @@ func (t *sheet) signalColumns(o *Options) (from []int, err error) {
 	if err := t.nameColumns(from, *o); err != nil {
 		return nil, err
 	}
-	return t.narrow(from, o)
+	return t.narrow(from, o.forTrace(len(from)))
 }
 
 // narrow checks the options' names against some columns, and returns those that the caller needs.
