@@ -79,6 +79,7 @@ func TestLayoutsOfSamples(t *testing.T) {
 		{"run,step,x\n0,0,1\n0,1,2\n1,0,3\n1,1,4\n", o{Dt: 1}, "{[x] [0 1] 1 1 2} [[1 2] [3 4]]; notice: …step, which only counts the steps…"},
 		{"run,step,x\n0,0,1\n0,1,2\n", o{Dt: 1, Signals: list("step")}, "{[step x] [0 1] 2 1 1} [[0 1 1 2]]"},
 		{"run,t,x,y,z\n0,0,1,2,\n0,1,1,2,3\n", o{Signals: list("x")}, "{[x y] [0 1] 2 1 1} [[1 2 1 2]]"},
+		{"run,t,h\na,0,3\na,2.1,0\nb,0,2\nb,0.2,-1\n", o{Resample: 1, AfterEnd: "hold"}, "{[h] [0 1 2 3] 1 1 2} [[3 3 3 0] [2 -1 -1 -1]]"},
 		{"run,t,x\n0,0,1\n0,0,2\n", o{}, "error: …--repeated first…"},
 		{"run,t,x\n0,0,1\n0,0,2\n", o{Repeated: "range"}, "error: --repeated range makes intervals…"},
 	} {

@@ -133,7 +133,7 @@ func (l *log) prepare(o *Options) (err error) {
 func (l *log) applyRules(o *Options) error {
 	rows := *l
 	l.rows, l.repeats, l.columns = &rows, false, slices.Clone(l.columns)
-	steps, used := prepare.New(prepare.Rules{Gaps: o.Gaps, Repeated: o.Repeated, Resample: o.Resample, Interpolate: o.Interpolate}), []int(nil)
+	steps, used := prepare.New(prepare.Rules{Gaps: o.Gaps, Repeated: o.Repeated, Resample: o.Resample, Interpolate: o.Interpolate, AfterEnd: o.AfterEnd}), []int(nil)
 	for j, c := range l.columns {
 		if c.fault != nil {
 			continue

@@ -18,6 +18,7 @@ type Rules struct {
 	Gaps, Repeated string
 	Resample       float64
 	Interpolate    string
+	AfterEnd       string
 
 	// Live gives each step as soon as the rules let no later row change it. A row
 	// that contradicts an earlier one is then an error, and not a mark in the step.

@@ -16,6 +16,7 @@ type grid struct {
 	step                float64
 	first, units, scale float64 // step k is at (first + k·units) / scale
 	next                float64 // the number of the step to come
+	last                float64 // the time of the one before
 }
 
 func newGrid(first, step float64) grid {
@@ -40,12 +41,14 @@ func (g *grid) check(last, t float64) error {
 }
 
 // resample sets s.step to the grid's next step, unless that lies past the row after.
-// A row counts as on the grid within a millionth of a step, or 4 ulps.
+// A row counts as on the grid within a millionth of a step, or 4 ulps. A run that
+// keeps its last state gets a step for it, or a crash between two steps would be lost.
 func (s *Steps) resample() bool {
 	g, a, b := &s.grid, &s.before, &s.after
 	t := (g.first + float64(g.next*g.units)) / g.scale
+	holds := s.rules.AfterEnd != "" && s.ended && !s.older.waits && !s.newest.waits // b is the last row
 	switch slack := max(g.step*1e-6, math.Abs(t)*0x1p-50); {
-	case t > b.t+slack:
+	case t > b.t+slack && !(holds && g.last < b.t-slack):
 		b.waits = false
 		return false
 	case t >= b.t-slack:
@@ -57,7 +60,7 @@ func (s *Steps) resample() bool {
 			s.step.lo[j], s.step.hi[j] = between(a.lo[j], b.lo[j], share), between(a.hi[j], b.hi[j], share)
 		}
 	}
-	g.next++
+	g.next, g.last = g.next+1, t
 	return true
 }
 
