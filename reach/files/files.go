@@ -61,7 +61,7 @@ type Options struct {
 	Columns []string
 
 	// FirstSteps, if not 0, keeps only so many steps of every trajectory of
-	// samples, which may then differ in length.
+	// samples, which may then differ in length. What follows counts as unknown.
 	FirstSteps int
 
 	// RelativeTimes counts the times of each trajectory of samples from its first.
@@ -105,8 +105,8 @@ type Options struct {
 // ReadTube reads a tube, or a trace as a tube of points. The path may be a
 // pipe, or "-" for standard input.
 //
-// A table's column that holds text or has gaps is left out, and is an error only
-// for a spec that uses it. Columns x_lo and x_hi make x an interval. Dates and
+// A table's column that holds text or has gaps is no dimension, and is an error
+// only where a spec reads it. Columns x_lo and x_hi make x an interval. Dates and
 // epoch nanoseconds become seconds from the first row.
 func ReadTube(path string, o Options) (*reach.Tube, error) {
 	return datafile.ReadTube(datafile.Path(path), datafile.Options(o))
@@ -125,12 +125,30 @@ type Content struct {
 	Tube    *reach.Tube
 	Samples reach.Samples
 	Untimed bool // neither the file nor Dt gives times, so they are 0, 1, 2, …
+
+	Skipped []Skipped // the columns of a trace that are not among its dimensions
+}
+
+// Skipped is a column that holds text or lacks some values. It is an error only
+// for a spec that reads it there.
+type Skipped struct {
+	Name   string
+	Reason error
 }
 
 // Read reads a file of which it is not known what it holds.
 func Read(path string, o Options) (*Content, error) {
 	c, err := datafile.Read(path, datafile.Options(o))
-	return (*Content)(c), err
+	if err != nil {
+		return nil, err
+	}
+	content := &Content{Format: c.Format, Tube: c.Tube, Samples: c.Samples, Untimed: c.Untimed}
+	if c.Tube != nil {
+		for _, s := range tube.Open((*tube.Sealed)(c.Tube)).Skipped {
+			content.Skipped = append(content.Skipped, Skipped{s.Name, s.Reason})
+		}
+	}
+	return content, nil
 }
 
 // IsData reports whether path holds data, as against a spec or a compiled one.
@@ -160,9 +178,9 @@ func WriteTube(path string, t *reach.Tube) error {
 }
 
 // OpenSamples opens trajectories: an array, a table with a run column, or a
-// folder of tables. They are streamed from the file on every pass, so it must
-// stay as it is, but nothing needs closing. Only a pipe, a pickle and runs
-// whose rows are interleaved are held in memory.
+// folder of traces. They are streamed from the file on every pass, so it must
+// stay as it is, but nothing needs closing. Only a pipe, a pickle, JSON lists and
+// runs whose rows are interleaved are held in memory.
 func OpenSamples(path string, o Options) (reach.Samples, error) {
 	return datafile.OpenSamples(datafile.Path(path), datafile.Options(o))
 }

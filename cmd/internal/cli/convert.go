@@ -9,8 +9,6 @@ import (
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/internal/text"
-	"github.com/pacstl/pacstl/internal/tube"
-	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 )
 
@@ -43,7 +41,7 @@ output.`,
 				return fmt.Errorf("-o %s would overwrite the input, and lose whatever in it is not read", output)
 			}
 			if content.Tube != nil {
-				return convertTube(cmd, output, content.Tube)
+				return convertTube(cmd, output, content)
 			}
 			return convertSamples(cmd, output, content)
 		},
@@ -54,11 +52,11 @@ output.`,
 	return cmd
 }
 
-func convertTube(cmd *cobra.Command, output string, t *reach.Tube) error {
-	if err := files.WriteTube(output, t); err != nil {
+func convertTube(cmd *cobra.Command, output string, content *files.Content) error {
+	if err := files.WriteTube(output, content.Tube); err != nil {
 		return err
 	}
-	for _, skipped := range tube.Open((*tube.Sealed)(t)).Skipped {
+	for _, skipped := range content.Skipped {
 		warn(cmd, fmt.Sprintf("%s is left out: %v", text.Quote(skipped.Name), report.Message(skipped.Reason)))
 	}
 	return nil

@@ -16,7 +16,6 @@ import (
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
 	"github.com/pacstl/pacstl/internal/text"
-	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 )
@@ -80,6 +79,9 @@ func infoData(cmd *cobra.Command, path string, flags *dataFlags, asJSON bool) er
 	if err != nil {
 		return err
 	}
+	for _, column := range content.Skipped {
+		info.Skipped = append(info.Skipped, skippedInfo{column.Name, report.Message(column.Reason)})
+	}
 	if content.Untimed {
 		info.Times = nil
 	}
@@ -116,9 +118,6 @@ func (info *dataInfo) describeTube(t *reach.Tube) error {
 	}
 	if info.Derived, info.Given, info.Observed = t.Derived(), t.Given(), t.Observed(); t.Modes() > 1 {
 		info.Modes = t.Modes()
-	}
-	for _, column := range tube.Open((*tube.Sealed)(t)).Skipped {
-		info.Skipped = append(info.Skipped, skippedInfo{column.Name, report.Message(column.Reason)})
 	}
 	if seen := info.Given + info.Observed; seen > 0 {
 		info.givenUntil = times[seen-1]
