@@ -52,15 +52,24 @@ func (s *source) samples(o Options, withCounters bool) (reach.Samples, error) {
 		return nil, err
 	}
 	// Copies of a run are told by all its signals, so all that are whole are read.
-	v := &survey{source: s, reader: reader, options: o, asked: o.Signals, byName: map[string]*surveyedColumn{}}
-	v.options.Signals = nil
+	asked := o.Signals
 	if arrays, ok := reader.(*arrayRuns); ok {
-		if arrays.noticeConstants(o.About(s.name)); arrays.areSamples(v.options, v.asked) {
-			return arrays.samples(v.options)
+		arrays.noticeConstants(o.About(s.name))
+		if o.Signals = nil; arrays.areSamples(o, asked) {
+			return arrays.samples(o)
 		}
 	}
-	if err := reader.each(v.options, v.add); err != nil {
-		return nil, err
+	o.Signals = nil
+	var v *survey
+	read := func(reader runReader) error {
+		v = &survey{source: s, reader: reader, options: o, asked: asked, byName: map[string]*surveyedColumn{}}
+		return reader.each(o, v.add)
+	}
+	// Most tables keep each run's rows together, and need no pass to find those that do not.
+	if _, isTable := reader.(*tableRuns); !isTable || read(&tableRuns{source: s, together: true}) != nil {
+		if err := read(reader); err != nil {
+			return nil, err
+		}
 	}
 	if err := v.finish(o.About(s.name), withCounters); err != nil {
 		return nil, s.fault(err)

@@ -15,7 +15,8 @@ import (
 // tableRuns reads the runs of a long table. It holds only those that have begun
 // and not ended: one, unless the rows of several are interleaved.
 type tableRuns struct {
-	source *source
+	source   *source
+	together bool // it is an error if the rows of runs are interleaved
 
 	once      sync.Once
 	lastLines map[string]int // of the runs whose rows are not together
@@ -32,7 +33,7 @@ func (r *tableRuns) each(o Options, visit func(*log) error) error {
 	if err != nil {
 		return s.fault(err)
 	}
-	if t.run >= 0 && s.pipe == nil {
+	if t.run >= 0 && s.pipe == nil && !r.together {
 		r.once.Do(func() { r.lastLines = table.Scattered(s.reader(), t.Dialect, t.run) })
 	}
 	split := splitter[*rowLog]{lastPlaces: r.lastLines, live: s.pipe != nil}
