@@ -11,14 +11,21 @@ type box struct{ lower, upper, c []float64 }
 
 func newBox(d Description) (Set, error) {
 	b := &box{d.Vector, d.Matrix, make([]float64, len(d.Vector))}
+	if err := b.findCenter(); err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+func (b *box) findCenter() error {
 	for i, lo := range b.lower {
 		hi := b.upper[i]
 		if lo > hi {
-			return nil, fmt.Errorf("in dimension %d the lower bound %v is above the upper bound %v", i, lo, hi)
+			return fmt.Errorf("in dimension %d the lower bound %v is above the upper bound %v", i, lo, hi)
 		}
 		b.c[i] = min(max(lo/2+hi/2, lo), hi)
 	}
-	return b, nil
+	return nil
 }
 
 func (b *box) Description() Description { return Description{Box, b.lower, b.upper} }
@@ -27,12 +34,21 @@ func (b *box) Center() []float64 { return b.c }
 
 // span returns the range of δ in dimension v, rounded outward.
 func (b *box) span(v int) interval.Interval {
-	return interval.Interval{Lo: interval.AddDown(b.lower[v], -b.c[v]), Hi: interval.AddUp(b.upper[v], -b.c[v])}
+	return about(interval.Interval{Lo: b.lower[v], Hi: b.upper[v]}, b.c[v])
 }
 
-func (b *box) Linear(vars []int, a []float64) (total interval.Interval) {
+func about(side interval.Interval, center float64) interval.Interval {
+	return interval.Interval{Lo: interval.AddDown(side.Lo, -center), Hi: interval.AddUp(side.Hi, -center)}
+}
+
+func (b *box) Linear(vars []int, a []float64) interval.Interval { return boxLinear(b, vars, a) }
+func (b *box) Support(vars []int, a, x []float64)               { boxSupport(b, vars, a, x) }
+
+func boxLinear(b Set, vars []int, a []float64) (total interval.Interval) {
+	center := b.Center()
 	for i, v := range vars {
-		total = interval.Add(total, interval.Scale(a[i], b.span(v)))
+		side, _ := Side(b, v)
+		total = interval.Add(total, interval.Scale(a[i], about(side, center[v])))
 	}
 	if notFinite(total.Lo) || notFinite(total.Hi) {
 		return interval.Entire()
@@ -40,13 +56,13 @@ func (b *box) Linear(vars []int, a []float64) (total interval.Interval) {
 	return total
 }
 
-func (b *box) Support(vars []int, a, x []float64) {
-	copy(x, b.c)
+func boxSupport(b Set, vars []int, a, x []float64) {
+	copy(x, b.Center())
 	for i, v := range vars {
-		if a[i] > 0 {
-			x[v] = b.upper[v]
+		if side, _ := Side(b, v); a[i] > 0 {
+			x[v] = side.Hi
 		} else if a[i] < 0 {
-			x[v] = b.lower[v]
+			x[v] = side.Lo
 		}
 	}
 }

@@ -104,8 +104,16 @@ const (
 func Outlines(sets []Set, centers [][]float64, shapes []Shape) {
 	centers, shapes = centers[:len(sets)], shapes[:len(sets)]
 	for i, set := range sets {
-		if e, ok := set.(*ellipsoid); ok && e.d.Matrix[0] != 0 { // the usual set, with no call
-			centers[i], shapes[i] = e.c, Curved
+		switch s := set.(type) { // the sets that come in great numbers need no Description
+		case *ellipsoid:
+			if s.d.Matrix[0] != 0 {
+				centers[i], shapes[i] = s.c, Curved
+				continue
+			}
+		case *tableRow:
+			if centers[i], shapes[i] = s.Center(), WithVertices; s.isPoint() {
+				shapes[i] = OnePoint
+			}
 			continue
 		}
 		centers[i], shapes[i] = set.Center(), Curved

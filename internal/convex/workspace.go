@@ -7,6 +7,8 @@ type Workspace struct {
 	ints     arena[int]
 	counted  []int // 0, 1, 2, …
 	cellHeap cellHeap
+	box      box // see tableRow.borrow
+	corners  []float64
 }
 
 // reset frees everything that was taken from w.

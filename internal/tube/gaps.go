@@ -39,15 +39,9 @@ func (d *Data) WithGaps(wanted func(name string) bool) (*Data, []*Gaps) {
 		full.Columns = append(full.Columns, lower...)
 		return &full, gaps
 	}
-	full.Columns, full.Sets = nil, make([]convex.Set, len(d.Times))
-	for i := range full.Sets {
-		var lo, hi []float64
-		if d.Sets != nil {
-			lo, hi, _ = Corners(d.Sets[i]) // a table holds no other kinds
-		}
-		box := convex.Description{Kind: convex.Box, Vector: appendRow(lo, d.Columns, lower, i), Matrix: appendRow(hi, d.Columns, upper, i)}
-		full.Sets[i], _ = convex.New(box) // the reader has checked the bounds
-	}
+	ownLower, ownUpper := d.bounds()
+	full.Columns = nil
+	full.Sets, _ = convex.Boxes(slices.Concat(ownLower, lower), slices.Concat(ownUpper, upper), len(d.Times)) // the reader has checked the bounds
 	return &full, gaps
 }
 
@@ -61,11 +55,17 @@ func zeroGaps(values []float64) []float64 {
 	return values
 }
 
-// appendRow returns a copy of row, followed by what two lists of columns have at a step.
-func appendRow(row []float64, first, second [][]float64, step int) []float64 {
-	row = slices.Clone(row)
-	for _, column := range slices.Concat(first, second) {
-		row = append(row, column[step])
+// bounds returns the columns of a table's lower and upper bounds. It holds only points and boxes.
+func (d *Data) bounds() (lower, upper [][]float64) {
+	if d.Sets == nil {
+		return d.Columns, d.Columns
 	}
-	return row
+	lower, upper = make([][]float64, d.Dim()), make([][]float64, d.Dim())
+	for _, set := range d.Sets {
+		lo, hi, _ := Corners(set)
+		for j := range lower {
+			lower[j], upper[j] = append(lower[j], lo[j]), append(upper[j], hi[j])
+		}
+	}
+	return lower, upper
 }

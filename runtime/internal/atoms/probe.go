@@ -126,7 +126,7 @@ var one = [...]float64{1}
 // extent returns the range of one dimension over a step's set.
 func (s *Solver) extent(dim, step int) interval.Interval {
 	set := s.frame.Sets[step]
-	if d := set.Description(); d.Kind.HasVertices() {
+	if d := s.work.Describe(set); d.Kind.HasVertices() {
 		r := interval.Point(d.Vector[dim])
 		for i := dim; i < len(d.Matrix); i += len(d.Vector) {
 			r = interval.Hull(r, interval.Point(d.Matrix[i]))

@@ -6,11 +6,12 @@ import (
 
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/convex"
+	"github.com/pacstl/pacstl/internal/expr"
 	"github.com/pacstl/pacstl/internal/interval"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 )
 
-// Nearly every cell is ordinary: its set is curved, its atom has a value, and its
+// Nearly every cell is ordinary: its set is curved or a box, its atom has a value, and its
 // bounds are finite and clear of 0. The loops here take a run of such cells with
 // no further tests, and stop at the first one that needs the general code. Each
 // starts at the step k of the block, and returns how many cells it has done.
@@ -99,6 +100,28 @@ func (s *Solver) quickSolved(m *mapping, k int, values, offsets []float64, cells
 		lower[i], upper[i] = rho.OfNonzero(low.hi)-oneIf(low.lo < 0), rho.OfNonzero(high.hi)+oneIf(high.lo > 0)
 	}
 	return len(cells)
+}
+
+// quickThresholds bounds a comparison of one state variable with a number over
+// boxes. Float64 subtraction is monotone, so the two faces give the bounds exactly.
+func (s *Solver) quickThresholds(a *code.Atom, k int, values []float64, out *Strip) int {
+	signal, level, sign := s.Threshold(a.Value)
+	if sign == 0 || s.tape[signal].Op != expr.State {
+		return 0
+	}
+	dim := s.dims[s.tape[signal].A]
+	for i, set := range s.frame.Sets[s.from+k:][:len(values)] {
+		side, isBox := convex.Side(set, dim)
+		h := interval.Interval{Lo: sign * (side.Lo - level), Hi: sign * (side.Hi - level)}
+		if !isBox || !finite(h.Hi-h.Lo+values[i]) {
+			return i
+		}
+		if sign < 0 {
+			h.Lo, h.Hi = h.Hi, h.Lo
+		}
+		out.set(i, robustness(a, h))
+	}
+	return len(values)
 }
 
 func oneIf(condition bool) rho.Value {

@@ -45,7 +45,9 @@ func (s *Solver) Ranges(atom int32, from int, cells []Cell, outer, limit *Strip)
 	var m mapping
 	s.mapping(&m, a, k)
 	for i := 0; i < len(cells); i++ {
-		if quick && limit == nil {
+		if quick && limit == nil && s.shapes[k+i] == convex.WithVertices {
+			i += s.quickThresholds(a, k+i, values[i:], outer.from(i))
+		} else if quick && limit == nil {
 			i += s.quickSolved(&m, k+i, values[i:], offsets[i:], cells[i:], outer[code.Lower][i:], outer[code.Upper][i:])
 		} else if quick {
 			i += s.quickEstimated(&m, k+i, values[i:], offsets[i:], cells[i:], outer.from(i), limit.from(i))

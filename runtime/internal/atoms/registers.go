@@ -129,6 +129,23 @@ func (r *Registers) Fixed(ref expr.Ref) float64 { return r.at(ref, 0) }
 // Uses returns what a result depends on.
 func (r *Registers) Uses(ref expr.Ref) expr.Uses { return r.uses[ref] }
 
+// Threshold writes a result as sign·(signal − level), for a signal that has no
+// operands and a level that is Fixed. The sign is 0 if it is no such result.
+func (r *Registers) Threshold(ref expr.Ref) (signal expr.Ref, level, sign float64) {
+	isSignal := func(ref expr.Ref) bool { return r.uses[ref]&expr.PerStep != 0 && r.tape[ref].Op.Arity() == 0 }
+	switch in := r.tape[ref]; {
+	case isSignal(ref):
+		return ref, 0, 1
+	case in.Op == expr.Neg && isSignal(in.A):
+		return in.A, 0, -1
+	case in.Op == expr.Sub && isSignal(in.A) && r.uses[in.B]&expr.PerStep == 0:
+		return in.A, r.Fixed(in.B), 1
+	case in.Op == expr.Sub && isSignal(in.B) && r.uses[in.A]&expr.PerStep == 0:
+		return in.B, r.Fixed(in.A), -1
+	}
+	return 0, 0, 0
+}
+
 func fill(row []float64, x float64) {
 	for i := range row {
 		row[i] = x

@@ -247,7 +247,7 @@ func (s *Solver) Estimate(ctx context.Context, number int32, step int, c *Cell) 
 func (s *Solver) byIntervals(f *form, step int, c *Cell) (solved bool) {
 	r := s.rangeOf(f.Coefs[0], step, nil, inFloat64)
 	c.Outer, c.Inner = r, r
-	return r.Lo == r.Hi || r.Lo < r.Hi && f.readOnce && (f.states < 2 || isBox(s.frame.Sets[step].Description()))
+	return r.Lo == r.Hi || r.Lo < r.Hi && f.readOnce && (f.states < 2 || isBox(s.work.Describe(s.frame.Sets[step])))
 }
 
 // On a set that is flat in a form's variables, the estimate is no wider than

@@ -93,7 +93,7 @@ func (s *Solver) margin(a *code.Atom, step int, side code.Side, margin, near flo
 	}
 
 	touching := [][]float64{x} // the states where the atom may be 0
-	if d := s.frame.Sets[step].Description(); d.Kind == convex.Polytope {
+	if d := s.work.Describe(s.frame.Sets[step]); d.Kind == convex.Polytope {
 		for vertex := range slices.Chunk(slices.Concat(d.Vector, d.Matrix), len(x)) {
 			if !(least(vertex, inFloat64) > slop) && !slices.Equal(vertex, x) {
 				touching = append(touching, vertex)

@@ -25,10 +25,11 @@ func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 // origin: δ = x − c for the states, then τ from the middle of each free one's range.
 type function struct {
 	*program
-	set    convex.Set
-	given  convex.Description
-	known  []float64
-	stride int
+	set     convex.Set
+	given   convex.Description
+	corners convex.Workspace // holds given
+	known   []float64
+	stride  int
 
 	dims   []int     // the set's dimensions in use
 	column []int     // each unknown's place in center
@@ -66,7 +67,7 @@ func (f *function) bind(prog *program, p *Problem) {
 		}
 		f.column = append(f.column, column)
 	}
-	f.given, f.sides, f.partial = p.Set.Description(), f.sides[:0], false
+	f.given, f.sides, f.partial = f.corners.Describe(p.Set), f.sides[:0], false
 	for j, c := range f.center {
 		f.sides = append(f.sides, interval.Add(interval.Point(c), f.extent[j]))
 	}

@@ -66,9 +66,8 @@ func (m *Monitor) Locate(states, inputs []int) {
 	needed := make([]bool, len(tape))
 	for i, a := range m.program.Atoms {
 		t.usable = t.usable && !a.Joint
-		if th, ok := m.asThreshold(&a, dims); ok {
-			th.node = m.atoms[i]
-			t.thresholds = append(t.thresholds, th)
+		if signal, level, sign := m.Solver.Threshold(a.Value); sign != 0 && dims[signal] >= 0 && !a.Flag {
+			t.thresholds = append(t.thresholds, threshold{m.atoms[i], dims[signal], level, sign, a.Strict[code.Lower]})
 		} else {
 			t.atoms, needed[a.Value] = append(t.atoms, plainAtom{m.atoms[i], a.Value, a.Strict[code.Lower], a.Flag}), true
 		}
@@ -76,7 +75,7 @@ func (m *Monitor) Locate(states, inputs []int) {
 	for ref := expr.Ref(len(tape)) - 1; ref >= 0; ref-- {
 		switch in := tape[ref]; {
 		case !needed[ref]:
-		case m.isFixed(ref):
+		case m.Solver.Uses(ref)&expr.PerStep == 0:
 			t.values[ref] = m.Solver.Fixed(ref)
 		case dims[ref] >= 0:
 			t.loads = append(t.loads, plainLoad{ref, dims[ref]})
@@ -89,25 +88,6 @@ func (m *Monitor) Locate(states, inputs []int) {
 	}
 	slices.Reverse(t.ops)
 	m.plain = t
-}
-
-func (m *Monitor) isFixed(ref expr.Ref) bool { return m.Solver.Uses(ref)&expr.PerStep == 0 }
-
-func (m *Monitor) asThreshold(a *code.Atom, dims []int) (th threshold, ok bool) {
-	th.strict = a.Strict[code.Lower]
-	switch in := m.program.Tape[a.Value]; {
-	case a.Flag:
-		return th, false
-	case dims[a.Value] >= 0:
-		th.dim, th.sign = dims[a.Value], 1
-	case in.Op == expr.Sub && dims[in.A] >= 0 && m.isFixed(in.B):
-		th.dim, th.level, th.sign = dims[in.A], m.Solver.Fixed(in.B), 1
-	case in.Op == expr.Sub && dims[in.B] >= 0 && m.isFixed(in.A):
-		th.dim, th.level, th.sign = dims[in.B], m.Solver.Fixed(in.A), -1
-	default:
-		return th, false
-	}
-	return th, true
 }
 
 // Expect limits PushPoint to steps that are longer than shortest, and no longer than longest.

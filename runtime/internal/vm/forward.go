@@ -81,7 +81,7 @@ func (m *Machine) split(n *node, a, b *column) int {
 		split = min(split, b.split)
 	}
 	switch w := &n.window; {
-	case split <= n.from, m.emptyIsUnknown:
+	case split <= n.from, m.emptyIsUnknown && w.lo > 0:
 		return 0
 	case n.Op == code.Next && (split < m.steps || !m.job.Clip):
 		return split - 1

@@ -26,6 +26,37 @@ func (m *Machine) drops(n *node) bool {
 	return m.frugal && (n.to-n.from)*len(m.nodes) >= frugalFrom/4
 }
 
+// frugalOrder returns the instructions that the root is made from, each after its
+// operands. The operand that needs more columns at once comes first, so that the
+// fewest are alive meanwhile (Sethi and Ullman).
+func (m *Machine) frugalOrder() (order []int32) {
+	columns, seen := make([]int, len(m.nodes)), make([]bool, len(m.nodes))
+	for i := range m.nodes {
+		switch n := &m.nodes[i]; n.Op.Arity() {
+		case 1:
+			columns[i] = columns[n.A]
+		case 2:
+			columns[i] = max(columns[n.A], columns[n.B], min(columns[n.A], columns[n.B])+1)
+		}
+	}
+	var visit func(instr int32)
+	visit = func(instr int32) {
+		if seen[instr] {
+			return
+		}
+		operands, count := m.nodes[instr].Operands()
+		if seen[instr] = true; count == 2 && columns[operands[1]] > columns[operands[0]] {
+			visit(operands[1])
+		}
+		for _, operand := range operands[:count] {
+			visit(operand)
+		}
+		order = append(order, instr)
+	}
+	visit(m.Root)
+	return order
+}
+
 // runFrugally computes the nodes that are due, and calls visit, unless it is nil, with each.
 func (m *Machine) runFrugally(ctx context.Context, visit func(*node)) error {
 	for i := len(m.nodes) - 1; i >= 0; i-- {
@@ -37,7 +68,7 @@ func (m *Machine) runFrugally(ctx context.Context, visit func(*node)) error {
 		}
 	}
 	defer m.Solver.Focus(code.None)
-	for i := range m.nodes {
+	for _, i := range m.order {
 		n := &m.nodes[i]
 		if !n.due {
 			continue
@@ -53,7 +84,7 @@ func (m *Machine) runFrugally(ctx context.Context, visit func(*node)) error {
 			m.nodes[operand].readers--
 			m.dropIfDead(operand)
 		}
-		m.dropIfDead(int32(i))
+		m.dropIfDead(i)
 	}
 	return nil
 }

@@ -28,7 +28,10 @@ var rounds = []round{
 // they can still change the root's bounds or its characteristic times.
 func (m *Machine) settle(ctx context.Context) error {
 	if m.frugal {
-		for i := range m.nodes {
+		if m.order == nil {
+			m.order = m.frugalOrder()
+		}
+		for _, i := range m.order {
 			m.nodes[i].due, m.nodes[i].readers = true, 0
 		}
 		return m.runFrugally(ctx, nil)

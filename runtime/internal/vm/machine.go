@@ -46,6 +46,7 @@ type Machine struct {
 	derived        derived
 
 	frugal bool             // see frugal.go
+	order  []int32          // in which such a run takes the instructions
 	spare  [2][][]rho.Value // by side: the memory of dropped columns
 	laid   *node            // whose window scratch.window holds
 

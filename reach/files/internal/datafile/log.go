@@ -246,26 +246,28 @@ func (l *log) trace() (d tube.Data, err error) {
 		d.Names, d.Columns = []string{}, [][]float64{}
 	case l.points > 1 && boxes:
 		return d, errors.New("a step has several points, so its values cannot be intervals")
-	case l.points > 1 || boxes:
-		d.Sets, err = l.sets(d.Columns, upper)
+	case l.points > 1:
+		d.Sets, err = l.hulls(d.Columns)
+		d.Columns = nil
+	case boxes:
+		if d.Sets, err = convex.Boxes(d.Columns, upper, l.steps); err != nil {
+			err = fmt.Errorf("%s: %w", l.placeOf(len(d.Sets)), err)
+		}
 		d.Columns = nil
 	}
 	return d, err
 }
 
-// sets returns each step's box, or else the convex hull of its points.
-func (l *log) sets(lower, upper [][]float64) ([]convex.Set, error) {
-	n, size := len(lower), max(l.points, 2)*len(lower)
+// hulls returns the convex hull of each step's points.
+func (l *log) hulls(columns [][]float64) ([]convex.Set, error) {
+	n, size := len(columns), l.points*len(columns)
 	sets, numbers := make([]convex.Set, l.steps), make([]float64, size*l.steps)
 	for i := range sets {
 		own := numbers[i*size:][:size:size]
 		set := convex.Description{Kind: convex.Polytope, Vector: own[:n:n], Matrix: own[n:]}
 		for j := range n {
 			for point := range l.points {
-				own[point*n+j] = lower[j][i*l.points+point]
-			}
-			if l.points == 1 {
-				set.Kind, own[n+j] = convex.Box, upper[j][i]
+				own[point*n+j] = columns[j][i*l.points+point]
 			}
 		}
 		var err error
