@@ -35,11 +35,14 @@ func (s *Solver) EstimateRow(ctx context.Context, number int32, from int, cells 
 func (s *Solver) quickLinear(f *form, k int, cells []Cell) int {
 	sets, shapes := s.frame.Sets[s.from+k:][:len(cells)], s.shapes[k:][:len(cells)]
 	for i := range cells {
-		if shapes[i] != convex.Curved || !s.gather(f, s.from+k+i) {
+		if shapes[i] == convex.OnePoint || !s.gather(f, s.from+k+i) {
 			return i
 		}
-		c, u := &cells[i], sets[i].Linear(f.dims, f.coefs)
-		c.Outer, c.effort, c.undefined, c.constant = u, [2]Effort{Full, Full}, false, u.Lo == u.Hi
+		c := &cells[i]
+		if c.effort, c.undefined, c.constant = [2]Effort{Full, Full}, false, false; shapes[i] == convex.Curved {
+			c.Outer = sets[i].Linear(f.dims, f.coefs)
+			c.constant = c.Outer.Lo == c.Outer.Hi
+		}
 	}
 	return len(cells)
 }

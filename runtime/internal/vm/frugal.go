@@ -234,21 +234,19 @@ func (n *node) cellsIn(set bitset, side code.Side, b band) bitset {
 	clear(set)
 	for from := n.from; from < n.to; {
 		values := n.outer.run(side, from, min(n.to, from/64*64+64))
-		var word uint64
-		for i := len(values) - 1; i >= 0; i-- {
-			word = word<<1 | bit(b.holds(values[i]))
-		}
-		set[from/64] |= word << (from % 64)
+		set[from/64] |= b.members(values) << (from % 64)
 		from += len(values)
 	}
 	return set
 }
 
-func bit(set bool) uint64 {
-	if set {
-		return 1
+// members returns a word whose bit i says whether b holds values[i], for up to 64 values.
+func (b band) members(values []rho.Value) (word uint64) {
+	for i := len(values) - 1; i >= 0; i-- {
+		_, inside := bits.Sub64(uint64(values[i]-b.lo), uint64(b.hi-b.lo)+1, 0) // holds, as a borrow
+		word, _ = bits.Add64(word, word, inside)
 	}
-	return 0
+	return word
 }
 
 type bitset []uint64
