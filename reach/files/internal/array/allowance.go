@@ -12,13 +12,15 @@ import (
 // file cannot exhaust the memory. Measured data shrinks far less than 50 times,
 // and only a large result matters.
 type Allowance struct {
+	Advice string // for a file that exceeds it
+
 	total int64
 	spent atomic.Int64
 }
 
 // NewAllowance returns the allowance of a file of the given size.
 func NewAllowance(fileSize int64) *Allowance {
-	return &Allowance{total: min(max(128<<20, 50*fileSize), math.MaxInt)}
+	return &Allowance{Advice: "save it without compression", total: min(max(128<<20, 50*fileSize), math.MaxInt)}
 }
 
 // Spend takes n bytes. If fewer are left, it takes none and returns an error.
@@ -34,7 +36,7 @@ func (l *Allowance) Spend(n int64) error {
 }
 
 func (l *Allowance) exceeded() error {
-	return fmt.Errorf("it unpacks to more than the limit of %d MB for a file of its size; save it without compression", l.total>>20)
+	return fmt.Errorf("it unpacks to more than the limit of %d MB for a file of its size; %s", l.total>>20, l.Advice)
 }
 
 // Charge makes a spend its size as float64 when it is first opened, so that

@@ -65,6 +65,7 @@ func readModelica(file io.ReaderAt, matrices []*array.Array, allowance *array.Al
 	if signals.rows == 0 {
 		return nil, errors.New("the simulation's results hold no time steps")
 	}
+	allowance.Advice = "save fewer variables, or check a spec on it, which loads only those that it reads"
 	arrays := make([]*array.Array, len(names))
 	for i, name := range names {
 		from, column := places[i][0], places[i][1]
