@@ -14,7 +14,8 @@ import (
 // BuildOptions adjust [Build]. The zero value fits ellipsoids to a random half of
 // the samples, and certifies them on the other half.
 type BuildOptions struct {
-	// Shape, if nil, is Ellipsoid for one mode and AutoShape for several.
+	// Shape, if nil, is AutoShape for several modes, else Covariance with Given,
+	// since a predictor's errors have tails, and otherwise Ellipsoid.
 	Shape *Shape
 
 	// Modes and Given are as in [Options].
@@ -62,10 +63,13 @@ func Build(ctx context.Context, samples reach.Samples, o BuildOptions) (Built, e
 		return Built{}, err
 	}
 	sets := Options{Modes: o.Modes, Given: o.Given}
-	if o.Shape != nil {
+	switch {
+	case o.Shape != nil:
 		sets.Shape = *o.Shape
-	} else if o.Modes > 1 || o.Modes == AutoModes {
+	case o.Modes > 1 || o.Modes == AutoModes:
 		sets.Shape = AutoShape
+	case o.Given != nil:
+		sets.Shape = Covariance
 	}
 	claim := CertifyOptions{Beta: o.Beta, Epsilon: o.Epsilon}
 	if err := claim.Check(holdout.Layout().Count); err != nil {

@@ -6,6 +6,9 @@
 // bound assumes only that the holdout trajectories are independent of each other
 // and of the tube, and are drawn as the new ones will be.
 //
+// [Build] does both in one call. [Options] chooses a union of modes, or a tube that
+// is placed by its first steps. Package runtime/tailor fits a tube for given specs.
+//
 // Trajectories come as [reach.Samples]: from a file, from [Split], or from any
 // sampling function through [Simulate]. [Direct] gives the same kind of bound
 // for one specification, without sets.

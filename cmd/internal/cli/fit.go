@@ -53,7 +53,7 @@ with a run column, or a folder of CSVs.`,
 	f.split.register(cmd)
 	f.specs.register(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.shape, "shape", "", "`KIND` of set: ellipsoid, ball, box, zonotope, covariance or auto (default ellipsoid; with --modes, auto)")
+	flags.StringVar(&f.shape, "shape", "", "`KIND` of set: ellipsoid, ball, box, zonotope, covariance or auto (default ellipsoid; auto with --modes, covariance with --given)")
 	flags.Var(&f.modes, "modes", "cluster the runs into at most `N` modes, or auto, and fit a tube to each")
 	flags.Float64Var(&f.given, "given", 0, "place the later sets by the steps up to time `T`, which check takes as --observed")
 	cmd.RegisterFlagCompletionFunc("shape", cobra.FixedCompletions([]string{"ellipsoid", "ball", "box", "zonotope", "covariance", "auto"}, cobra.ShellCompDirectiveNoFileComp))

@@ -59,7 +59,7 @@ func papersTube(ctx context.Context) (*reach.Tube, error) {
 // forecast looks 16 s ahead, and is given the vessel's motion at time 0.
 func forecast(ctx context.Context) (*reach.Tube, error) {
 	return train(ctx, vessel.ForecastSamples(training, 5, oftenEarly), fit.BuildOptions{
-		Holdout: vessel.ForecastSamples(holdout, 6, anyTick), Given: new(0.0), Epsilon: 0.05,
+		Holdout: vessel.ForecastSamples(holdout, 6, anyTick), Shape: new(fit.Ellipsoid), Given: new(0.0), Epsilon: 0.05,
 	})
 }
 
