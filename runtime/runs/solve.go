@@ -53,7 +53,9 @@ func Solve(ctx context.Context, p *runtime.Program, runs reach.Runs, param strin
 	if err != nil {
 		return runtime.Solution{}, nil, err
 	}
-	found.Vacuous = r.Worst[0].Vacuous
+	if found.Vacuous = r.Worst[0].Vacuous; found.AtLimit {
+		r.Warnings = append(r.Warnings, runtime.Warning{Topic: "limit", Err: fmt.Errorf("%s is likely enough at every value tried, so this is only the end of the range", r.Spec)})
+	}
 	return runtime.Solution(found), r, nil
 }
 

@@ -35,7 +35,8 @@ The exit code is 2 on an error; else 1 if a spec is false; else 3 if one is
 undefined or lacks the guarantee that --max-epsilon asks for; else 0. With
 --probability P it is 1 if a spec's probability is shown to be below P; else 3
 if that is open; else 0.`,
-		Example: `  pacstl check specs/quadrotor.stl --tube specs/quadrotor.tube.bin
+		Example: `  pacstl check specs/obstacle.stl --samples specs/obstacle_runs.npz --probability 0.95
+  pacstl check specs/quadrotor.stl --tube specs/quadrotor.tube.bin
   pacstl check -e 'G[0, 2s] (pz <= 1.5)' --tube specs/quadrotor.tube.bin --explain
   pacstl check specs/quadrotor.stl --tube specs/quadrotor.tube.bin --plot safe.svg`,
 		RunE: f.check,

@@ -80,7 +80,7 @@ func (f *monitorFlags) monitor(cmd *cobra.Command, args []string) error {
 	case err != nil && !errors.Is(err, syscall.EPIPE) && !errors.Is(err, context.Canceled):
 		return err
 	case s.badLines > 0:
-		return fmt.Errorf("%s of the input could not be used, so the results say nothing about that part", countOf(s.badLines, "line"))
+		return fmt.Errorf("%s of the input could not be used, so the results say nothing about that part", text.Count(s.badLines, "line"))
 	case s.results == 0 && err == nil:
 		return errors.New("standard input held nothing to evaluate")
 	case s.results == 0:

@@ -84,7 +84,7 @@ func reportSamples(cmd *cobra.Command, layout reach.Layout, seed uint64, output 
 			Points  int       `json:"points"`
 		}{output, layout.Count, seed, layout.Names, layout.Times, layout.Points})
 	}
-	message := fmt.Sprintf("Wrote %s of %d steps to %s (seed %d).\n", trajectories(layout.Count), len(layout.Times), text.Printable(output), seed)
+	message := fmt.Sprintf("Wrote %s of %d steps to %s (seed %d).\n", text.Count(layout.Count, "trajectory"), len(layout.Times), text.Printable(output), seed)
 	if strings.EqualFold(filepath.Ext(output), ".npy") {
 		message += fmt.Sprintf("A .npy file has no names or times; read it with --dt %v --names %s\n", layout.Times[1]-layout.Times[0], strings.Join(layout.Names, ","))
 		if layout.Times[0] != 0 {

@@ -135,10 +135,7 @@ func (f *solveFlags) solveOnRuns(cmd *cobra.Command, samples *samplesFlags, c *c
 	} else if err != nil {
 		return err
 	}
-	if warnAll(cmd, map[string]bool{}, s.Report.Warnings); s.AtLimit {
-		warn(cmd, s.Report.Spec+" is likely enough at every value tried, so this is only the end of the range")
-	}
-	if f.json {
+	if warnAll(cmd, map[string]bool{}, s.Report.Warnings); f.json {
 		return s.JSON(out)
 	}
 	return s.Text(out, report.StyleFor(out))

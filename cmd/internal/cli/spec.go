@@ -71,7 +71,9 @@ func (f *specFlags) load(cmd *cobra.Command, args []string, data *dataFlags) (c 
 			err = fmt.Errorf("there is no file %q; a formula goes after -e", args[0])
 		}
 	case len(args) > 0 && files.IsData(args[len(args)-1]) && cmd.Flags().Lookup("tube") != nil:
-		err = fmt.Errorf("%s looks like data, which goes after --tube", args[len(args)-1])
+		if err = fmt.Errorf("%s looks like data, which goes after --tube", args[len(args)-1]); cmd.Flags().Lookup("samples") != nil {
+			err = fmt.Errorf("%w, or after --samples if it holds many runs", err)
+		}
 	case len(args) == 0 && f.formulas != nil:
 		c.program, err = compile.Source("-e", f.text())
 	case len(args) == 0:

@@ -13,6 +13,13 @@ import (
 // Likelihood is the one sentence on how likely subject, such as "a new run", is
 // to satisfy a spec.
 func Likelihood(p runtime.Probability, subject string) string {
+	const negligible = 1e-4 // a bound that near its end would only be a row of digits
+	if p.Lower < negligible && p.Upper > 0.5 {
+		p.Lower = 0
+	}
+	if p.Upper > 1-negligible && p.Lower < 0.5 {
+		p.Upper = 1
+	}
 	var chance string
 	switch {
 	case p.Lower == 0 && p.Upper == 1:

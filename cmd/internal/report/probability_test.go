@@ -4,8 +4,22 @@ import (
 	"math"
 	"math/rand/v2"
 	"strconv"
+	"strings"
 	"testing"
+
+	"github.com/pacstl/pacstl/runtime"
 )
+
+func TestLikelihoodLeavesOutABoundThatSaysNothing(t *testing.T) {
+	for p, want := range map[runtime.Probability]string{
+		{Lower: 5e-10, Upper: 1}: "does not tell", {Lower: 5e-10, Upper: 0.7}: "at most 0.7000", {Lower: 0.2, Upper: 1 - 5e-10}: "at least 0.2000",
+		{Lower: 0.99, Upper: 0.99999}: "between 0.9900 and 0.999990",
+	} {
+		if got := Likelihood(p, "a run"); !strings.Contains(got, want) {
+			t.Errorf("%+v is worded as %q, want %q", p, got, want)
+		}
+	}
+}
 
 func TestChanceClaimsNoMoreThanIsKnown(t *testing.T) {
 	for _, c := range []struct {
