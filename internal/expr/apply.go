@@ -95,6 +95,26 @@ func ApplyRows(op Op, out, a, b []float64) {
 		for k := range out {
 			out[k] = a[k] * a[k]
 		}
+	case Neg:
+		for k := range out {
+			out[k] = -a[k]
+		}
+	case Abs:
+		for k := range out {
+			out[k] = math.Abs(a[k])
+		}
+	case Sqrt:
+		for k := range out {
+			out[k] = math.Sqrt(a[k])
+		}
+	case Min:
+		for k := range out {
+			out[k] = min(a[k], b[k])
+		}
+	case Max:
+		for k := range out {
+			out[k] = max(a[k], b[k])
+		}
 	default:
 		for k := range out {
 			out[k] = Apply(op, a[k], b[k])
