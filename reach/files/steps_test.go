@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -80,5 +82,42 @@ func TestStreamsOfNothing(t *testing.T) {
 	}
 	if _, err := tick.Observed(nil); err == nil {
 		t.Error("a nil tube takes an observation")
+	}
+}
+
+func TestAStreamMendsFloat32TimesAsAFileDoes(t *testing.T) {
+	product := func(first, step float32) func(int) float32 {
+		return func(i int) float32 { return first + float32(float32(i)*step) }
+	}
+	sum := func(step float32) func(int) float32 {
+		return func(i int) (t float32) {
+			for range i {
+				t += step
+			}
+			return t
+		}
+	}
+	clocks := []func(int) float32{
+		product(0, 0.1), product(0, 0.02), product(5, 0.05), product(0.1, 0.1), product(0, 1.0/30), product(0, 0.25), sum(0.1), sum(0.01),
+		func(i int) float32 { return float32(i*i) / 100 },
+	}
+	for k, clock := range clocks {
+		for _, bits := range []int{32, 64} {
+			log := "t,x\n"
+			for i := range 300 {
+				log += strconv.FormatFloat(float64(clock(i)), 'f', -1, bits) + ",0\n"
+			}
+			file, err := files.DecodeTube("a.csv", []byte(log), files.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			stream := files.NewStepReader(strings.NewReader(log), "in", files.Options{})
+			for i, want := range file.Times() {
+				if step, err := stream.Next(); err != nil || math.Abs(step.Time-want) > 1e-8 {
+					t.Errorf("clock %d in %d bits, step %d: got %+v and %v, want the time %v", k, bits, i, step, err, want)
+					break
+				}
+			}
+		}
 	}
 }

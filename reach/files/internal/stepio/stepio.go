@@ -48,10 +48,11 @@ type Reader struct {
 	lines   *table.Lines
 	line    int // the number of the one at hand
 
-	clock table.Clock
-	grid  table.Grid
-	ticks int     // lines that were meant as steps; a bad one takes its time too
-	last  float64 // the last one's own time, or NaN; +Inf after a warning
+	clock  table.Clock
+	single datafile.SingleClock
+	grid   table.Grid
+	ticks  int     // lines that were meant as steps; a bad one takes its time too
+	last   float64 // the last one's own time, or NaN; +Inf after a warning
 
 	json  jsonLines
 	table *columns // nil until a table's first row
@@ -223,7 +224,11 @@ func (r *Reader) untimed() (float64, error) {
 
 // timed takes a line's own time, and points out once that it disagrees with Dt.
 func (r *Reader) timed(t float64, err error) (float64, error) {
-	if dt := r.options.Dt; dt > 0 && err == nil && !math.IsInf(r.last, 1) {
+	if err != nil {
+		return 0, err
+	}
+	t = r.single.Mend(t)
+	if dt := r.options.Dt; dt > 0 && !math.IsInf(r.last, 1) {
 		if step := t - r.last; step > 0 && math.Abs(step-dt) > dt/100 {
 			r.options.Warn(option.Errorf("%v is not used for the times, since the stream has its own, with a step of %.6g", optDt, step))
 			r.last = math.Inf(1)
@@ -231,7 +236,7 @@ func (r *Reader) timed(t float64, err error) (float64, error) {
 			r.last = t
 		}
 	}
-	return t, err
+	return t, nil
 }
 
 var optDt, optNames = option.Named("Dt"), option.Named("Names")

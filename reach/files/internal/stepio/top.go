@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/text"
@@ -121,7 +122,20 @@ func (r *Reader) findColumns(lines []heldLine, d table.Dialect, cells [][]byte) 
 	if last > 0 {
 		r.passOver(lines[last-1], "a title")
 	}
+	if numbersColumns(cells) && (len(cells) > 2 || r.table.time < 0) {
+		r.options.Warn(fmt.Errorf("line %d is read as data; if it is a header that numbers the columns, as pandas writes one, remove it or give the columns names", lines[last].number))
+	}
 	return last, nil
+}
+
+// numbersColumns reports whether a row is 0, 1, ….
+func numbersColumns(cells [][]byte) bool {
+	for j, cell := range cells {
+		if string(cell) != strconv.Itoa(j) {
+			return false
+		}
+	}
+	return len(cells) > 1
 }
 
 func (r *Reader) passOver(line heldLine, what string) {
