@@ -23,7 +23,7 @@ type Monitor struct {
 	dt     float64 // Options.Dt, in the unit of the results
 	closed bool
 	loader
-	doubts
+	reviewer
 	updates []Update
 }
 

@@ -21,8 +21,8 @@ const (
 	maxWarnings = 1000
 )
 
-// doubts is the part of a Monitor that finds its warnings.
-type doubts struct {
+// A reviewer is the part of a Monitor that finds its warnings.
+type reviewer struct {
 	warnings []Warning
 	reported []uint8 // by atom: 1 once it was inexact, 2 once it had no value
 	steps    int     // that review has seen, up to stepsToWait

@@ -21,8 +21,8 @@ type Effort uint8
 
 // The efforts. Only general forms know any but Full.
 const (
-	Glance Effort = 16
-	Sketch Effort = 64
+	Small  Effort = 16
+	Medium Effort = 64
 	Full   Effort = 255
 )
 

@@ -19,8 +19,8 @@ type round struct {
 // Branch and bound is expensive, so small budgets come first, and at each budget
 // the cells that narrow the band most. Other forms need only the last round.
 var rounds = []round{
-	{atoms.Glance, true}, {atoms.Glance, true}, {atoms.Glance, true}, {atoms.Glance, false},
-	{atoms.Sketch, true}, {atoms.Sketch, false},
+	{atoms.Small, true}, {atoms.Small, true}, {atoms.Small, true}, {atoms.Small, false},
+	{atoms.Medium, true}, {atoms.Medium, false},
 	{atoms.Full, true}, {atoms.Full, false},
 }
 
