@@ -114,11 +114,6 @@ func (e *Evaluator) unwrapped(data *tube.Data) (names []string) {
 	return names
 }
 
-// vacuousWarning is about a stream's verdict at time t.
-func (b *binding) vacuousWarning(t float64) Warning {
-	return warning(b.name, "vacuous", "the verdict at t = %.15g rests on a window that holds no step", t)
-}
-
 // atomWarnings says why the atoms' intervals may be too wide.
 func (b *binding) atomWarnings(atoms []Atom) (warnings []Warning) {
 	const inexact = "the bounds of %s are sound but not exact: they may be too wide by %.2g"

@@ -56,7 +56,7 @@ func (j *job) choosePlan(ctx context.Context, runs []facts, most int) (p plan, d
 	for spec := range served {
 		served[spec] = spec
 	}
-	if p, err = serve(served...); err != nil || p.loss <= mostLoss || len(served) == 1 {
+	if p, err = serve(served...); err != nil || p.loss <= mostLoss || len(served) == 1 || j.keepsAll {
 		return p, nil, err
 	}
 	alone := make([]plan, len(served))
@@ -113,6 +113,10 @@ func (j *job) cover(ctx context.Context, groups []group, most int) (p plan, err 
 				}
 				left = m.take(left)
 				p.modes, done = append(p.modes, m), done+m.runs
+				// Later modes hold fewer runs, so at this rate the room will not do.
+				if made := len(p.modes) - first; j.keepsAll && made >= 8 && (len(seen)-len(left))*(room-first) < len(seen)*made {
+					room = len(p.modes)
+				}
 				j.progress(0.4 + 0.6*float64(done)/float64(total))
 			}
 		}

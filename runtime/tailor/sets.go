@@ -60,7 +60,7 @@ func (j *job) chooseSets(ctx context.Context, o fit.Options, out *result) error 
 		data.Sets, data.Modes, r.Modes = data.Modes[0].Sets, nil, nil
 	}
 	sealed, err := tube.Seal(data)
-	out.tube, out.loss = (*reach.Tube)(sealed), p.loss+float64(len(dropped))
+	out.tube, out.loss = (*reach.Tube)(sealed), p.loss+mostLoss*float64(min(len(dropped), 1))
 	return err
 }
 

@@ -125,6 +125,7 @@ type result struct {
 // runs, it tries the job with conditions too, unless that is nil. Modes come
 // first, since a condition serves only the params that it was made with.
 func (j *job) fitBoxes(ctx context.Context, sets fit.Options, r result, conditions *job) (_ result, err error) {
+	j.keepsAll = conditions != nil
 	if err := j.chooseSets(ctx, sets, &r); err != nil || r.loss <= fewLost || conditions == nil {
 		return r, err
 	}
@@ -161,6 +162,7 @@ type job struct {
 	training reach.Samples
 	layout   reach.Layout
 	progress func(done float64)
+	keepsAll bool // another job is tried next, so it gives up no spec, and stops once it is sure to lose many runs
 
 	specs *code.Program // the chosen ones
 	dims  []int         // by state variable: its dimension in the layout, and later in the tube; −1 if unread
