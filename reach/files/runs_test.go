@@ -98,6 +98,7 @@ func TestAFolderOfOtherFiles(t *testing.T) {
 
 func TestTheEndOfAStream(t *testing.T) {
 	for content, want := range map[string]string{
+		"run,t,point,x\n0,0,a,1\n0,0,b,2\n1,0,a,3\n":                    "[x] [0] {polytope [1] [2]}; notice: …within the first step of run \"1\"…",
 		"run,t,x\n0,0,1\n1,0,2\n1,1,35\n":                               "[x] [0] [[1]] | [x] [0 1] [[2 35]] | unfinished",
 		"run,t,x\n0,0,1\n1,0,2\n1,1,3":                                  "[x] [0] [[1]] | [x] [0] [[2]] | unfinished; notice: …line 4 has no end…",
 		"run,t,x\n0,0,1\n1,0,2\n0,1,3\n":                                `[x] [0] [[1]] | error: f: line 4: run "0" goes on after another…`,

@@ -212,7 +212,7 @@ func (l *log) stepsToExpect(o *Options, width int) (int, error) {
 
 // cut keeps the first steps.
 func (l *log) cut(steps int) {
-	l.times, l.steps, l.preparation.Cut = l.times[:steps:steps], steps, true
+	l.times, l.steps, l.preparation.Cut = slices.Clip(l.times[:min(steps, len(l.times))]), steps, true
 	for j := range l.columns {
 		c := &l.columns[j]
 		c.values, c.upper = c.values[:min(len(c.values), steps*l.points)], c.upper[:min(len(c.upper), steps*l.points)]

@@ -37,14 +37,18 @@ func (r *tableRuns) each(o Options, visit func(*log) error) error {
 		r.once.Do(func() { r.lastLines = table.Scattered(s.reader(), t.Dialect, t.run) })
 	}
 	split := splitter[*rowLog]{lastPlaces: r.lastLines, live: s.pipe != nil}
-	room, read := 0, int64(0)
+	room, points, read := 0, 0, int64(0) // the first two are those of the run before
 	split.begin = func() *rowLog {
 		l := s.newRowLog(t, states, room)
 		room = 0 // interleaved runs may be many
 		return l
 	}
 	split.end = func(l *rowLog, label string, last bool) error {
-		if l.count%l.points != 0 && split.live && last && l.steps > 1 {
+		if split.live && last && t.point >= 0 && l.steps == 1 && l.points < points {
+			o.noticef("the stream ends within the first step of run %s, which is not read", text.Quote(label))
+			return nil
+		}
+		if points = l.points; l.count%l.points != 0 && split.live && last && l.steps > 1 {
 			l.cut(l.steps - 1)
 		} else if l.count%l.points != 0 {
 			return s.fault(table.AtLine(l.line, fmt.Errorf("the last step has fewer than the %d points of the others", l.points)))

@@ -42,7 +42,7 @@ func ReadInputs(in Input, o Options) (*reach.Tube, error) {
 }
 
 // errSamples is wrapped by the errors for samples where a tube was expected.
-var errSamples = errors.New("pacstl fit makes a tube of samples")
+var errSamples = option.Errorf("%v judges many runs, and pacstl fit makes a tube of them", option.Named("Samples"))
 
 func (s *source) tube(o Options) (*reach.Tube, error) { return s.seal(s.content(o, o.Angles)) }
 
