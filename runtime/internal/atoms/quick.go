@@ -127,6 +127,30 @@ func (s *Solver) quickThresholds(a *code.Atom, k int, values []float64, out *Str
 	return len(values)
 }
 
+// PlainThreshold sets out to an atom's values on a trace from the step from on,
+// straight from the column, if it compares a state variable with a number and the
+// column has no gap. It needs no block loaded.
+func (s *Solver) PlainThreshold(atom int32, from int, out []rho.Value) (ok bool) {
+	a := &s.Program.Atoms[atom]
+	signal, level, sign := s.Threshold(a.Value)
+	if sign == 0 || s.tape[signal].Op != expr.State || a.Flag || a.Joint {
+		return false
+	}
+	// The negative of a strict atom is not strict, and adding 0 turns −0 into +0.
+	var flip rho.Value
+	if a.Strict[code.Lower] {
+		flip, sign = -1, -sign
+	}
+	for i, x := range s.frame.Columns[s.dims[s.tape[signal].A]][from:][:len(out)] {
+		h := sign*(x-level) + 0
+		if h != h {
+			return false
+		}
+		out[i] = rho.OfNonzero(h) ^ flip
+	}
+	return true
+}
+
 func oneIf(condition bool) rho.Value {
 	if condition {
 		return 1

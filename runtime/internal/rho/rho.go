@@ -29,7 +29,7 @@ func Of(x float64, strict bool) Value {
 	return OfNonzero(x)
 }
 
-// OfNonzero is Of for a number that is not 0.
+// OfNonzero is Of for a number that is not 0, or for +0 and no strictness.
 func OfNonzero(x float64) Value {
 	bits := Value(math.Float64bits(x))
 	return bits ^ Value(uint64(bits>>63)>>1)

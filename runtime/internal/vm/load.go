@@ -52,6 +52,9 @@ func (m *Machine) loadAtom(ctx context.Context, n *node) (err error) {
 	} else {
 		n.outer.reset(n.to, 0)
 	}
+	if m.frame.Sets == nil && n.from < n.to && m.Solver.PlainThreshold(n.A, n.from, n.outer.side[code.Lower][n.from:]) {
+		return ctx.Err()
+	}
 	m.Solver.Focus(n.A)
 	for from := n.from; from < n.to && err == nil; {
 		end := min(m.Solver.Load(from), n.to)
