@@ -58,7 +58,7 @@ const fitShare = 0.75
 // Build goes from samples to a certified tube in one call: [Split], [Tube] and
 // [Certify]. Options that the holdout is too small for are refused before the work.
 func Build(ctx context.Context, samples reach.Samples, o BuildOptions) (Built, error) {
-	training, holdout, err := divide(samples, o.Holdout, o.Split, o.Seed)
+	training, holdout, err := divide(ctx, samples, o.Holdout, o.Split, o.Seed)
 	if err != nil {
 		return Built{}, err
 	}
@@ -100,7 +100,7 @@ func Build(ctx context.Context, samples reach.Samples, o BuildOptions) (Built, e
 }
 
 // divide returns the samples and the holdout, or without one the samples' two parts.
-func divide(samples, holdout reach.Samples, share float64, seed uint64) (_, _ reach.Samples, err error) {
+func divide(ctx context.Context, samples, holdout reach.Samples, share float64, seed uint64) (_, _ reach.Samples, err error) {
 	switch {
 	case holdout != nil && share != 0:
 		return nil, nil, option.Errorf("%v chooses a holdout from the samples, so it does not go with %v", option.Named("Split"), option.Named("Holdout"))
@@ -116,5 +116,36 @@ func divide(samples, holdout reach.Samples, share float64, seed uint64) (_, _ re
 		return nil, nil, errors.New("there is only 1 trajectory, and it takes at least two to fit and to certify")
 	}
 	held := int(math.Round(cmp.Or(share, 0.5) * float64(count)))
-	return Split(samples, min(max(held, 1), count-1), seed)
+	training, holdout, err := Split(samples, min(max(held, 1), count-1), seed)
+	if p := samples.Layout().Preparation; err != nil || p.AfterEnd == "" || p.Cut {
+		return training, holdout, err
+	}
+	step, err := lastChange(ctx, training)
+	return training, endingBy{holdout, step}, err
+}
+
+// endingBy is a holdout whose runs miss if they change after that step. Runs that
+// are held after their end have the steps of the longest, which may be held out. The
+// step by which they must end is the training's to choose, or none could be too long.
+type endingBy struct {
+	reach.Samples
+	step int
+}
+
+// lastChange returns the last step at which a training run differs from the step before.
+func lastChange(ctx context.Context, training reach.Samples) (last int, _ error) {
+	s, err := open(training, "training")
+	if err != nil {
+		return 0, err
+	}
+	n := s.stepLength()
+	err = training.Each(ctx, func(trajectory []float64) error {
+		for step := len(trajectory)/n - 1; step > last; step-- {
+			if !slices.Equal(trajectory[step*n:][:n], trajectory[(step-1)*n:][:n]) {
+				last = step
+			}
+		}
+		return ctx.Err()
+	})
+	return last, err
 }

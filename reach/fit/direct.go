@@ -55,7 +55,7 @@ func Direct(ctx context.Context, training, holdout reach.Samples, robustness Rob
 		return DirectResult{}, errors.New("there is no robustness function")
 	}
 	if options.Split != 0 {
-		if training, holdout, err = divide(training, holdout, options.Split, options.Seed); err != nil {
+		if training, holdout, err = divide(ctx, training, holdout, options.Split, options.Seed); err != nil {
 			return DirectResult{}, err
 		}
 	}
@@ -98,6 +98,7 @@ func openPair(training, holdout reach.Samples) (first, second *source, err error
 	if err != nil {
 		return nil, nil, err
 	}
+	model.Preparation = tube.Preparation(first.layout.Preparation)
 	if err := second.narrow(model, "the training"); err != nil {
 		return nil, nil, err
 	}
@@ -111,8 +112,8 @@ func openPair(training, holdout reach.Samples) (first, second *source, err error
 // fingerprints.
 func evaluate(ctx context.Context, s *source, robustness Robustness, progress *progress, record func(lower, upper float64)) ([]fingerprint.Print, error) {
 	var fingerprints []fingerprint.Print
-	err := s.each(ctx, func(i int, trajectory []float64) error {
-		t, err := asTube(s.layout, trajectory)
+	err := s.eachRun(ctx, func(i int, r *run) error {
+		t, err := asTube(s.layout, r.values)
 		if err != nil {
 			return fmt.Errorf("%s trajectory %d: %w", s.role, i, err)
 		}
@@ -123,8 +124,11 @@ func evaluate(ctx context.Context, s *source, robustness Robustness, progress *p
 		if !(lower <= upper) {
 			return fmt.Errorf("%s trajectory %d: the robustness [%v, %v] is not an interval", s.role, i, lower, upper)
 		}
+		if r.goesOn {
+			lower, upper = math.Inf(-1), math.Inf(1)
+		}
 		record(lower, upper)
-		fingerprints = append(fingerprints, fingerprint.Of(trajectory))
+		fingerprints = append(fingerprints, fingerprint.Of(r.values))
 		progress.add(1)
 		return nil
 	})

@@ -41,6 +41,9 @@ func (s *source) narrow(model *tube.Data, owner string) error {
 			s.picks = appendPlaces(s.picks, step)
 		}
 	}
+	if part, ok := s.samples.(endingBy); ok {
+		last = min(last, part.step)
+	}
 	if last < end-1 && held && model.Preparation.AfterEnd != "" {
 		for step := last; step < end; step++ {
 			s.after = appendPlaces(s.after, step)

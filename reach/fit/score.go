@@ -97,7 +97,7 @@ func score(ctx context.Context, d *tube.Data, holdout *source, progress *progres
 	// The results grow with what is read, not with what was announced.
 	var batches []batch
 	var values []float64
-	asArrived := holdout.picks == nil && holdout.coordinates == nil && d.Limits == nil
+	asArrived := holdout.picks == nil && holdout.after == nil && holdout.coordinates == nil && d.Limits == nil
 	err := holdout.eachRun(ctx, func(i int, r *run) error {
 		if i%size == 0 {
 			values = <-empty

@@ -26,7 +26,7 @@ type source struct {
 
 	length int   // of a trajectory as it arrives
 	picks  []int // where each of the signals' values is in that; nil for all in order
-	after  []int // where the signals are at the last step and at each later one, if runs should have ended by then
+	after  []int // where the signals are at the step by which runs should have ended, and at each later one
 
 	coordinates *tube.Data          // nil, or the tube whose coordinates differ from the signals
 	watch       func(i int, r *run) // nil, or shown each trajectory
@@ -37,7 +37,7 @@ type run struct {
 	whole   []float64 // as it arrived
 	signals []float64 // narrowed; all finite
 	values  []float64 // in the tube's coordinates; a derived one may be undefined
-	goesOn  bool      // it should have ended by the last step, and still changes
+	goesOn  bool      // it should have ended, and still changes
 }
 
 func open(samples reach.Samples, role string) (*source, error) {

@@ -115,7 +115,7 @@ func (t *tally) neverInside(d *tube.Data) (warnings []Warning) {
 		note(OffFlatSet, t.above(math.MaxFloat64)-t.undefined-t.goOn-t.beyondLimits, fmt.Sprintf("lie off a flat set, first at time %v", d.Times[t.firstFlat]))
 	}
 	note(NeverInside, t.undefined, "leave a derived dimension undefined")
-	note(NeverInside, t.goOn, fmt.Sprintf("have not ended by the tube's last step, at time %v", d.Times[len(d.Times)-1]))
+	note(NeverInside, t.goOn, "go on after every training run has ended")
 	note(NeverInside, t.beyondLimits, "go beyond a value at which the training saturates")
 	return warnings
 }
