@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -91,9 +92,9 @@ func Main(args []string) int {
 		},
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		message, _, isNumber := strings.Cut(err.Error(), "strconv.")
-		if isNumber {
-			message += "it is not a number of the kind needed"
+		message := err.Error()
+		if cause, ok := errors.AsType[*strconv.NumError](err); ok {
+			message = strings.TrimSuffix(message, cause.Error()) + "it is not a number of the kind needed"
 		}
 		return fmt.Errorf("%s; see %s --help", message, cmd.CommandPath())
 	})
