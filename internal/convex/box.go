@@ -34,27 +34,24 @@ func (b *box) Center() []float64 { return b.c }
 
 // span returns the range of δ in dimension v, rounded outward.
 func (b *box) span(v int) interval.Interval {
-	return about(interval.Interval{Lo: b.lower[v], Hi: b.upper[v]}, b.c[v])
+	return interval.Interval{Lo: interval.AddDown(b.lower[v], -b.c[v]), Hi: interval.AddUp(b.upper[v], -b.c[v])}
 }
 
-func about(side interval.Interval, center float64) interval.Interval {
-	return interval.Interval{Lo: interval.AddDown(side.Lo, -center), Hi: interval.AddUp(side.Hi, -center)}
-}
-
-func (b *box) Linear(vars []int, a []float64) interval.Interval { return boxLinear(b, vars, a) }
-func (b *box) Support(vars []int, a, x []float64)               { boxSupport(b, vars, a, x) }
-
-func boxLinear(b Set, vars []int, a []float64) (total interval.Interval) {
-	center := b.Center()
+func (b *box) Linear(vars []int, a []float64) (total interval.Interval) {
 	for i, v := range vars {
-		side, _ := Side(b, v)
-		total = interval.Add(total, interval.Scale(a[i], about(side, center[v])))
+		total = interval.Add(total, interval.Scale(a[i], b.span(v)))
 	}
-	if notFinite(total.Lo) || notFinite(total.Hi) {
+	return finiteOrEntire(total)
+}
+
+func finiteOrEntire(r interval.Interval) interval.Interval {
+	if notFinite(r.Lo) || notFinite(r.Hi) {
 		return interval.Entire()
 	}
-	return total
+	return r
 }
+
+func (b *box) Support(vars []int, a, x []float64) { boxSupport(b, vars, a, x) }
 
 func boxSupport(b Set, vars []int, a, x []float64) {
 	copy(x, b.Center())

@@ -95,8 +95,15 @@ func (r *tableRow) Center() []float64 {
 	return r.centers[r.row*n:][:n:n]
 }
 
-func (r *tableRow) Linear(vars []int, a []float64) interval.Interval { return boxLinear(r, vars, a) }
-func (r *tableRow) Support(vars []int, a, x []float64)               { boxSupport(r, vars, a, x) }
+func (r *tableRow) Linear(vars []int, a []float64) (total interval.Interval) {
+	for i, v := range vars {
+		side, _ := Side(r, v)
+		total = interval.Add(total, interval.Scale(a[i], interval.Sub(side, interval.Point(r.Center()[v]))))
+	}
+	return finiteOrEntire(total)
+}
+
+func (r *tableRow) Support(vars []int, a, x []float64) { boxSupport(r, vars, a, x) }
 
 func (r *tableRow) Quadratic(q *Quadratic, goal Goal, w *Workspace) Bracket {
 	return r.borrow(w).Quadratic(q, goal, w)

@@ -171,21 +171,22 @@ func (r *Registers) load(step int) {
 	if f.Sets != nil {
 		convex.Outlines(f.Sets[r.from:r.to], r.centers, r.shapes)
 	}
+	values, stride, steps := r.values, r.stride, r.to-r.from
 	for _, ref := range r.varying {
-		in, out := &r.tape[ref], r.Row(ref, r.from, r.to)
-		switch {
-		case in.Op == expr.State || in.Op == expr.Center:
-			r.loadState(out, r.dims[in.A], in.Op == expr.Center)
-		case in.Op.CrossesSteps():
-			r.loadCrossing(out, ref)
-		case in.Op.Arity() > 0:
-			expr.ApplyRows(in.Op, out, r.row(in.A), r.row(in.B))
-		case in.Op == expr.Time:
-			copy(out, f.Times[r.from:])
-		case in.Op == expr.Input:
+		in, out := &r.tape[ref], values[int(ref)*stride:][:steps]
+		switch op := in.Op; {
+		case op == expr.State || op == expr.Center:
+			r.loadState(out, r.dims[in.A], op == expr.Center)
+		case op == expr.Input:
 			r.loadGiven(out, f.Inputs[in.A])
-		default:
+		case op == expr.Time:
+			copy(out, f.Times[r.from:])
+		case op == expr.Slack:
 			r.loadGiven(out, f.Slack)
+		case op.CrossesSteps():
+			r.loadCrossing(out, ref)
+		default:
+			expr.ApplyRows(op, out, values[int(in.A)*stride:], values[int(in.B)*stride:])
 		}
 	}
 }

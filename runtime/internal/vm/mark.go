@@ -70,10 +70,15 @@ func (k *marker) offer(instr int32, side code.Side, from, to int) {
 		return
 	}
 	if k.lazy {
-		for step := from; step < to; step++ {
-			if x, y := n.outer.at(side, step), n.limit.at(side, step); min(x, y) <= b.hi && max(x, y) >= b.lo {
-				k.set(n, side, step)
+		for from < to {
+			outer := n.outer.run(side, from, to)
+			limit := n.limit.run(side, from, from+len(outer))
+			for i, y := range limit {
+				if x := outer[i]; min(x, y) <= b.hi && max(x, y) >= b.lo {
+					k.set(n, side, from+i)
+				}
 			}
+			from += len(limit)
 		}
 		return
 	}
