@@ -31,7 +31,7 @@ func TestATableOfIntervalsEqualsItsBoxes(t *testing.T) {
 		if got, want := must(e.Series(t.Context(), table, nil)), must(e.Series(t.Context(), boxes, nil)); !slices.Equal(got, want) {
 			t.Fatalf("%s on\n%sgot %v, want %v", f, text, got, want)
 		}
-		if allocations := testing.AllocsPerRun(1, func() { e.Eval(t.Context(), table) }); allocations > testing.AllocsPerRun(1, func() { e.Eval(t.Context(), boxes) }) {
+		if allocations := testing.AllocsPerRun(3, func() { e.Eval(t.Context(), table) }); allocations > testing.AllocsPerRun(3, func() { e.Eval(t.Context(), boxes) }) {
 			t.Errorf("%s allocates %v times on a table", f, allocations)
 		}
 

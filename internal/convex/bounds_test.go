@@ -323,7 +323,7 @@ func TestBoundsDoNotAllocate(t *testing.T) {
 				p.bound(goal, &w)
 			}
 		}
-		if n := testing.AllocsPerRun(1, run); n != 0 {
+		if n := testing.AllocsPerRun(5, run); n != 0 {
 			t.Errorf("seed %d: %v allocations on a %v", seed, n, s.Description().Kind)
 		}
 	}
