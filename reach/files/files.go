@@ -179,8 +179,8 @@ func WriteTube(path string, t *reach.Tube) error {
 
 // OpenSamples opens trajectories: an array, a table with a run column, or a
 // folder of traces. They are streamed from the file on every pass, so it must
-// stay as it is, but nothing needs closing. Only a pipe, a pickle, JSON lists and
-// runs whose rows are interleaved are held in memory.
+// stay as it is, but nothing needs closing. Only a pipe, a pickle, JSON lists, runs
+// whose rows are interleaved and tables of up to 32 MB are held in memory.
 func OpenSamples(path string, o Options) (reach.Samples, error) {
 	return datafile.OpenSamples(datafile.Path(path), datafile.Options(o))
 }

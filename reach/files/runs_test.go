@@ -148,3 +148,21 @@ func TestARunOfAStreamComesWhenTheNextBegins(t *testing.T) {
 		expect(t, "again", briefRuns(t, runs, nil), "error: f: a stream can be read only once")
 	}
 }
+
+func TestATableTooLargeToKeepIsReadAgain(t *testing.T) {
+	const count = 40_000
+	content := []byte("run,t,x\n")
+	for run := range count {
+		content = fmt.Appendf(content, "%d,0,%[1]d\n%[1]d,0,-1\n", run)
+	}
+	samples, next := openSamples(t, save(t, t.TempDir(), "f", string(content)), files.Options{Repeated: "first"}), 0.0
+	err := samples.Each(t.Context(), func(x []float64) error {
+		if next++; x[0] != next-1 {
+			return fmt.Errorf("run %v is %v", next-1, x)
+		}
+		return nil
+	})
+	if err != nil || next != count {
+		t.Errorf("%v after %v runs", err, next)
+	}
+}

@@ -94,9 +94,10 @@ type counter struct {
 	tallies  []*tally // by spec
 	recycler recycler // nil unless the runs are one
 
-	count   int     // of the runs that were read
-	longest float64 // the most time that one of them covers
-	seen    copies
+	count   int      // of the runs that were read
+	longest float64  // the most time that one of them covers
+	seen    copies   // of live runs, which stop at the first copy
+	prints  []uint64 // of other runs, since sorting them once is quicker
 	repeats int
 
 	// The run that a stream's end may have cut, and the batch that judged it.
@@ -108,10 +109,10 @@ type counter struct {
 type recycler interface{ Recycle(*tube.Sealed) }
 
 func newCounter(p *runtime.Program, o Options, live bool) (*counter, error) {
-	c := &counter{program: p, options: o, bounds: newBounds(o, live), longest: math.Inf(-1), seen: copies{}}
+	c := &counter{program: p, options: o, bounds: newBounds(o, live), longest: math.Inf(-1)}
 	size := 2 * goruntime.GOMAXPROCS(0)
 	if live {
-		size = 1
+		size, c.seen = 1, copies{}
 	}
 	for range size {
 		b, err := newBatch(p, o)
@@ -155,6 +156,8 @@ func (c *counter) read(ctx context.Context, runs reach.Runs) error {
 	for i := 0; i < len(c.ring) && err == nil; i++ {
 		err = c.turn(ctx)
 	}
+	slices.Sort(c.prints)
+	c.repeats += len(c.prints) - len(slices.Compact(c.prints))
 	switch {
 	case errors.Is(err, errSettled):
 		return nil
@@ -190,7 +193,9 @@ func (c *counter) tally(b *batch) error {
 		return b.err
 	}
 	for i, run := range b.runs {
-		if c.seen.add(b.prints[i]) {
+		if c.seen == nil {
+			c.prints = append(c.prints, b.prints[i])
+		} else if c.seen.add(b.prints[i]) {
 			c.repeats++
 		}
 		kept := false

@@ -97,7 +97,7 @@ func (r oneRun) each(o Options, visit func(*log) error) error {
 	}
 	defer s.close()
 	o = o.About(s.name)
-	l, _, err := s.read(&o)
+	l, _, err := s.read(&o, true)
 	if err == nil && l == nil {
 		err = errors.New("it holds a tube of sets, not a run")
 	}

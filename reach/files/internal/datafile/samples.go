@@ -80,15 +80,24 @@ func (s *source) samples(o Options, withCounters bool) (reach.Samples, error) {
 func (v *survey) each(ctx context.Context, visit func([]float64) error) error {
 	o, count := v.options, 0
 	trajectory := make([]float64, len(v.layout.Times)*v.layout.Points*v.layout.Dim)
-	err := v.reader.each(o, func(l *log) error {
-		if count++; count > v.layout.Count || l.prepare(&o) != nil || !v.fill(trajectory, l) {
+	give := func(l *log) error {
+		if count++; count > v.layout.Count || v.kept == nil && l.prepare(&o) != nil || !v.fill(trajectory, l) {
 			return l.source.fault(errChanged)
 		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		return visit(trajectory)
-	})
+	}
+	var err error
+	if v.kept == nil {
+		err = v.reader.each(o, give)
+	} else { // a change is an error whatever the file's size
+		err = v.source.fault(v.source.checkUnchanged())
+	}
+	for i := 0; i < len(v.kept) && err == nil; i++ {
+		err = give(v.kept[i])
+	}
 	if err == nil && count != v.layout.Count {
 		return v.source.fault(errChanged)
 	}

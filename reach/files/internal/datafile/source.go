@@ -214,6 +214,14 @@ func (s *source) reopen() (*source, error) {
 	return &again, nil
 }
 
+func (s *source) checkUnchanged() error {
+	again, err := s.reopen()
+	if err == nil {
+		again.close()
+	}
+	return err
+}
+
 // fault names the file in err.
 func (s *source) fault(err error) error {
 	if err == nil {

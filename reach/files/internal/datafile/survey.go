@@ -26,7 +26,13 @@ type survey struct {
 	first             *log
 	timed             bool
 	shortest, longest surveyedRun
+
+	kept []*log // all the runs, while they take no more than maxKept
+	size int    // of the runs so far, in bytes
 }
+
+// maxKept is the memory for runs that are kept, so that a fit need not parse them for each pass.
+const maxKept = 32 << 20
 
 type surveyedColumn struct {
 	name    string
@@ -66,7 +72,21 @@ func (v *survey) add(l *log) error {
 		v.longest = surveyedRun{l.runName(), l.steps}
 	}
 	v.layout.Preparation.Cut = v.layout.Preparation.Cut || l.preparation.Cut
+	v.keep(l)
 	return l.source.fault(err)
+}
+
+func (v *survey) keep(l *log) {
+	const logSize, columnSize = 640, 128 // in bytes, about
+	for part := l; part != nil && v.size <= maxKept; part = part.rows {
+		v.size += logSize + 8*cap(part.times)
+		for _, c := range part.columns {
+			v.size += columnSize + 8*cap(c.values)
+		}
+	}
+	if v.kept = append(v.kept, l); l.lent || v.size > maxKept || v.source.size > 2*maxKept {
+		v.kept = nil
+	}
 }
 
 // checkKind compares a run with the first.

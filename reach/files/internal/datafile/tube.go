@@ -58,7 +58,7 @@ func (s *source) seal(d tube.Data, err error) (*reach.Tube, error) {
 func (s *source) content(o Options, angles []string) (tube.Data, error) {
 	o = o.About(s.name)
 	o.FirstSteps, o.RelativeTimes, o.AfterEnd, o.Columns = 0, false, "", nil // they are for runs
-	l, d, err := s.read(&o)
+	l, d, err := s.read(&o, o.Resample > 0 || len(angles) > 0)
 	if err == nil && l == nil && (o.Resample > 0 || len(o.Angles) > 0) {
 		o.noticef("%v and %v apply to logs, and leave a tube of sets as it is", optResample, optAngles)
 	}
@@ -76,8 +76,8 @@ func (s *source) content(o Options, angles []string) (tube.Data, error) {
 }
 
 // read returns the rows of a trace, or else a tube. For a trace that is stored as
-// a tube of points it returns both.
-func (s *source) read(o *Options) (l *log, d tube.Data, err error) {
+// a tube of points it returns both, unless that is tube.bin and needs no rows.
+func (s *source) read(o *Options, needsRows bool) (l *log, d tube.Data, err error) {
 	switch s.format {
 	case Table:
 		l, err = s.tableLog(o)
@@ -95,7 +95,7 @@ func (s *source) read(o *Options) (l *log, d tube.Data, err error) {
 		}
 		l, d, err = s.readJSON(o)
 	}
-	if err == nil && l == nil {
+	if err == nil && l == nil && (needsRows || s.format != Binary) {
 		l, err = s.logOf(d, o)
 	}
 	return l, d, err
