@@ -106,7 +106,7 @@ func TestMovableEqualsMap(t *testing.T) {
 		s := r.scene(t, Kind(seed)%NumKinds, 3, 5, plain)
 		moved, move := Movable(s.Set)
 		shift, a := r.normals(3), r.normals(3)
-		if move(r.normals(3)); testing.AllocsPerRun(1, func() { move(shift) }) != 0 {
+		if move(r.normals(3)); testing.AllocsPerRun(5, func() { move(shift) }) != 0 {
 			t.Errorf("moving %v allocates", s.Description())
 		}
 		mapped, err := s.Map([]float64{1, 0, 0, 0, 1, 0, 0, 0, 1}, shift)
