@@ -1,12 +1,14 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"io"
 	"maps"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -26,9 +28,10 @@ func isDataFile(path string) bool { return files.IsData(path) }
 // dataInfo is what info says of a tube, a trace or samples.
 type dataInfo struct {
 	Kind          string             `json:"kind"`
-	Format        string             `json:"format"`
+	Format        string             `json:"format,omitempty"`
 	Trajectories  int                `json:"trajectories,omitempty"`
 	Steps         int                `json:"steps"`
+	FewestSteps   int                `json:"fewest_steps,omitempty"` // of runs on their own clocks, whose Steps are the most
 	Points        int                `json:"points,omitempty"`
 	Dimensions    int                `json:"dimensions"`
 	Derived       int                `json:"derived,omitempty"` // the last so many dimensions
@@ -66,18 +69,31 @@ type skippedInfo struct {
 // infoData describes a tube, a trace or samples. It reads all of the file, and
 // so finds any fault in it.
 func infoData(cmd *cobra.Command, path string, flags *dataFlags, asJSON bool) error {
-	content, err := files.Read(path, flags.options(cmd))
+	var info dataInfo
+	o := flags.options(cmd)
+	content, err := files.Read(path, o)
+	if err == nil {
+		err = info.describe(cmd.Context(), content)
+	} else if file, _ := os.Stat(path); areUneven(err) && file != nil && (file.Mode().IsRegular() || file.IsDir()) { // a pipe is spent
+		var runs reach.Runs
+		if runs, err = files.OpenRuns(path, o); err == nil {
+			err = info.describeRuns(cmd.Context(), runs)
+		}
+	}
 	if err != nil {
 		return err
 	}
-	info := dataInfo{Format: content.Format}
-	if content.Tube != nil {
+	if asJSON {
+		return json.NewEncoder(cmd.OutOrStdout()).Encode(info)
+	}
+	return info.print(cmd.OutOrStdout(), path)
+}
+
+func (info *dataInfo) describe(ctx context.Context, content *files.Content) (err error) {
+	if info.Format = content.Format; content.Tube != nil {
 		err = info.describeTube(content.Tube)
 	} else {
-		err = info.describeSamples(cmd.Context(), content.Samples)
-	}
-	if err != nil {
-		return err
+		err = info.describeSamples(ctx, content.Samples)
 	}
 	for _, column := range content.Skipped {
 		info.Skipped = append(info.Skipped, skippedInfo{column.Name, report.Message(column.Reason)})
@@ -85,10 +101,7 @@ func infoData(cmd *cobra.Command, path string, flags *dataFlags, asJSON bool) er
 	if content.Untimed {
 		info.Times = nil
 	}
-	if asJSON {
-		return json.NewEncoder(cmd.OutOrStdout()).Encode(info)
-	}
-	return info.print(cmd.OutOrStdout(), path)
+	return err
 }
 
 func (info *dataInfo) describeAxes(names []string, dim int, times []float64) {
@@ -177,12 +190,17 @@ func (info *dataInfo) describeSamples(ctx context.Context, samples reach.Samples
 }
 
 func (info *dataInfo) print(out io.Writer, path string) error {
-	fmt.Fprintf(out, "%s: %s (%s)\n", text.Printable(path), info.Kind, info.Format)
+	fmt.Fprintf(out, "%s: %s (%s)\n", text.Printable(path), info.Kind, cmp.Or(info.Format, "each on its own clock"))
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	if info.Trajectories > 0 {
 		fmt.Fprintf(w, "trajectories\t%d\n", info.Trajectories)
 	}
-	fmt.Fprintf(w, "steps\t%d, %s\n", info.Steps, info.Times)
+	if info.FewestSteps > 0 {
+		fmt.Fprintf(w, "steps\t%d to %d, from t = %.15g to %.15g\n", info.FewestSteps, info.Steps, info.Times.First, info.Times.Last)
+		fmt.Fprintf(w, "to fit\tthey need common times: see --resample, --after-end and --relative-times\n")
+	} else {
+		fmt.Fprintf(w, "steps\t%d, %s\n", info.Steps, info.Times)
+	}
 	if info.Points > 1 {
 		fmt.Fprintf(w, "points\t%d a step\n", info.Points)
 	}

@@ -166,14 +166,14 @@ func (v *survey) checkTimes(l *log) error {
 			continue
 		}
 		place, name := l.placeOf(step), l.runName()
-		if l.label == "" && !l.source.inFolder { // the place names the run
+		if l.label == "" { // the place or the file names the run
 			name = "the run"
 		}
 		if step == 0 {
-			return option.Errorf("%s: %s starts at time %v, but the first run at %v; %v counts each run's times from its own first row", place, name, t, want, optRelativeTimes)
+			return option.Errorf("%s: %s starts at time %.16g, but the first run at %.16g; %v counts each run's times from its own first row", place, name, t, want, optRelativeTimes)
 		}
 		usual := strconv.FormatFloat((l.times[l.steps-1]-l.times[0])/float64(l.steps-1), 'g', 1, 64)
-		return option.Errorf("%s: %s has time %v at step %d, where an earlier run has %v; %v or another step puts all runs on one grid", place, name, t, step, want, option.Set("Resample", usual))
+		return option.Errorf("%s: %s has time %.16g at step %d, where an earlier run has %.16g; %v or another step puts all runs on one grid", place, name, t, step, want, option.Set("Resample", usual))
 	}
 	if n := len(times); l.steps > n {
 		if n > 0 && l.times[n] <= times[n-1] {
