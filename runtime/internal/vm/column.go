@@ -17,7 +17,8 @@ type column struct {
 	// A frugal run leaves room after the lower side. An upper side that starts at
 	// the step late or after is kept there, and needs no memory of its own.
 	room, late int
-	lent       bool // another column has taken the lower side's memory
+	spare      *pool // for an upper side that starts earlier
+	lent       bool  // another column has taken the lower side's memory
 }
 
 // reset makes room for the steps up to to.
@@ -35,8 +36,20 @@ func (c *column) placeUpper(from int) {
 		c.side[code.Upper] = lower[c.room : c.room+len(lower)]
 		return
 	}
+	if c.upper == nil {
+		c.upper = c.spare.take()
+	}
 	c.upper = sized(c.upper, cap(lower))
 	c.side[code.Upper] = c.upper[:len(lower)]
+}
+
+// inherit gives c the upper side's memory of an operand whose lower side's it has taken,
+// if c needs that from the step from on.
+func (c *column) inherit(operand *column, from int) {
+	if operand != nil && operand.lent && from < c.late {
+		operand.read(code.Upper, from)
+		c.upper, operand.upper = operand.upper, nil
+	}
 }
 
 func (c *column) at(side code.Side, step int) rho.Value {

@@ -58,6 +58,9 @@ func (m *Machine) execute(n *node, l layer) {
 	out, split := n.column(l), max(m.split(n, a, b), n.from)
 	if split >= n.to {
 		split = m.steps
+	} else {
+		out.inherit(a, split)
+		out.inherit(b, split)
 	}
 	out.reset(n.to, split)
 	if n.Op == code.Not {

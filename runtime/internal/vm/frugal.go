@@ -107,7 +107,7 @@ func (m *Machine) runAlone(ctx context.Context, n *node) error {
 func (m *Machine) findMemory(n *node) {
 	c := &n.outer
 	m.release(c)
-	c.room = m.steps/16 + 1
+	c.room, c.spare = m.steps/16+1, &m.spare
 	c.late = m.steps - c.room
 	var lower []rho.Value
 	operands, count := n.Operands()
@@ -117,14 +117,19 @@ func (m *Machine) findMemory(n *node) {
 		}
 	}
 	if lower == nil {
-		lower = m.takeSpare(code.Lower)
+		lower = m.spare.take()
 	}
-	c.side[code.Lower], c.upper = sized(lower, m.steps+c.room), m.takeSpare(code.Upper)
+	c.side[code.Lower] = sized(lower, m.steps+c.room)
 }
 
-func (m *Machine) takeSpare(side code.Side) (memory []rho.Value) {
-	if last := len(m.spare[side]) - 1; last >= 0 {
-		memory, m.spare[side] = m.spare[side][last], m.spare[side][:last]
+// A pool holds the memory of dropped columns.
+type pool [][]rho.Value
+
+// take returns nil if p is nil or empty.
+func (p *pool) take() (memory []rho.Value) {
+	if p != nil && len(*p) > 0 {
+		last := len(*p) - 1
+		memory, *p = (*p)[last], (*p)[:last]
 	}
 	return memory
 }
@@ -145,9 +150,9 @@ func (m *Machine) release(c *column) {
 	if c.lent {
 		c.side[code.Lower] = nil
 	}
-	for side, memory := range [...][]rho.Value{c.side[code.Lower], c.upper} {
+	for _, memory := range [...][]rho.Value{c.side[code.Lower], c.upper} {
 		if cap(memory) >= m.steps {
-			m.spare[side] = append(m.spare[side], memory)
+			m.spare = append(m.spare, memory)
 		}
 	}
 	*c = column{}

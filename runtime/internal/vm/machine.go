@@ -45,10 +45,10 @@ type Machine struct {
 	emptyIsUnknown bool // such a window counts as unknown
 	derived        derived
 
-	frugal bool             // see frugal.go
-	order  []int32          // in which such a run takes the instructions
-	spare  [2][][]rho.Value // by side: the memory of dropped columns
-	laid   *node            // whose window scratch.window holds
+	frugal bool    // see frugal.go
+	order  []int32 // in which such a run takes the instructions
+	spare  pool
+	laid   *node // whose window scratch.window holds
 
 	live    []Link
 	scratch struct {
