@@ -8,6 +8,7 @@ package plot
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/pacstl/pacstl/reach"
@@ -150,6 +151,18 @@ func (c clock) columns(n int) func(t float64) int {
 	span := c.extent().padded(0)
 	return func(t float64) int { return min(max(int(span.fraction(t)*float64(n)), 0), n-1) }
 }
+
+// move makes the clock start at a time.
+func (c *clock) move(start float64) {
+	first := c.times[0]
+	c.times, c.end = slices.Clone(c.times), c.end-first+start
+	for i, t := range c.times {
+		c.times[i] = t - first + start
+	}
+}
+
+// apart reports whether two clocks have no time in common.
+func (c clock) apart(other clock) bool { return c.times[0] > other.end || other.times[0] > c.end }
 
 func (c clock) name() string {
 	if c.origin.IsZero() {

@@ -192,7 +192,7 @@ func (sc scene) atomPanel(ctx context.Context, atom string) (*panel, error) {
 		}
 	}
 	for _, m := range marks {
-		p.markValue(m)
+		p.markValue(m, m.x)
 	}
 	return p, nil
 }
@@ -208,6 +208,9 @@ func (sc scene) bandsPanel(title, label string, bands []*Band) *panel {
 		}
 	}
 	for _, b := range runs {
+		if b.clock.apart(modes[0].clock) { // as after fit --relative-times
+			b.clock.move(modes[0].clock.times[0])
+		}
 		p.add(b, runPen)
 	}
 	for k := 0; len(modes) > 1 && k < len(modes); k++ {
@@ -237,9 +240,9 @@ func (w witness) valueIn(p *runtime.Profile) float64 {
 	return p.Threshold[w.Step] + beyond
 }
 
-// markValue marks a witness's value on a panel over time.
-func (p *panel) markValue(m mark) {
-	p.mark(m.side.witness()+": "+p.y.brief(m.y)+" at t = "+report.Time(m.x), m)
+// markValue marks the value of a witness, whose own time is t, on a panel over time.
+func (p *panel) markValue(m mark, t float64) {
+	p.mark(m.side.witness()+": "+p.y.brief(m.y)+" at t = "+report.Time(t), m)
 }
 
 func (s side) witness() string {

@@ -41,14 +41,19 @@ type bin struct {
 	count    int
 }
 
-// bins returns at most about n bins with round edges, so that none spans 0.
-func (h *Histogram) bins(n int) (bins []bin) {
+// bins returns at most about n bins with round edges, so that none spans 0. Each is
+// at least that share of the largest value wide.
+func (h *Histogram) bins(n int, narrowest float64) (bins []bin) {
 	if len(h.values) == 0 {
 		return nil
 	}
 	var e extent
 	e.add(h.values[0], h.values[len(h.values)-1])
-	m, exponent := e.padded(0).tickStep(n)
+	span := e.padded(0)
+	if half := narrowest * float64(n) / 2 * max(-e.lo, e.hi); half > span.half() {
+		span = extent{lo: -half, hi: half}
+	}
+	m, exponent := span.tickStep(n)
 	edge := func(i float64) float64 {
 		return min(max(decimal(i*m, exponent), -math.MaxFloat64), math.MaxFloat64)
 	}
@@ -82,7 +87,7 @@ func (h *Histogram) Text(w io.Writer, width int, style report.Style) error {
 		labels, counts = append(labels, "-inf"), append(counts, h.below)
 	}
 	zero := -1 // the row that 0 comes before
-	for _, b := range h.bins(textRows) {
+	for _, b := range h.bins(textRows, 1e-9) {
 		if b.from == 0 && len(labels) > 0 {
 			zero = len(labels)
 		}
@@ -120,7 +125,7 @@ func (h *Histogram) panel(quantiles []runs.Quantile) *panel {
 	p := &panel{title: "Robustness of the runs", xName: h.label(), yName: "runs"}
 	p.x.add(0)
 	p.y.add(0, 5) // which keeps the ticks whole
-	bins := h.bins(min(mostBins, 5+int(math.Sqrt(float64(len(h.values))))))
+	bins := h.bins(min(mostBins, 5+int(math.Sqrt(float64(len(h.values))))), 0.01) // the axis reaches to 0
 	for _, b := range bins {
 		p.x.add(b.from, b.to)
 		p.y.add(float64(b.count))

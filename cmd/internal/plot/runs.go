@@ -94,6 +94,7 @@ func Runs(ctx context.Context, s Subject, r *runs.Report) (*Figure, error) {
 
 // runsPanel shows the groups as an atom sees them, and returns the worst run's times.
 // Where the runs have thresholds of their own, it shows how far each is above its own.
+// Where they follow one another in time, each is drawn from its own start.
 func runsPanel(ctx context.Context, e *runtime.Evaluator, atom string, groups []group, witnesses []witness) (*panel, []float64, error) {
 	var (
 		bands, lines []*Band
@@ -112,9 +113,16 @@ func runsPanel(ctx context.Context, e *runtime.Evaluator, atom string, groups []
 		}
 		p.legend = append(p.legend, entry{g.label, lineKey(g.line)})
 	}
+	first, start := bands[0].clock, 0.0 // start is what the worst run's times lose
+	if p.xName = first.name(); slices.ContainsFunc(bands, func(b *Band) bool { return b.clock.apart(first) }) {
+		p.xName, start = "time since each run's start", worst.Times[0]
+		for _, b := range slices.Concat(bands, lines) {
+			b.clock.move(0)
+		}
+	}
 	longest := slices.MaxFunc(lines, func(a, b *Band) int { return len(a.lower) - len(b.lower) })
 	shared := !slices.ContainsFunc(lines, func(line *Band) bool { return !line.within(longest) })
-	if p.xName, p.yName = longest.clock.name(), worst.Expression; !shared {
+	if p.yName = worst.Expression; !shared {
 		p.yName += ", less its threshold"
 		longest = Range("", groups[len(groups)-1].runs[0].Tube, worst.Times[:1], []float64{0}, []float64{0})
 	}
@@ -128,7 +136,7 @@ func runsPanel(ctx context.Context, e *runtime.Evaluator, atom string, groups []
 	if len(witnesses) > 0 {
 		w := witnesses[0]
 		if y := w.valueIn(worst) - either(shared, 0, worst.Threshold[w.Step]); !math.IsNaN(y) {
-			p.markValue(mark{w.side, w.Time, y})
+			p.markValue(mark{w.side, w.Time - start, y}, w.Time)
 		}
 	}
 	p.legend = p.legend[:min(len(p.legend), legendLines)]

@@ -78,7 +78,7 @@ func TestBinsHoldEveryRunAndNeverSpanZero(t *testing.T) {
 		}
 		slices.Sort(values)
 		rest := values
-		for _, b := range Distribution("s", &runs.Report{Robustness: values}).bins(20) {
+		for _, b := range Distribution("s", &runs.Report{Robustness: values}).bins(20, 0.01*float64(random.IntN(2))) {
 			if in := rest[:b.count]; b.from < 0 && b.to > 0 || b.count > 0 && (in[0] < b.from || in[b.count-1] >= b.to) {
 				t.Fatalf("%+v holds %v", b, in)
 			}
@@ -136,5 +136,44 @@ func TestAFlagIsDrawnAtItsValuesAndItsRunsAtInfinity(t *testing.T) {
 	}
 	if drawn, axes = record(f, 1); !near(drawn.markerAt(axes, bothSides), xy{1, 0}) {
 		t.Errorf("the witness is at %v", drawn.markerAt(axes, bothSides))
+	}
+}
+
+// logged is runs with times of their own.
+type logged []*reach.Tube
+
+func (logged) Live() bool { return false }
+
+func (l logged) Each(_ context.Context, _ []string, visit func(reach.Run) error) error {
+	for _, trace := range l {
+		if err := visit(reach.Run{Trace: trace}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func TestRunsInEpochTimeAreDrawnFromTheirStarts(t *testing.T) {
+	var flights logged
+	for i, dip := range []float64{2, -1, 3} {
+		start := 1.7e9 + 100*float64(i)
+		flights = append(flights, must(reach.NewTrace([]string{"x"}, []float64{start, start + 1, start + 2}, []float64{5, dip, 5})))
+	}
+	s := subject("G (x >= 1)")
+	drawn, axes := record(must(Runs(t.Context(), s, must(runs.Check(t.Context(), s.Program, flights, runs.Options{}))[0])), 1)
+	if at := drawn.markerAt(axes, bothSides); axes.x.hi > 3 || !near(at, xy{1, -1}) || !slices.Contains(drawn.texts, "witness: -1 at t = 1700000101") {
+		t.Errorf("the axis spans %+v, the witness is at %v, and the labels are %q", axes.x, at, drawn.texts)
+	}
+	if _, axes = record(must(Spec(t.Context(), s, passing(), flights...)), 1); axes.x.hi > 3 {
+		t.Errorf("behind a tube the axis spans %+v", axes.x)
+	}
+}
+
+func TestRunsThatDifferByRoundingShareOneVisibleBar(t *testing.T) {
+	h := Distribution("s", &runs.Report{Robustness: []float64{0.0123 - 1e-15, 0.0123, 0.0123 + 1e-15}})
+	drawn, axes := record(&Figure{panels: []*panel{h.panel(nil)}}, 0)
+	bar := drawn.fills[paleBlue][0]
+	if top := valueAt(axes, bar[2]); bar[2].X-bar[0].X < 3 || math.Abs(top[1]-3) > 1e-6 {
+		t.Errorf("the bar %v ends at %v", bar, top)
 	}
 }

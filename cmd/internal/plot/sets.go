@@ -226,7 +226,7 @@ func (sc scene) linePanel() *panel {
 	sc.runs = nil // the atom's panel has them
 	p := sc.bandsPanel("The state over time", "each step's set", bands)
 	for _, w := range sc.witnesses {
-		p.markValue(mark{w.side, w.Time, w.State[0]})
+		p.markValue(mark{w.side, w.Time, w.State[0]}, w.Time)
 	}
 	return p
 }
