@@ -2,6 +2,8 @@ package runtime
 
 import (
 	"context"
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/binomial"
@@ -13,13 +15,15 @@ import (
 // are cheap to try, and names those only if they work.
 func (e *Evaluator) advise(ctx context.Context, r *Report, request Request) error {
 	add := func(format string, args ...any) { r.Advice = append(r.Advice, option.Errorf(format, args...)) }
+	refit := true // another tube might settle it
 	sampled := r.Guaranteed || len(e.data.Scores) > 0
 	switch {
 	case r.Verdict != Undefined && (r.Level == 0 || r.Probability == nil || !sampled):
 		return nil // a warning says what the request lacks
 	case r.Verdict != Undefined:
 		if needed := binomial.SamplesNeeded(1-r.Level, r.Probability.Beta/4); r.Verdict == True && r.Level < 1 && needed > float64(len(e.data.Scores)) {
-			add("%v certifies the tube on more runs, and that probability takes %.0f or more", option.Named("Holdout"), needed)
+			add("%v certifies the tube on fresh runs, of which that probability takes %.0f or more", option.Named("Holdout"), needed)
+			refit = false
 		}
 	case r.Short && e.data.Preparation.Cut && sampled:
 		add("%v judges each run to its own end", option.Named("Samples"))
@@ -38,6 +42,12 @@ func (e *Evaluator) advise(ctx context.Context, r *Report, request Request) erro
 		}) {
 			add("a larger %v narrows the bounds that are not exact, which may decide it", option.Named("Budget"))
 		}
+		// The holdout shows that some runs satisfy the spec and some do not, so no tube has a verdict.
+		if p := r.Probability; r.Level == 0 && p != nil && p.Lower > 0 && p.Upper < 1 {
+			if refit = false; p.Lower >= 0.01 {
+				add("some runs fail; if they may, say how likely the spec must be, as with %v", option.Set("Probability", fmt.Sprint(math.Floor(100*p.Lower)/100)))
+			}
+		}
 		if !request.Explain {
 			add("%v shows the states that leave it open", option.Named("Explain"))
 		} else if !request.Series && !sampled {
@@ -46,7 +56,9 @@ func (e *Evaluator) advise(ctx context.Context, r *Report, request Request) erro
 	}
 	if sampled && e.data.Observed == 0 {
 		add("%v judges the runs themselves, which no set's width affects", option.Named("Samples"))
-		add("%v fits a tube that suits this spec, with modes if they help", option.Named("For"))
+		if refit {
+			add("%v fits a tube to this spec at these params, if this tube is not that already", option.Named("For"))
+		}
 	}
 	return nil
 }

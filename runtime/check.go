@@ -41,8 +41,8 @@ type Report struct {
 	Warnings []Warning
 
 	// Advice says what to try where Outcome is Undefined. Each is a
-	// *reach.OptionError about Clip, Tight, Budget, Explain or Series, or about Samples
-	// (to count runs), For (to fit a tube for this spec) or Holdout (to certify on more runs).
+	// *reach.OptionError about Clip, Tight, Budget, Explain, Series or Probability, or about
+	// Samples (to count runs), For (to fit a tube for this spec) or Holdout (to certify anew).
 	Advice []error
 
 	// What was evaluated. Behind and Ahead are as from Evaluator.Horizon, and End is

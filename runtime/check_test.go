@@ -212,7 +212,7 @@ func TestAdviceWorks(t *testing.T) {
 		{"x <= 1.5 or x >= 0.5", sampled, 0, []string{"Tight"}},
 		{"x <= 1 and x >= 0.5", intervals(0, 2), 0, []string{"Explain"}},
 		{"x <= 1", sampled, 0, []string{"Explain", "Samples", "For"}},
-		{"x >= 0", sampled, 0.99, []string{"Holdout", "Samples", "For"}},
+		{"x >= 0", sampled, 0.99, []string{"Holdout", "Samples"}},
 		{"G[0, 5] (x >= 0)", edited(sampled, func(d *tube.Data) { d.Preparation.Cut = true }), 0, []string{"Samples"}},
 	} {
 		var got []string

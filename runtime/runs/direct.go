@@ -27,6 +27,8 @@ type Span struct {
 	// Probability follows from that, for a new run to satisfy the spec.
 	Probability runtime.Probability
 
+	Preparation reach.Preparation // of the runs, which the guarantee is about
+
 	Warnings []runtime.Warning
 	Advice   []error // as in Report
 }
@@ -75,6 +77,7 @@ func Direct(ctx context.Context, p *runtime.Program, samples reach.Samples, opti
 		if s.Training = samples.Layout().Count; options.Holdout == nil {
 			s.Training -= found.Guarantee.Samples
 		}
+		s.Preparation = samples.Layout().Preparation
 		spans[i] = s.finish(found)
 	}
 	return spans, nil

@@ -77,6 +77,8 @@ class Spec:
         The runs are an array as [run, step, state], a list of traces of any lengths, a dictionary
         of signals as [run, step], a frame with a run column, or a path.
         """
+        if isinstance(runs, Tube):
+            raise Error("runs is a tube, which goes to check and not to check_runs")
         request = Request("check runs", self._handle)
         keywords = Keywords(request, options, Evaluation.__annotations__)
         keywords.evaluation(self.inputs)["Explain"] = switch("explain", explain)

@@ -104,7 +104,7 @@ func (f *checkFlags) check(cmd *cobra.Command, args []string) error {
 			return onData(f.tube, err)
 		}
 		evaluators[i] = nil // on a long trace its columns are worth freeing
-		specs = append(specs, report.Spec{Report: r, Command: func(option string) string { return f.advised(cmd, args, option) }})
+		specs = append(specs, report.Spec{Report: r, Command: func(option string) string { return f.advised(cmd, args, r, option) }})
 		outcome.add(r.Outcome)
 	}
 	if err := f.print(cmd, specs); err != nil {
@@ -137,9 +137,11 @@ func (f *checkFlags) print(cmd *cobra.Command, specs []report.Spec) error {
 
 // advised returns the command that follows the advice about an option. A tube
 // does not know where its runs are, so RUNS stands for them.
-func (f *checkFlags) advised(cmd *cobra.Command, args []string, option string) string {
+func (f *checkFlags) advised(cmd *cobra.Command, args []string, r *runtime.Report, option string) string {
 	const moreBoxes = 100
 	switch option {
+	case "Probability":
+		return again(cmd, args, "--probability", advisedLevel(r.Advice))
 	case "Clip":
 		return again(cmd, args, "--end", "clip")
 	case "Tight", "Explain", "Series":
@@ -147,16 +149,17 @@ func (f *checkFlags) advised(cmd *cobra.Command, args []string, option string) s
 	case "Budget":
 		return again(cmd, args, "--budget", fmt.Sprint(moreBoxes*int64(max(f.spec.options.Budget, 10_000))))
 	case "Samples":
-		return commandLine(cmd, args, []string{"tube", "observed", "max-epsilon", "series"}, "--samples", "RUNS")
+		without := []string{"tube", "observed", "max-epsilon", "series", "plot-runs", "gaps", "repeated", "angles"}
+		return commandLine(cmd, args, without, append([]string{"--samples", "RUNS"}, report.ReadingFlags(r.Tube)...)...)
 	case "For":
 		spec := f.spec.text()
 		if len(args) == 1 {
 			spec = args[0]
 		}
 		shared := givenFlags(cmd, func(name string) bool { return slices.Contains([]string{"spec", "set", "at", "end"}, name) })
-		return shellLine(slices.Concat([]string{"pacstl", "fit", "RUNS", "--for", spec}, shared, []string{"-o", "fitted.bin"})...)
+		return shellLine(slices.Concat([]string{"pacstl", "fit", "RUNS", "--for", spec}, shared, report.FittingFlags(r.Tube), []string{"-o", "fitted.bin"})...)
 	case "Holdout":
-		return shellLine("pacstl", "certify", f.tube, "--holdout", "RUNS", "-o", "certified.bin")
+		return shellLine("pacstl", "certify", f.tube, "--holdout", "FRESH_RUNS", "-o", "certified.bin")
 	}
 	return ""
 }

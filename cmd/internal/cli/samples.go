@@ -107,20 +107,27 @@ func (f *samplesFlags) check(cmd *cobra.Command, args []string, c *chosen, data 
 }
 
 // advisedOnRuns returns the command that follows r's advice about an option.
-func advisedOnRuns(cmd *cobra.Command, args []string, r *runs.Report, option string) (command string) {
+func advisedOnRuns(cmd *cobra.Command, args []string, r *runs.Report, option string) string {
 	switch option {
 	case "Clip":
 		return again(cmd, args, "--end", "clip")
 	case "Explain":
 		return again(cmd, args, "--explain")
+	case "Probability":
+		return again(cmd, args, "--probability", advisedLevel(r.Advice))
 	}
-	reach.Message(errors.Join(r.Advice...), func(mentioned, value string) string {
+	return ""
+}
+
+// advisedLevel returns the value that advice proposes for --probability.
+func advisedLevel(advice []error) (level string) {
+	reach.Message(errors.Join(advice...), func(mentioned, value string) string {
 		if mentioned == "Probability" {
-			command = again(cmd, args, "--probability", value)
+			level = value
 		}
 		return ""
 	})
-	return command
+	return level
 }
 
 // solveOnRuns is solve with --samples.

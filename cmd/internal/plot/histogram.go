@@ -124,7 +124,7 @@ func (h *Histogram) panel(quantiles []runs.Quantile) *panel {
 	const mostBins, leastHeight = 50, 1.5 // points: one run among a million still shows
 	p := &panel{title: "Robustness of the runs", xName: h.label(), yName: "runs"}
 	p.x.add(0)
-	p.y.add(0, 5) // which keeps the ticks whole
+	p.y.add(0, 5)                                                                 // which keeps the ticks whole
 	bins := h.bins(min(mostBins, 5+int(math.Sqrt(float64(len(h.values))))), 0.01) // the axis reaches to 0
 	for _, b := range bins {
 		p.x.add(b.from, b.to)

@@ -79,6 +79,28 @@ func (s *session) checkSpelling(q *query) (err error) {
 	return err
 }
 
+// reads reports whether the query depends on a param, directly or through definitions.
+func (q *query) reads(param string) (found bool) {
+	seen := map[*ast.Definition]bool{}
+	var search func(ast.Expr, *ast.Info)
+	search = func(root ast.Expr, info *ast.Info) {
+		ast.Inspect(root, func(e ast.Expr) bool {
+			if call, ok := e.(*ast.Call); ok && info.Calls[call] != nil {
+				search(info.Uses[call.Func].Body, info.Calls[call])
+			}
+			if d := info.Uses[e]; d != nil && !seen[d] {
+				seen[d], found = true, found || d.Role == ast.RoleParam && d.Name == param
+				if d.Body != nil && d.Args == nil {
+					search(d.Body, q.info)
+				}
+			}
+			return !found
+		})
+	}
+	search(q.value, q.info)
+	return found
+}
+
 // compile returns a program whose one spec is e, in the query's place.
 func (q *query) compile(e ast.Expr) (*runtime.Program, error) {
 	file, name := *q.File, ast.String(e)

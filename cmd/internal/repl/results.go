@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
@@ -45,9 +46,9 @@ func (s *session) advised(option string) string {
 	case "Budget":
 		return fmt.Sprint(":budget ", min(moreBoxes*int64(cmp.Or(s.options.Budget, defaultBudget)), math.MaxInt32))
 	case "For":
-		return "pacstl fit RUNS --for SPEC -o fitted.bin"
+		return shellLine(slices.Concat([]string{"pacstl", "fit", "RUNS", "--for", "SPEC"}, report.FittingFlags(s.tube.Tube), []string{"-o", "fitted.bin"})...)
 	case "Holdout":
-		return shellLine("pacstl", "certify", s.tube.path, "--holdout", "RUNS", "-o", "certified.bin")
+		return shellLine("pacstl", "certify", s.tube.path, "--holdout", "FRESH_RUNS", "-o", "certified.bin")
 	}
 	return ""
 }
@@ -129,6 +130,13 @@ func (s *session) solve(ctx context.Context, arg argument) error {
 	list, err := s.subjectsOf(argument{})
 	if err != nil {
 		return err
+	}
+	reading := slices.DeleteFunc(slices.Clone(list), func(st *statement) bool {
+		q, err := s.compile(st)
+		return err == nil && !q.reads(param)
+	})
+	if len(reading) > 0 { // of several specs, only some need have the param
+		list = reading
 	}
 	return s.each(list, func(q *query) error {
 		e, err := s.evaluator(q)

@@ -24,6 +24,9 @@ func (d Direct) Text(w io.Writer, style Style) error {
 	} else {
 		p.line("guarantee", "ε = %s at β = %v: the risk of a robustness outside this interval", Risk(g.Epsilon), g.Beta)
 	}
+	if about := Prepared(d.Preparation); about != "" {
+		p.line("about", "%s", about)
+	}
 	if note := ShiftNote(d.Shift); note != "" {
 		p.line("shift", "%s", note)
 	}
@@ -41,6 +44,7 @@ type directJSON struct {
 	Guarantee   *Guarantee   `json:"guarantee"`
 	Probability *Probability `json:"probability"`
 	Shift       Shift        `json:"shift,omitzero"`
+	Preparation Preparation  `json:"preparation,omitzero"`
 	Warnings    []string     `json:"warnings"`
 	Advice      []Advice     `json:"advice,omitempty"`
 }
@@ -51,7 +55,7 @@ func DirectJSON(w io.Writer, spans []Direct) error {
 	for i, d := range spans {
 		specs[i] = directJSON{
 			d.Spec, d.Verdict.String(), Float(d.Lower), Float(d.Upper), d.Time, d.Training, GuaranteeOf(d.Guarantee),
-			ProbabilityOf(&d.Probability), Shift(d.Shift), WarningList(d.Warnings), AdviceOf(d.Advice, d.Command),
+			ProbabilityOf(&d.Probability), Shift(d.Shift), Preparation(d.Preparation), WarningList(d.Warnings), AdviceOf(d.Advice, d.Command),
 		}
 	}
 	return Encode(w, map[string][]directJSON{"specs": specs})

@@ -1,6 +1,8 @@
 package report
 
 import (
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pacstl/pacstl/reach"
@@ -25,6 +27,34 @@ func Prepared(p reach.Preparation) string {
 		return ""
 	}
 	return "runs " + strings.Join(parts, "; ")
+}
+
+// ReadingFlags returns the flags that read runs as t's were, each on its own clock and to its own end.
+func ReadingFlags(t *reach.Tube) []string {
+	p := t.Preparation()
+	return withValues("--gaps", p.Gaps, "--repeated", p.Repeated, "--angles", strings.Join(p.Angles, ","), "--after-end", p.AfterEnd)
+}
+
+// FittingFlags returns ReadingFlags, and those that put runs on t's steps.
+func FittingFlags(t *reach.Tube) []string {
+	p, flags := t.Preparation(), ReadingFlags(t)
+	if p.Resample > 0 {
+		flags = append(flags, "--resample", string(Float(p.Resample).Append(nil)), "--interpolate", p.Interpolate)
+	}
+	if p.Cut {
+		flags = append(flags, "--first-steps", strconv.Itoa(t.Len()))
+	}
+	return flags
+}
+
+// withValues returns those pairs of a flag and a value whose value is not empty.
+func withValues(pairs ...string) (words []string) {
+	for pair := range slices.Chunk(pairs, 2) {
+		if pair[1] != "" {
+			words = append(words, pair...)
+		}
+	}
+	return words
 }
 
 // Preparation is a reach.Preparation in JSON.
