@@ -52,6 +52,9 @@ func Direct(ctx context.Context, p *runtime.Program, samples reach.Samples, opti
 	if err != nil {
 		return nil, err
 	}
+	if samples == nil {
+		return nil, errNoRuns
+	}
 	b, err := newBatch(p, o)
 	if err != nil {
 		return nil, err
@@ -64,6 +67,9 @@ func Direct(ctx context.Context, p *runtime.Program, samples reach.Samples, opti
 		s, judged := spanner{Span: Span{Spec: o.Specs[i], Shift: o.Shift}, evaluator: e}, 0
 		if slices.ContainsFunc(e.Atoms(), func(a runtime.Atom) bool { return a.Centered }) {
 			s.warn("center", errors.New("with no tube, center(…) is each trajectory's own value, so this is not the spec that check evaluates"))
+		}
+		if o.readsFirstStepOnly(e, len(samples.Layout().Times)) {
+			s.warn("first step", errFirstStepOnly)
 		}
 		progress := func(done float64) {
 			if judged++; o.Progress != nil {

@@ -136,14 +136,17 @@ func Check(ctx context.Context, p *runtime.Program, runs reach.Runs, o Options) 
 	reports := make([]*Report, len(o.Specs))
 	for i := range reports {
 		r := c.tallies[i].finish(c.bounds, c.repeats, o)
-		if reports[i] = r; !o.Explain {
-			continue
-		}
 		e, err := o.evaluator(p, r.Spec)
 		if err != nil {
 			return nil, err
 		}
 		worst := r.Worst[0]
+		if o.readsFirstStepOnly(e, worst.Trace.Len()) {
+			r.Warnings = append(r.Warnings, runtime.Warning{Spec: r.Spec, Topic: "first step", Err: errFirstStepOnly})
+		}
+		if reports[i] = r; !o.Explain {
+			continue
+		}
 		if worst.Trace == c.unfinished {
 			e = c.open.evaluators[i]
 		}
@@ -156,6 +159,14 @@ func Check(ctx context.Context, p *runtime.Program, runs reach.Runs, o Options) 
 }
 
 var errNoRuns = errors.New("there are no runs")
+
+var errFirstStepOnly = errors.New("this is about each run's first step only; G (…) would cover every step")
+
+// readsFirstStepOnly reports whether e, on runs of so many steps, has likely lost its G.
+func (o Options) readsFirstStepOnly(e *runtime.Evaluator, steps int) bool {
+	behind, ahead := e.Horizon(1)
+	return behind == 0 && ahead == 0 && steps > 1 && o.At == nil && len(e.Atoms()) > 0
+}
 
 // complete checks o, and fills in Beta and Specs.
 func (o Options) complete(p *runtime.Program) (Options, error) {

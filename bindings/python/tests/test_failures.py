@@ -27,6 +27,11 @@ def test_errors_have_the_commands_message(tmp_path):
         assert run("pacstl", *arguments).stderr.removeprefix("pacstl: ") == f"{caught.value}\n"
 
 
+def test_a_tube_is_not_runs():
+    with pytest.raises(pacstl.Error, match="goes to check"):
+        pacstl.load_spec(SPECS / "quadrotor.stl").check_runs(pacstl.load(SPECS / "quadrotor.tube.bin"))
+
+
 @pytest.mark.filterwarnings("ignore::pacstl.Warning")
 @pytest.mark.parametrize("odd", ODD, ids=map(str, range(len(ODD))))
 def test_any_argument_works_or_raises_error(walks, odd, tmp_path, monkeypatch):

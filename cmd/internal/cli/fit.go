@@ -38,8 +38,9 @@ Where runs take different paths, --modes fits a union of tubes. Where the first
 steps tell much about the rest, --given fits a tube that is placed by them. If you
 know the spec, --for lets it choose the dimensions, the modes and the sets.
 
-SAMPLES is an array (.npy, .npz, .mat) as [trajectory, step, state], one long CSV
-with a run column, or a folder of CSVs.`,
+SAMPLES is an array (.npy, .npz, .mat, JSON) as [trajectory, step, state], a table
+with a run column, or a folder with a file for each run. Runs with times of their
+own need --resample, and those that end early --after-end hold.`,
 		Example: `  pacstl fit runs.csv -o tube.bin
   pacstl fit train.npy --holdout holdout.npy --dt 0.25 --names x,y,z -o tube.json
   pacstl fit runs/ --epsilon 0.05 --shape box -o tube.bin

@@ -25,7 +25,7 @@ const toTerminal = "-"
 
 func (f *plotFlag) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.path, "plot", "", "draw the result to `FILE` (.svg, .png or .pdf), or with - in the terminal")
-	cmd.Flags().StringVar(&f.runs, "plot-runs", "", "draw the first of the `RUNS` in a file with the tube")
+	cmd.Flags().StringVar(&f.runs, "plot-runs", "", fmt.Sprintf("with --plot, draw the first %d of these `RUNS` behind the tube", plot.RunsBehind))
 	cmd.MarkFlagFilename("plot", "svg", "png", "pdf")
 }
 

@@ -33,8 +33,9 @@ at which the spec holds with probability at least P.
 
 The exit code is 1 if no value works, and 2 on an error or if the verdict is seen
 to change more than once.`,
-		Example: `  pacstl solve specs/quadrotor.stl --tube specs/quadrotor.tube.bin --for ceiling`,
-		RunE:    f.solve,
+		Example: `  pacstl solve specs/quadrotor.stl --tube specs/quadrotor.tube.bin --for ceiling
+  pacstl solve specs/obstacle.stl --samples specs/obstacle_runs.npz --for radius --probability 0.9`,
+		RunE: f.solve,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.tube, "tube", "", "the tube or trace `FILE`")

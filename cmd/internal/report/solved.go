@@ -3,6 +3,7 @@ package report
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -31,6 +32,9 @@ func Side(s runtime.Solution) string {
 // are that report's and the solution's own. It leaves the param at that value.
 func Solve(ctx context.Context, e *runtime.Evaluator, t *reach.Tube, param string, lo, hi, level float64) (*Solved, error) {
 	solution, err := e.SolveProbability(ctx, t, param, lo, hi, level)
+	if g, ok := t.Guarantee(); ok && level > 0 && errors.Is(err, runtime.ErrNoValue) {
+		err = fmt.Errorf("%w, and at none does the tube, whose ε is %s, support a probability of %v", err, Risk(g.Epsilon), level)
+	}
 	if err != nil {
 		return nil, err
 	}
