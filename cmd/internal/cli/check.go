@@ -89,7 +89,7 @@ func (f *checkFlags) check(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := f.plot.readRuns(cmd, &f.data); err != nil {
+	if err := f.plot.readRuns(cmd, &f.data, tube); err != nil {
 		return err
 	}
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -48,12 +49,16 @@ func (c *chosen) subject(name string) plot.Subject {
 	return s
 }
 
-// readRuns reads the runs of --plot-runs.
-func (f *plotFlag) readRuns(cmd *cobra.Command, data *dataFlags) error {
+// readRuns reads the runs of --plot-runs, with their gaps, repeats and angles treated as t's were.
+func (f *plotFlag) readRuns(cmd *cobra.Command, data *dataFlags, t *reach.Tube) error {
 	if f.runs == "" {
 		return nil
 	}
-	all, err := files.OpenRuns(f.runs, data.options(cmd))
+	o, p := data.options(cmd), t.Preparation()
+	if o.Gaps, o.Repeated = cmp.Or(o.Gaps, p.Gaps), cmp.Or(o.Repeated, p.Repeated); o.Angles == nil {
+		o.Angles = p.Angles
+	}
+	all, err := files.OpenRuns(f.runs, o)
 	if err == nil {
 		f.behind, err = plot.FirstRuns(cmd.Context(), all, plot.RunsBehind)
 	}
