@@ -164,7 +164,7 @@ func TestATruePlanKeepsClear(t *testing.T) {
 func TestAssessAllocatesNothing(t *testing.T) {
 	l := must(newLookout(must(loadTube(""))))
 	ticks, ctx := must(sail(t.Context(), policiesOn("")[1], newVoyage(1))), t.Context()
-	if n := testing.AllocsPerRun(1, func() {
+	if n := testing.AllocsPerRun(20, func() {
 		for _, tick := range ticks {
 			must(l.assess(ctx, tick.own, tick.other))
 		}
