@@ -35,38 +35,6 @@ func OfNonzero(x float64) Value {
 	return bits ^ Value(uint64(bits>>63)>>1)
 }
 
-// OfRow sets out to Of each of xs, and reports whether none was NaN.
-func OfRow(out []Value, xs []float64, strict bool) (ok bool) {
-	var zero Value
-	if strict {
-		zero = -1
-	}
-	var greatest uint64 // of the magnitudes, doubled
-	for i, x := range xs[:len(out)] {
-		bits := math.Float64bits(x)
-		v := Value(bits ^ uint64(int64(bits)>>63)>>1)
-		if bits<<1 == 0 {
-			v = zero
-		}
-		out[i], greatest = v, max(greatest, bits<<1)
-	}
-	return greatest <= uint64(Top)<<1
-}
-
-// OfFlags sets out to Top where xs is 1 and Bottom where it is 0, and reports
-// whether each was one of the two.
-func OfFlags(out []Value, xs []float64) (ok bool) {
-	ok = true
-	for i, x := range xs[:len(out)] {
-		v := Bottom
-		if x > 0.5 {
-			v = Top
-		}
-		out[i], ok = v, ok && x*(x-1) == 0
-	}
-	return ok
-}
-
 // Float returns v as a number. Both zeros give +0.
 func (v Value) Float() float64 {
 	if v == -1 {

@@ -132,9 +132,9 @@ func (m *Machine) compute(n *node, out []rho.Value, a, b *column, side code.Side
 	case code.And, code.Or, code.Meet:
 		x, y := a.read(side, from)[from:], b.read(side, from)[from:]
 		if n.Op == code.And || n.Op == code.Meet && side == code.Upper {
-			least(out[from:], x, y)
+			rho.Extremes(out[from:], x, y, rho.Minimum)
 		} else {
-			greatest(out[from:], x, y)
+			rho.Extremes(out[from:], x, y, rho.Maximum)
 		}
 	case code.Next:
 		if last := m.steps - 1; len(out) > last {
@@ -160,18 +160,4 @@ func truth(holds bool) rho.Value {
 		return rho.Top
 	}
 	return rho.Bottom
-}
-
-func least(out, x, y []rho.Value) {
-	x, y = x[:len(out)], y[:len(out)]
-	for i := range out {
-		out[i] = min(x[i], y[i])
-	}
-}
-
-func greatest(out, x, y []rho.Value) {
-	x, y = x[:len(out)], y[:len(out)]
-	for i := range out {
-		out[i] = max(x[i], y[i])
-	}
 }

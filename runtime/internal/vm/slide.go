@@ -8,12 +8,6 @@ import "github.com/pacstl/pacstl/runtime/internal/rho"
 // the window moves on. When the window's start passes the split, its end becomes
 // the next one. So each step is read twice, whatever the data and the width.
 
-// A maximum is a minimum of complements, so one loop serves both.
-const (
-	minimum rho.Value = 0
-	maximum rho.Value = -1
-)
-
 // slide sets out[i] to the minimum or maximum of src over the window of step from+i.
 func (m *Machine) slide(out, src []rho.Value, from int, first, end *edge, mode rho.Value) {
 	to := from + len(out)
@@ -39,11 +33,7 @@ func reduce(src []rho.Value, from, to int, mode rho.Value) rho.Value {
 	if from >= to {
 		return rho.Top
 	}
-	even, odd, rest := rho.Top, rho.Top, src[from:to]
-	for ; len(rest) >= 2; rest = rest[2:] {
-		even, odd = min(even, rest[0]^mode), min(odd, rest[1]^mode)
-	}
-	return min(even, odd, src[to-1]^mode)
+	return rho.Least(src[from:to], mode)
 }
 
 // slideGrowing is slide for windows that start at the first step.

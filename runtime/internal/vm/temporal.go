@@ -12,12 +12,12 @@ func (m *Machine) temporal(n *node, out []rho.Value, a, b *column, side code.Sid
 	start, open := first.at(from), max(w.open, from)
 	switch n.Op {
 	case code.Always, code.Historically:
-		m.slide(out[from:], a.read(side, start), from, first, end, minimum)
+		m.slide(out[from:], a.read(side, start), from, first, end, rho.Minimum)
 		if side == code.Lower {
 			fill(out[open:], rho.Bottom)
 		}
 	case code.Eventually, code.Once:
-		m.slide(out[from:], a.read(side, start), from, first, end, maximum)
+		m.slide(out[from:], a.read(side, start), from, first, end, rho.Maximum)
 		if side == code.Upper {
 			fill(out[open:], rho.Top)
 		}
@@ -45,7 +45,7 @@ func (m *Machine) temporal(n *node, out []rho.Value, a, b *column, side code.Sid
 // is the least of: max b over the window, the unbounded until at the window's
 // start, and, if the window is delayed, min a up to that start.
 func (m *Machine) until(out, a, b []rho.Value, from int, first, end *edge, delayed bool) {
-	m.slide(out, b, from, first, end, maximum)
+	m.slide(out, b, from, first, end, rho.Maximum)
 	step, unbounded := end.at(from+len(out)-1), rho.Bottom
 	for i := len(out) - 1; i >= 0; i-- {
 		for start := first.at(from + i); step > start; {
@@ -61,7 +61,7 @@ func (m *Machine) until(out, a, b []rho.Value, from int, first, end *edge, delay
 
 // since mirrors until.
 func (m *Machine) since(out, a, b []rho.Value, from int, first, end *edge, delayed bool) {
-	m.slide(out, b, from, first, end, maximum)
+	m.slide(out, b, from, first, end, rho.Maximum)
 	step, unbounded := first.at(from), rho.Bottom
 	for i := range out {
 		for stop := end.at(from + i); step < stop; step++ {
@@ -77,6 +77,6 @@ func (m *Machine) since(out, a, b []rho.Value, from int, first, end *edge, delay
 // alsoSlide lowers out to the minimum of src over each step's window.
 func (m *Machine) alsoSlide(out, src []rho.Value, from int, first, end *edge) {
 	m.scratch.part = sized(m.scratch.part, len(out))
-	m.slide(m.scratch.part, src, from, first, end, minimum)
-	least(out, out, m.scratch.part)
+	m.slide(m.scratch.part, src, from, first, end, rho.Minimum)
+	rho.Extremes(out, out, m.scratch.part, rho.Minimum)
 }
