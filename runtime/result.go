@@ -111,17 +111,8 @@ func (e *Evaluator) evaluate(ctx context.Context, r *Result) error {
 			return err
 		}
 		m := e.machine
-		if mode == 0 {
-			r.Time = m.Time(step)
-			r.LowerCause, r.UpperCause = e.causes(m.Root, step)
-		}
-		if widened[code.Lower] {
-			r.LowerCause = e.cause(vm.Link{Instr: m.Root, Step: step, Side: code.Lower})
-			r.LowerCause.Mode = mode
-		}
-		if widened[code.Upper] {
-			r.UpperCause = e.cause(vm.Link{Instr: m.Root, Step: step, Side: code.Upper})
-			r.UpperCause.Mode = mode
+		if r.Time = m.Time(step); !e.options.SkipCauses {
+			e.findCauses(r, mode, step, widened)
 		}
 		e.gatherReports(mode)
 		r.Short, r.Missing, r.Exact = m.Short, m.Missing, e.exact()
@@ -145,6 +136,22 @@ func (e *Evaluator) evaluate(ctx context.Context, r *Result) error {
 		}
 	}
 	return nil
+}
+
+// findCauses gives r the causes of those bounds that the mode just run has set.
+func (e *Evaluator) findCauses(r *Result, mode, step int, widened [2]bool) {
+	root := e.machine.Root
+	if mode == 0 {
+		r.LowerCause, r.UpperCause = e.causes(root, step)
+	}
+	if widened[code.Lower] {
+		r.LowerCause = e.cause(vm.Link{Instr: root, Step: step, Side: code.Lower})
+		r.LowerCause.Mode = mode
+	}
+	if widened[code.Upper] {
+		r.UpperCause = e.cause(vm.Link{Instr: root, Step: step, Side: code.Upper})
+		r.UpperCause.Mode = mode
+	}
 }
 
 // point is evaluate without the details.

@@ -21,15 +21,15 @@ func (c copies) add(print uint64) bool {
 }
 
 // confirmCopies counts the runs that equal an earlier one in every signal, given
-// how many do in those that were read. Different runs can well agree in the few
-// that a spec reads, such as a gear.
+// how many do in the values that were hashed. Different runs can well agree in the
+// few signals that a spec reads, such as a gear.
 func confirmCopies(ctx context.Context, runs reach.Runs, suspects int) (count int, err error) {
 	if suspects == 0 || runs.Live() {
 		return suspects, nil
 	}
 	seen := copies{}
 	err = runs.Each(ctx, nil, func(run reach.Run) error {
-		if run.Trace != nil && seen.add(fingerprint(run.Trace)) {
+		if run.Trace != nil && seen.add(fingerprint(run.Trace, true)) {
 			count++
 		}
 		return nil
@@ -44,9 +44,17 @@ func repeated(copies, runs int) error {
 var seed = maphash.MakeSeed()
 
 // fingerprint hashes a run's values. It leaves the times out, since a copy may
-// have been logged at another hour.
-func fingerprint(trace *reach.Tube) (print uint64) {
+// have been logged at another hour. Unless whole, it takes only some steps, which
+// tell most runs apart.
+func fingerprint(trace *reach.Tube, whole bool) (print uint64) {
 	add := func(values []float64) {
+		var some [32]float64
+		if last := len(values) - 1; !whole && last >= len(some) {
+			for i := range some {
+				some[i] = values[last-i*(last/(len(some)-1))]
+			}
+			values = some[:]
+		}
 		bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values))
 		print = maphash.Comparable(seed, [2]uint64{print, maphash.Bytes(seed, bytes)})
 	}

@@ -28,6 +28,7 @@ const batchSteps, runSteps = 1 << 15, 64
 // A batch is some runs, and what it takes to judge them.
 type batch struct {
 	evaluators []*runtime.Evaluator // by spec
+	live       bool                 // the runs cannot be read again, to confirm that some are copies
 	runs       []reach.Run
 	first      int // the number of runs[0]
 	steps      int
@@ -81,7 +82,7 @@ func (b *batch) judge(ctx context.Context) {
 				}
 			}
 		}
-		b.prints = append(b.prints, fingerprint(run.Trace))
+		b.prints = append(b.prints, fingerprint(run.Trace, b.live))
 	}
 }
 
@@ -114,12 +115,13 @@ func newCounter(p *runtime.Program, o Options, live bool) (*counter, error) {
 	if live {
 		size, c.seen = 1, copies{}
 	}
+	o.SkipCauses = true // only the runs that a report keeps need them
 	for range size {
 		b, err := newBatch(p, o)
 		if err != nil {
 			return nil, err
 		}
-		c.ring = append(c.ring, b)
+		b.live, c.ring = live, append(c.ring, b)
 	}
 	for _, spec := range o.Specs {
 		c.tallies = append(c.tallies, newTally(spec))
@@ -218,6 +220,20 @@ func (c *counter) tally(b *batch) error {
 		c.options.Progress(b.first+len(b.runs), b.runs[len(b.runs)-1].Progress)
 	}
 	b.runs, b.results, b.prints, b.warnings, b.steps = b.runs[:0], b.results[:0], b.prints[:0], b.warnings[:0], 0
+	return nil
+}
+
+// findCauses evaluates the runs that r keeps once more, now with their causes.
+func (c *counter) findCauses(ctx context.Context, e *runtime.Evaluator, r *Report) (err error) {
+	for _, kept := range [][]Run{r.Worst, r.Examples} {
+		for i := range kept {
+			if run := &kept[i]; run.Trace != c.unfinished {
+				if run.Result, err = e.Eval(ctx, run.Trace); err != nil {
+					return inRun(run.Label, err)
+				}
+			}
+		}
+	}
 	return nil
 }
 

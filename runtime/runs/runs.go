@@ -137,6 +137,9 @@ func Check(ctx context.Context, p *runtime.Program, runs reach.Runs, o Options) 
 	for i := range reports {
 		r := c.tallies[i].finish(c.bounds, c.repeats, o)
 		e, err := o.evaluator(p, r.Spec)
+		if err == nil {
+			err = c.findCauses(ctx, e, r)
+		}
 		if err != nil {
 			return nil, err
 		}

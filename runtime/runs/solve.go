@@ -120,7 +120,7 @@ func (s *solver) load(ctx context.Context, runs reach.Runs) error {
 		if cutShort(run, &longest) {
 			return inRun(run.Label, errors.New("the stream may have ended before it did; solve on a file of whole runs"))
 		}
-		if seen.add(fingerprint(run.Trace)) {
+		if seen.add(fingerprint(run.Trace, true)) {
 			repeats++
 		}
 		s.runs, s.passed = append(s.runs, run), append(s.passed, [2]float64{math.Inf(1), math.Inf(-1)})

@@ -77,9 +77,21 @@ func (r *arrayRuns) each(o Options, visit func(*log) error) error {
 	if r.time != nil {
 		read = append(slices.Clip(read), *r.time)
 	}
-	var scratch []float64
+	var (
+		scratch []float64
+		l       *log
+		columns []column
+		place   func(int) string
+	)
 	return r.eachSlice(read, func(run int, parts [][]float64) error {
-		l := &log{source: r.source, named: named, points: r.points, times: r.times, timed: r.time == nil, repeats: r.repeats, clock: r.clock, number: run, progress: float64(run+1) / float64(r.count)}
+		if l == nil || !l.spent {
+			l, columns = new(log), make([]column, len(signals))
+			place = l.inArray
+		}
+		*l = log{
+			source: r.source, number: run, columns: columns, named: named, lent: true, points: r.points, times: r.times,
+			timed: r.time == nil, repeats: r.repeats, clock: r.clock, place: place, progress: float64(run+1) / float64(r.count),
+		}
 		l.preparation.Cut = r.cut
 		if scratch == nil {
 			scratch = make([]float64, r.steps*r.points*len(signals))
@@ -96,13 +108,12 @@ func (r *arrayRuns) fill(l *log, signals []arraySignal, parts [][]float64, scrat
 	if l.steps = r.steps; r.lengths != nil {
 		l.steps = r.lengths[l.number]
 	}
-	if l.place = l.inArray; r.time != nil && l.steps > 0 {
+	if r.time != nil && l.steps > 0 {
 		if err := r.ownTimes(l, parts[r.time.array]); err != nil {
 			return err
 		}
 	}
 	size, gaps := l.steps*l.points, false
-	l.columns, l.lent = make([]column, len(signals)), true
 	for j, s := range signals {
 		values := scratch[j*size:][:size:size]
 		switch part := parts[s.array]; {

@@ -26,6 +26,7 @@ type log struct {
 	columns []column
 	named   bool // the columns have names; otherwise their numbers stand in
 	lent    bool // their values are valid only until the next run is read
+	spent   bool // nothing refers to the log any more, so its reader may use it again
 	steps   int
 	points  int // values that a column has at each step
 

@@ -27,6 +27,7 @@ func (m *traceMaker) make(l *log, o *Options, asked []string, longest []float64)
 		l.hold(later)
 	}
 	if m.onlyValuesDiffer(l) {
+		l.spent = true
 		return m.withValues(l), nil
 	}
 	if l.lent {
