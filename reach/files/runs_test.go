@@ -69,6 +69,8 @@ func TestLayoutsOfSamples(t *testing.T) {
 		{"[[1], [2]]\n[[3], [4]]\n", o{Dt: 1}, "{[] [0 1] 1 1 2} [[1 2] [3 4]]"},
 		{"[[[1], [2, 3]], [[3], [4]]]", o{Dt: 1}, "error: …not an array of numbers…"},
 		{`[[[1], ["a"]]]`, o{Dt: 1}, "error: …not an array of numbers…"},
+		{`[{"t": [0, 1], "x": [5, 6]}, {"t": [0, 1], "x": [7, 8]}]`, o{}, "error: …one object with a list of runs for each signal…"},
+		{`{"t": [[0, 1, 2], [0, 1, 2]], "x": [[4, 5, 6], [7, 8, 9]]}`, o{}, "{[x] [0 1 2] 1 1 2} [[4 5 6] [7 8 9]]"},
 		{"[[[1], [2]], [[3", o{Dt: 1}, "error: …line 1: the JSON is cut short…"},
 		{`{"dt": 1, "v": [[1, 2, 3], [4, 5, 6]]}`, o{}, "{[v] [0 1 2] 1 1 2} [[1 2 3] [4 5 6]]"},
 		{`{"dt": 1, "v": [[1, 2, 3], [4, 5, 6]], "ref": [7, 8], "seed": [1, 2]}`, o{}, "{[v ref] [0 1 2] 2 1 2} [[1 7 2 7 3 7] [4 8 5 8 6 8]]; notice: …not used: seed…"},

@@ -53,9 +53,9 @@ func (o *Options) noticeUnit(column string) {
 	switch _, unit := table.TimeName(column); {
 	case o.TimeUnit != "" || unit == "" || unit == "s":
 	case perSecond[unit] > 0:
-		o.noticef("the times in %s stay in %s, and so do a spec's time bounds that have no unit; %v turns them into seconds", text.Quote(column), unit, option.Set("TimeUnit", unit))
+		o.noticef("the times in %s stay in %s, and so do the time bounds of a spec file that states no unit; %v turns them into seconds", text.Quote(column), unit, option.Set("TimeUnit", unit))
 	default:
-		o.noticef("the times in %s stay in %s, and so do a spec's time bounds that have no unit", text.Quote(column), unit)
+		o.noticef("the times in %s stay in %s, and so do the time bounds of a spec file that states no unit", text.Quote(column), unit)
 	}
 }
 

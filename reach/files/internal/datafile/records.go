@@ -1,8 +1,10 @@
 package datafile
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach/files/internal/jsonstep"
@@ -51,9 +53,13 @@ func (r *records) next() error {
 	return err
 }
 
+var errObjectsOfLists = errors.New(`an object for each run is not read; write one object with a list of runs for each signal, as in {"t": [[0, 1, 2], [0, 1, 2]], "x": [[4, 5, 6], [7, 8, 9]]}`)
+
 // label returns the run of the current object.
 func (r *records) label() ([]byte, error) {
-	if r.run == "" {
+	if r.run == "" && slices.ContainsFunc(r.object.Members, func(m jsonstep.Member) bool { return len(m.Numbers) > 1 }) {
+		return nil, errObjectsOfLists
+	} else if r.run == "" {
 		return nil, errNoRunColumn
 	}
 	for i := range r.object.Members {

@@ -172,8 +172,8 @@ func (v *survey) checkTimes(l *log) error {
 		if step == 0 {
 			return option.Errorf("%s: %s starts at time %.16g, but the first run at %.16g; %v counts each run's times from its own first row", place, name, t, want, optRelativeTimes)
 		}
-		usual := strconv.FormatFloat((l.times[l.steps-1]-l.times[0])/float64(l.steps-1), 'g', 1, 64)
-		return option.Errorf("%s: %s has time %.16g at step %d, where an earlier run has %.16g; %v or another step puts all runs on one grid", place, name, t, step, want, option.Set("Resample", usual))
+		usual, _ := strconv.ParseFloat(fmt.Sprintf("%.1g", (l.times[l.steps-1]-l.times[0])/float64(l.steps-1)), 64)
+		return option.Errorf("%s: %s has time %.16g at step %d, where an earlier run has %.16g; %v or another step puts all runs on one grid", place, name, t, step, want, option.Set("Resample", fmt.Sprint(usual)))
 	}
 	if n := len(times); l.steps > n {
 		if n > 0 && l.times[n] <= times[n-1] {
