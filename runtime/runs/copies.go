@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"hash/maphash"
+	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/pacstl/pacstl/reach"
@@ -39,6 +41,27 @@ func confirmCopies(ctx context.Context, runs reach.Runs, suspects int) (count in
 
 func repeated(copies, runs int) error {
 	return fmt.Errorf("%d of the %d runs repeat other runs; copies are not independent samples, and void every probability; give each run its own seed", copies, runs)
+}
+
+func alike(copies, runs int) error {
+	return fmt.Errorf("%d of the %d runs repeat other runs in every signal that is read; if the others that differ are only clocks or labels, these are copies, and void every probability", copies, runs)
+}
+
+// inspectedRuns is how many runs must look continuous before their repeats are suspect.
+const inspectedRuns = 100
+
+// looksContinuous reports whether a signal takes a new value that is not a whole
+// number at most steps, as a gear, a flag or a saturated signal does not.
+func looksContinuous(trace *reach.Tube) bool {
+	return slices.ContainsFunc(open(trace).Columns, func(column []float64) bool {
+		changes := 0
+		for i := 1; i < len(column); i++ {
+			if x := column[i]; x != column[i-1] && x > math.Floor(x) {
+				changes++
+			}
+		}
+		return 2*changes > len(column)
+	})
 }
 
 var seed = maphash.MakeSeed()

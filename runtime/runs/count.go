@@ -3,7 +3,6 @@ package runs
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	goruntime "runtime"
 	"slices"
@@ -101,6 +100,8 @@ type counter struct {
 	prints  []uint64 // of other runs, since sorting them once is quicker
 	repeats int
 
+	discrete bool // one of the first runs has values that different runs may well share
+
 	// The run that a stream's end may have cut, and the batch that judged it.
 	unfinished *reach.Tube
 	open       *batch
@@ -123,14 +124,22 @@ func newCounter(p *runtime.Program, o Options, live bool) (*counter, error) {
 		}
 		b.live, c.ring = live, append(c.ring, b)
 	}
-	for _, spec := range o.Specs {
-		c.tallies = append(c.tallies, newTally(spec))
+	for i, spec := range o.Specs {
+		t := newTally(spec)
+		t.warnings.aboutCenter(spec, c.ring[0].evaluators[i])
+		c.tallies = append(c.tallies, t)
 	}
 	return c, nil
 }
 
-// errSettled stops the reading of live runs.
-var errSettled = errors.New("settled")
+// finish returns a spec's report, given how many runs repeat another in every signal.
+func (c *counter) finish(spec, repeats int) *Report {
+	t := c.tallies[spec]
+	if repeats == 0 && c.repeats > 0 && !c.discrete {
+		t.warnings.add(runtime.Warning{Topic: "alike", Err: alike(c.repeats, c.count)}, "")
+	}
+	return t.finish(c.bounds, repeats, c.options)
+}
 
 // read judges and tallies the runs.
 func (c *counter) read(ctx context.Context, runs reach.Runs) error {
@@ -162,7 +171,7 @@ func (c *counter) read(ctx context.Context, runs reach.Runs) error {
 	c.repeats += len(c.prints) - len(slices.Compact(c.prints))
 	switch {
 	case errors.Is(err, errSettled):
-		return nil
+		return c.checkOrder()
 	case err != nil:
 		return err
 	case c.count == 0:
@@ -200,6 +209,7 @@ func (c *counter) tally(b *batch) error {
 		} else if c.seen.add(b.prints[i]) {
 			c.repeats++
 		}
+		c.discrete = c.discrete || b.first+i < inspectedRuns && !looksContinuous(run.Trace)
 		kept := false
 		for spec, t := range c.tallies {
 			t.add(run, b.first+i, &b.results[i*len(c.tallies)+spec])
@@ -234,73 +244,6 @@ func (c *counter) findCauses(ctx context.Context, e *runtime.Evaluator, r *Repor
 			}
 		}
 	}
-	return nil
-}
-
-// takeLive judges one run, and returns errSettled if no more are needed.
-func (c *counter) takeLive(ctx context.Context, run reach.Run) error {
-	if cutShort(run, &c.longest) {
-		return c.takeUnfinished(ctx, run)
-	}
-	b := c.add(c.ring[0], run)
-	b.judge(ctx)
-	if err := c.tally(b); err != nil || !c.bounds.sequential {
-		return err
-	}
-	reached := true
-	for _, t := range c.tallies {
-		outcome := c.bounds.gate(t.True, t.False, c.count, c.options.Probability)
-		if outcome == runtime.False {
-			return errSettled
-		}
-		reached = reached && outcome == runtime.True
-	}
-	if reached || c.repeats > 0 { // no further run would mend a void claim
-		return errSettled
-	}
-	return nil
-}
-
-// cutShort reports whether a stream may have ended before run did. The last run
-// passes for whole only if it is as long as the longest before it, to within half
-// a step. longest keeps that time, and starts at −Inf.
-func cutShort(run reach.Run, longest *float64) bool {
-	times, before := open(run.Trace).Times, *longest
-	span := times[len(times)-1] - times[0]
-	*longest = max(before, span)
-	return run.Unfinished && (before < 0 || span+span/float64(2*len(times)) < before)
-}
-
-// takeUnfinished judges a run as one whose rest is unknown. Leaving it out would
-// hide just the runs that bring a simulator down.
-func (c *counter) takeUnfinished(ctx context.Context, run reach.Run) (err error) {
-	o, data := c.options, *open(run.Trace)
-	o.Clip, data.Preparation.Cut = false, true
-	sealed, err := tube.Seal(data)
-	if err != nil {
-		return err
-	}
-	if c.open, err = newBatch(c.program, o); err != nil {
-		return err
-	}
-	run.Trace = (*reach.Tube)(sealed)
-	c.unfinished = run.Trace
-	for spec, t := range c.tallies {
-		r, err := c.open.evaluators[spec].Eval(ctx, run.Trace)
-		if err != nil {
-			// It may lack what the whole run would have, such as a second step for dt.
-			if c.count == 0 || ctx.Err() != nil {
-				return inRun(labelOf(run, c.count), err)
-			}
-			r = runtime.Result{Point: runtime.Point{Lower: math.Inf(-1), Upper: math.Inf(1)}}
-		}
-		r.Short = false // no option would mend it
-		if t.add(run, c.count, &r); r.Verdict == runtime.Undefined {
-			t.warnings.add(runtime.Warning{Spec: t.Spec, Topic: "unfinished", Err: fmt.Errorf(
-				"the stream may have ended before run %s did, so the rest of that run counts as unknown", labelOf(run, c.count))}, "")
-		}
-	}
-	c.count++
 	return nil
 }
 

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/pacstl/pacstl/internal/binomial"
 	"github.com/pacstl/pacstl/internal/option"
@@ -65,9 +64,7 @@ func Direct(ctx context.Context, p *runtime.Program, samples reach.Samples, opti
 	spans := make([]*Span, len(o.Specs))
 	for i, e := range b.evaluators {
 		s, judged := spanner{Span: Span{Spec: o.Specs[i], Shift: o.Shift}, evaluator: e}, 0
-		if slices.ContainsFunc(e.Atoms(), func(a runtime.Atom) bool { return a.Centered }) {
-			s.warn("center", errors.New("with no tube, center(…) is each trajectory's own value, so this is not the spec that check evaluates"))
-		}
+		s.warnings.aboutCenter(s.Spec, e)
 		if o.readsFirstStepOnly(e, len(samples.Layout().Times)) {
 			s.warn("first step", errFirstStepOnly)
 		}

@@ -130,12 +130,13 @@ func Check(ctx context.Context, p *runtime.Program, runs reach.Runs, o Options) 
 	if err := c.read(ctx, runs); err != nil {
 		return nil, err
 	}
-	if c.repeats, err = confirmCopies(ctx, runs, c.repeats); err != nil {
+	repeats, err := confirmCopies(ctx, runs, c.repeats)
+	if err != nil {
 		return nil, err
 	}
 	reports := make([]*Report, len(o.Specs))
 	for i := range reports {
-		r := c.tallies[i].finish(c.bounds, c.repeats, o)
+		r := c.finish(i, repeats)
 		e, err := o.evaluator(p, r.Spec)
 		if err == nil {
 			err = c.findCauses(ctx, e, r)

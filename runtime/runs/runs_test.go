@@ -14,6 +14,7 @@ import (
 
 	"github.com/pacstl/pacstl/compile"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/reach/fit"
 	"github.com/pacstl/pacstl/runtime"
 	"github.com/pacstl/pacstl/runtime/runs"
 )
@@ -279,6 +280,38 @@ func TestCopiesVoidTheClaim(t *testing.T) {
 	source := &live{next: func(int) reach.Run { return run(1) }, limit: 1e6}
 	if r := check(t, "x >= 0", source, runs.Options{Probability: 0.9}); r.Outcome != runtime.Undefined || source.read != 2 {
 		t.Errorf("a simulator with one seed gives %v after %d runs", r.Outcome, source.read)
+	}
+}
+
+func TestCopiesThatDifferOnlyInAnUnreadSignalBringAWarning(t *testing.T) {
+	for warns, x := range map[bool][]float64{true: {0.31, 0.27, 0.93, 0.45}, false: {1, 2, 3, 2}} {
+		layout := reach.Layout{Names: []string{"x", "wall"}, Times: []float64{0, 1, 2, 3}, Count: 20}
+		samples := fit.Simulate(layout, 1, func(random *rand.Rand, trajectory []float64) error {
+			for step := range x {
+				trajectory[2*step], trajectory[2*step+1] = x[step], random.Float64()
+			}
+			return nil
+		})
+		if r := check(t, "G (x >= 0)", reach.RunsOf(samples), runs.Options{}); r.Repeats != 0 || (len(r.Warnings) == 1 && r.Warnings[0].Topic == "alike") != warns {
+			t.Errorf("x = %v gives %d repeats and %v", x, r.Repeats, r.Warnings)
+		}
+	}
+}
+
+func TestFirstRowsOfRunsThatTakeTurnsSettleNothing(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	for _, spec := range []string{"G (x >= 0)", "F (x >= 2)"} {
+		source := &live{next: func(int) reach.Run { return run(random.Float64()) }, limit: 1e6}
+		if _, err := runs.Check(t.Context(), program(t, spec), source, runs.Options{Probability: 0.9}); err == nil || !strings.Contains(err.Error(), "only one step") {
+			t.Errorf("%s: %v", spec, err)
+		}
+	}
+}
+
+func TestCenterOfARunBringsAWarning(t *testing.T) {
+	r := check(t, "x <= center(x)", uniform(rand.New(rand.NewPCG(5, 5)), 10), runs.Options{})
+	if len(r.Warnings) != 1 || r.Warnings[0].Topic != "center" {
+		t.Errorf("the warnings are %v", r.Warnings)
 	}
 }
 

@@ -186,5 +186,5 @@ func (s *solver) check(ctx context.Context, value float64) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.tallies[0].finish(c.bounds, 0, o), nil // load has ruled out copies
+	return c.finish(0, 0), nil // load has ruled out copies
 }

@@ -1,6 +1,7 @@
 package runs
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -146,4 +147,11 @@ func (list *warnings) add(w runtime.Warning, where string) {
 		w.Err = fmt.Errorf("on %s, %w", where, w.Err)
 	}
 	*list = append(*list, w)
+}
+
+// aboutCenter warns if the spec that e evaluates reads the centre of a tube.
+func (list *warnings) aboutCenter(spec string, e *runtime.Evaluator) {
+	if slices.ContainsFunc(e.Atoms(), func(a runtime.Atom) bool { return a.Centered }) {
+		list.add(runtime.Warning{Spec: spec, Topic: "center", Err: errors.New("with no tube, center(…) is each trajectory's own value, so this is not the spec that a tube is checked against")}, "")
+	}
 }
