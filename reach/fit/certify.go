@@ -120,7 +120,7 @@ func certify(ctx context.Context, data *tube.Data, holdout *source, options Cert
 		warnings = contradiction(data, tally.above(1), samples, beta)
 	}
 	never, unreachable := tally.neverInside(data), tally.above(math.MaxFloat64)
-	c, stepBeta := Certificate{Scale: 1, Warnings: append(warnings, never...)}, beta
+	c, stepBeta := Certificate{Scale: 1, Warnings: slices.Concat(warnings, never, holdout.unreadSteps("the tube"))}, beta
 	switch {
 	case !calibrate:
 		misses = tally.above(1)

@@ -243,3 +243,27 @@ func TestDirect(t *testing.T) {
 		t.Error("a robustness of NaN was accepted")
 	}
 }
+
+func TestCertifyWarnsOfStepsThatItDoesNotRead(t *testing.T) {
+	for want, times := range map[string][]float64{"": {0.1, 0.3, 0.4}, "1 of the": {0.1, 0.2, 0.3}, "2 of the": {-1, 0, 0.1, 0.3}} {
+		holdout := list(reach.Layout{Names: []string{"x", "y"}, Dim: 2, Times: times}, make([]float64, 2*len(times)))
+		_, c := mustCertify(t, discs(t, tube.Data{}), holdout, CertifyOptions{Beta: 0.9})
+		if i := slices.Index(kinds(c.Warnings), UnreadSteps); (i < 0) != (want == "") || i >= 0 && !strings.Contains(c.Warnings[i].Message, want) {
+			t.Errorf("the times %v give %v", times, c.Warnings)
+		}
+	}
+}
+
+func TestTrainingRunsAreKnownWithTheirAnglesAsLogged(t *testing.T) {
+	layout := reach.Layout{Names: []string{"x", "psi"}, Dim: 2, Times: []float64{0, 1}}
+	var logged, unwrapped [][]float64
+	for _, x := range []float64{0.1, 0.2, 0.3} {
+		psi := x - 3
+		logged, unwrapped = append(logged, []float64{x, 3, x, psi}), append(unwrapped, []float64{x, 3, x, psi + 2*math.Pi})
+	}
+	holdout := list(layout, logged...)
+	layout.Preparation.Angles = []string{"psi"}
+	if _, c := mustCertify(t, mustFit(t, list(layout, unwrapped...), Box), holdout, CertifyOptions{}); c.Guarantee.Repeats != 3 {
+		t.Errorf("%d of 3 training runs were noticed", c.Guarantee.Repeats)
+	}
+}

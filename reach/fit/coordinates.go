@@ -61,6 +61,11 @@ func (s *source) adopt(d *tube.Data) error {
 		}
 	}
 	p.Angles = slices.DeleteFunc(p.Angles, func(name string) bool { return d.Signal(name) < 0 })
+	for _, name := range p.Angles {
+		if !d.AnglesInferred && !slices.Contains(own.Angles, name) {
+			s.angles = append(s.angles, s.variables[d.Signal(name)])
+		}
+	}
 	d.AngleStarts = slices.Clone(d.AngleStarts)
 	for _, name := range p.Angles[len(d.AngleStarts):] {
 		d.AngleStarts = append(d.AngleStarts, firstCenter(d, d.Signal(name)))

@@ -83,6 +83,7 @@ func Direct(ctx context.Context, training, holdout reach.Samples, robustness Rob
 	}
 	r.Guarantee = guarantee(misses, len(held), beta)
 	r.Guarantee.Repeats, r.Warnings = dependence(held, tube.Provenance{Training: fingerprint.Store(trained)}, first.length)
+	r.Warnings = append(r.Warnings, second.unreadSteps("the training")...)
 	return r, nil
 }
 

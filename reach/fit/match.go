@@ -35,6 +35,7 @@ func (s *source) narrow(model *tube.Data, owner string) error {
 		return places
 	}
 	last, end := steps[len(steps)-1], len(s.layout.Times)
+	s.variables, s.unread = variables, last+1-len(slices.Compact(slices.Clone(steps)))
 	repeatsLast := len(steps) > 1 && steps[len(steps)-2] == last
 	if len(steps) != end || repeatsLast || len(variables) != s.layout.Dim || !slices.IsSorted(variables) {
 		for _, step := range steps {

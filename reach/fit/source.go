@@ -25,8 +25,13 @@ type source struct {
 	layout  reach.Layout
 
 	length int   // of a trajectory as it arrives
+	dim    int   // of its states
 	picks  []int // where each of the signals' values is in that; nil for all in order
 	after  []int // where the signals are at the step by which runs should have ended, and at each later one
+
+	variables []int // the dimension that each signal arrives in, once narrowed
+	angles    []int // the dimensions that are unwrapped as they arrive
+	unread    int   // steps that narrowing passes over, before the last that it keeps
 
 	coordinates *tube.Data          // nil, or the tube whose coordinates differ from the signals
 	watch       func(i int, r *run) // nil, or shown each trajectory
@@ -57,7 +62,7 @@ func open(samples reach.Samples, role string) (*source, error) {
 // newSource is open for samples whose layout is known to be sound.
 func newSource(samples reach.Samples, role string) *source {
 	s := &source{samples: samples, role: role, layout: cloned(samples.Layout())}
-	s.length = len(s.layout.Times) * s.stepLength()
+	s.length, s.dim = len(s.layout.Times)*s.stepLength(), s.layout.Dim
 	return s
 }
 
@@ -105,6 +110,7 @@ func (s *source) eachRun(ctx context.Context, visit func(i int, r *run) error) e
 	if s.coordinates != nil {
 		converter = newConverter(s.coordinates, s.layout.Points)
 	}
+	var unwrapped []float64
 	err := s.samples.Each(ctx, func(trajectory []float64) error {
 		switch {
 		case ctx.Err() != nil:
@@ -113,6 +119,11 @@ func (s *source) eachRun(ctx context.Context, visit func(i int, r *run) error) e
 			return fmt.Errorf("there are more %s trajectories than the %d that were announced", s.role, count)
 		case len(trajectory) != s.length:
 			return fmt.Errorf("%s trajectory %d has %d values, not %d", s.role, count, len(trajectory), s.length)
+		}
+		if s.angles != nil {
+			unwrapped = append(unwrapped[:0], trajectory...)
+			s.unwrap(unwrapped)
+			trajectory = unwrapped
 		}
 		if r.whole = trajectory; s.picks == nil {
 			r.signals = trajectory
@@ -140,6 +151,17 @@ func (s *source) eachRun(ctx context.Context, visit func(i int, r *run) error) e
 		return fmt.Errorf("there are %d %s trajectories, not the %d that were announced", count, s.role, s.layout.Count)
 	}
 	return err
+}
+
+// unwrap does to a trajectory's angles what the reader of a log does, so that a
+// training run has the same fingerprint if it comes again as it was logged.
+func (s *source) unwrap(trajectory []float64) {
+	stride := s.layout.Points * s.dim
+	for _, j := range s.angles {
+		for at := j; at < stride; at += s.dim {
+			tube.Unwrap(trajectory[at:], stride, trajectory[at])
+		}
+	}
 }
 
 func (s *source) checkFinite(number int, trajectory []float64) error {

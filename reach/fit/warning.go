@@ -56,6 +56,9 @@ const (
 	// Contradicted means that more holdout trajectories leave the tube than its
 	// earlier claim allows: a sign that the distribution has shifted.
 	Contradicted
+	// UnreadSteps means that the holdout has steps before or between the tube's, of
+	// which the guarantee says nothing.
+	UnreadSteps
 )
 
 func warning(kind WarningKind, format string, args ...any) Warning {
@@ -102,6 +105,14 @@ func contradiction(d *tube.Data, misses, samples int, beta float64) []Warning {
 			old.Epsilon, misses, samples, risk)}
 	}
 	return nil
+}
+
+// unreadSteps warns if the trajectories have steps that owner lacks, besides those after its last.
+func (s *source) unreadSteps(owner string) []Warning {
+	if s.unread == 0 {
+		return nil
+	}
+	return []Warning{warning(UnreadSteps, "the guarantee says nothing of %d of the %s's steps, which lie before or between those of %s and are not read", s.unread, s.role, owner)}
 }
 
 // neverInside warns of the trajectories that no scale takes in.
