@@ -160,7 +160,7 @@ func (e *Evaluator) largestScale(ctx context.Context, sets []convex.Set, least f
 				return search, err
 			}
 		}
-		p, err := e.pointOf(ctx, scaled.Sets)
+		p, err := e.pointOf(ctx, withLoggedAngles(e.data, scaled.Sets))
 		if err != nil {
 			return search, err
 		}

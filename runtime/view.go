@@ -113,6 +113,9 @@ func (e *Evaluator) makeView(data *tube.Data) (err error) {
 	if e.data.Modes == nil {
 		e.modes = append(e.modes, e.data.Sets)
 	}
+	for k := 0; e.placement == nil && k < len(e.modes); k++ {
+		e.modes[k] = withLoggedAngles(data, e.modes[k])
+	}
 	f := &e.frame
 	if f.Times, f.Columns, f.Dt = e.data.Times, e.data.Columns, e.data.Dt; len(data.Times) == 1 {
 		f.Dt = e.options.Dt
@@ -149,10 +152,10 @@ func inSeconds(data *tube.Data) *tube.Data {
 	}
 	d := withTimes(data, times)
 	d.TimeUnit, d.Dt, d.End = "s", seconds(d.Dt), seconds(d.End)
-	// A rate or an integral that is stored in the other unit is not the spec's own.
+	// A time, a rate or an integral that is stored in the other unit is not the spec's own.
 	d.Derived = slices.Clone(d.Derived)
 	for i, derived := range d.Derived {
-		if slices.ContainsFunc(derived.Tape, func(in expr.Instr) bool { return in.Op == expr.Elapsed || in.Op == expr.Integral || in.Op == expr.Dt }) {
+		if derived.ReadsClock() {
 			d.Derived[i].Tape = expr.Tape{{Op: expr.Const, Value: math.NaN()}}
 		}
 	}

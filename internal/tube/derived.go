@@ -40,6 +40,12 @@ func (d Derived) ReadsTime() bool {
 	return slices.ContainsFunc(d.Tape, func(in expr.Instr) bool { return in.Op == expr.Time })
 }
 
+// ReadsClock reports whether the value depends on the unit of the times, as t, a
+// rate and an integral do. It is stored in the tube's unit.
+func (d Derived) ReadsClock() bool {
+	return slices.ContainsFunc(d.Tape, func(in expr.Instr) bool { return in.Op == expr.Time || in.Op == expr.Elapsed || in.Op == expr.Integral })
+}
+
 // Reads reports whether the value depends on a signal.
 func (d Derived) Reads(signal int) bool {
 	for _, in := range d.Tape {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 )
 
@@ -18,7 +19,8 @@ func (o Options) Like(t *reach.Tube) Options {
 	}
 	o.AfterEnd, o.Gaps, o.Repeated = cmp.Or(o.AfterEnd, p.AfterEnd), cmp.Or(o.Gaps, p.Gaps), cmp.Or(o.Repeated, p.Repeated)
 	names := t.Names()
-	if names != nil && o.Resample != 0 { // otherwise it is soon enough to unwrap them when they are measured
+	asLogged := t != nil && tube.Open((*tube.Sealed)(t)).AnglesInferred && o.Interpolate != "linear"
+	if names != nil && o.Resample != 0 && !asLogged { // otherwise it is soon enough to unwrap them when they are measured
 		o.Angles = slices.Compact(slices.Sorted(slices.Values(slices.Concat(o.Angles, p.Angles))))
 	}
 	if names != nil && o.Signals == nil {

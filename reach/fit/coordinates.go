@@ -161,9 +161,13 @@ func (c *converter) convert(signals []float64) []float64 {
 			tube.Unwrap(c.values[point*c.dim+j:], c.points*c.dim, c.AngleStarts[i])
 		}
 	}
+	from, width := c.values, c.dim
+	if c.AnglesInferred { // the specs mean the logged angles, and unwrapping rounds them
+		from, width = signals, c.signals
+	}
 	for j, column := range c.columns {
 		for step := range column {
-			column[step] = c.values[step*c.dim+j]
+			column[step] = from[step*width+j]
 		}
 	}
 	for i, tracer := range c.tracers {

@@ -32,15 +32,10 @@ func (j *job) chooseDimensions(ctx context.Context, c *Choice) (*reach.Tube, err
 	if c.Signals == nil {
 		return nil, errors.New("the specs read no signal of the runs, so there is nothing to fit")
 	}
+	c.Angles = j.inferAngles()
 	for state, dim := range j.dims {
-		if dim < 0 {
-			continue
-		}
-		name := j.layout.Names[dim]
-		j.dims[state] = slices.Index(c.Signals, name)
-		periodic, wrapped := program.Periodic(j.specs, int32(state))
-		if periodic && wrapped && j.layout.Points == 1 && !slices.Contains(j.layout.Preparation.Angles, name) {
-			c.Angles = append(c.Angles, name)
+		if dim >= 0 {
+			j.dims[state] = slices.Index(c.Signals, j.layout.Names[dim])
 		}
 	}
 
@@ -69,13 +64,34 @@ func (j *job) chooseDimensions(ctx context.Context, c *Choice) (*reach.Tube, err
 	return zeros(d, j.layout)
 }
 
+// inferAngles returns the signals that can be unwrapped without the specs' noticing.
+func (j *job) inferAngles() (angles []string) {
+	if j.layout.Points > 1 || j.layout.Preparation.Interpolate == "linear" {
+		return nil // the runs have been interpolated across their jumps already
+	}
+	for state, dim := range j.dims {
+		if dim < 0 {
+			continue
+		}
+		name := j.layout.Names[dim]
+		periodic, wrapped := program.Periodic(j.specs, int32(state))
+		switch declared := slices.Contains(j.layout.Preparation.Angles, name); {
+		case declared && !periodic:
+			return nil // a tube with inferred angles tells the whole turns of none
+		case !declared && periodic && wrapped:
+			angles = append(angles, name)
+		}
+	}
+	return angles
+}
+
 // derivable returns a standalone tape for each compared result, or nil for one that
 // cannot be a dimension, such as a logarithm that has no value in some training run.
 func (j *job) derivable(ctx context.Context, signals []string) ([]expr.Tape, error) {
 	tapes, tracers := make([]expr.Tape, len(j.compared)), map[int]*expr.Tracer{}
 	for i, ref := range j.compared {
 		// A value that is not linear may be greatest inside a body, and not at its points.
-		if tape, ok := j.tape.Isolate(ref, j.dims); ok && len(tape) <= longestTape && tape.Standalone(len(signals)) == nil && j.layout.Points == 1 {
+		if tape, ok := j.isolate(j.tape, ref); ok && tape.Standalone(len(signals)) == nil && j.layout.Points == 1 {
 			tapes[i], tracers[i] = tape, expr.NewTracer(tape)
 		}
 	}
@@ -91,6 +107,18 @@ func (j *job) derivable(ctx context.Context, signals []string) ([]expr.Tape, err
 		}
 		return nil
 	})
+}
+
+// isolate returns a result of a folded tape as a tape of its own, if the specs
+// could read that from the tube.
+func (j *job) isolate(folded expr.Tape, ref expr.Ref) (expr.Tape, bool) {
+	tape, ok := folded.Isolate(ref, j.dims)
+	return tape, ok && len(tape) <= longestTape && !j.inOtherUnit(tape)
+}
+
+// inOtherUnit reports whether a tape counts in seconds, and the tube does not.
+func (j *job) inOtherUnit(tape expr.Tape) bool {
+	return tube.Derived{Tape: tape}.ReadsClock() && !slices.Equal(j.times, j.layout.Times)
 }
 
 // fixed returns the values of the specs' params, and of dt.
@@ -113,16 +141,17 @@ func (j *job) fixed() (params []float64, dt float64) {
 
 // obstacle returns why the specs cannot choose the sets, if they cannot.
 func (j *job) obstacle() error {
-	has := func(ops ...expr.Op) bool {
-		return slices.ContainsFunc(j.tape, func(in expr.Instr) bool { return slices.Contains(ops, in.Op) })
+	inOtherUnit := func(ref expr.Ref) bool {
+		tape, ok := j.tape.Isolate(ref, j.dims)
+		return ok && j.inOtherUnit(tape)
 	}
 	switch {
-	case has(expr.Input):
+	case slices.ContainsFunc(j.tape, func(in expr.Instr) bool { return in.Op == expr.Input }):
 		return errors.New("they read inputs, whose values are not known yet")
 	case j.layout.Points > 1:
 		return errors.New("the runs have several points a step")
-	case has(expr.Elapsed, expr.Integral) && !slices.Equal(j.times, j.layout.Times):
-		return option.Errorf("their rates and integrals are by the second, and the tube's times are not; %v converts those", option.Set("TimeUnit", j.layout.TimeUnit))
+	case slices.ContainsFunc(j.compared, inOtherUnit):
+		return option.Errorf("their t, rates and integrals are by the second, and the tube's times are not; %v converts those", option.Set("TimeUnit", j.layout.TimeUnit))
 	}
 	for _, b := range j.list {
 		if b.dim < 0 || b.threshold == nil {

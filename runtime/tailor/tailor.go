@@ -147,8 +147,8 @@ func (j *job) withConditions() *job {
 	params, dt := j.fixed()
 	other := *j
 	other.dims, other.specs = slices.Clone(j.dims), j.specs.WithConditions(params, code.Clock{Dt: dt, Steps: clock.StepsIn}, func(folded expr.Tape, flag expr.Ref) bool {
-		tape, ok := folded.Isolate(flag, j.dims)
-		return ok && len(tape) <= longestTape
+		_, ok := j.isolate(folded, flag)
+		return ok
 	})
 	if other.specs == j.specs {
 		return nil

@@ -224,6 +224,70 @@ func TestOnlySignalsReadAsAnglesAreUnwrapped(t *testing.T) {
 	}
 }
 
+// agreesWithRuns fits a tube for one spec, and compares what it says of others
+// with the runs. The first of those it must decide.
+func agreesWithRuns(t *testing.T, samples reach.Samples, fitted string, specs ...string) {
+	t.Helper()
+	built, _, err := tailor.Build(t.Context(), program(t, fitted), samples, tailor.Options{Build: fit.BuildOptions{Beta: 0.01}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, spec := range specs {
+		counted, err := runs.Check(t.Context(), program(t, spec), reach.RunsOf(samples), runs.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		r, err := check(t, spec, built.Tube, runtime.Options{})
+		if err != nil {
+			t.Fatalf("%s: %v", spec, err)
+		}
+		share := float64(counted[0].True) / float64(samples.Layout().Count)
+		if p := r.Probability; p.Lower > share || p.Upper < share || i == 0 && p.Upper-p.Lower > 0.2 {
+			t.Errorf("on the tube for %s, %s has %+v, and holds in %v of the runs", fitted, spec, *p, share)
+		}
+	}
+}
+
+func TestTimeInMillisecondsIsNotTakenForSeconds(t *testing.T) {
+	layout := reach.Layout{Names: []string{"x"}, Times: []float64{0, 500, 1000}, TimeUnit: "ms", Count: 200}
+	samples := fit.Simulate(layout, 1, func(random *rand.Rand, x []float64) error {
+		for step := range x {
+			x[step] = 2 + random.Float64()/10
+		}
+		return nil
+	})
+	// Without a unit in the spec, t is the tube's own.
+	for _, fitted := range []string{"G[0, 1s] (x*t <= 3)", "G (x*t <= 3000)"} {
+		agreesWithRuns(t, samples, fitted, fitted, "F[0, 1s] (x*t >= 100)", "F (x*t >= 100)")
+	}
+	agreesWithRuns(t, samples, "G[0, 1s] (integral(x) <= 3)", "G[0, 1s] (integral(x) <= 3)", "G (integral(x) <= 3)")
+}
+
+// turning is runs whose heading passes π, and comes to rest at exactly 0.1.
+func turning(p reach.Preparation) reach.Samples {
+	layout := reach.Layout{Names: []string{"psi", "roll"}, Times: []float64{0, 1, 2, 3, 4}, Count: 200, Preparation: p}
+	return fit.Simulate(layout, 1, func(random *rand.Rand, trajectory []float64) error {
+		for step, psi := range []float64{2 + random.Float64(), 3, -2.5, -1, 0.1} {
+			trajectory[2*step], trajectory[2*step+1] = psi, random.Float64()
+		}
+		return nil
+	})
+}
+
+func TestUnwrappingDoesNotMoveAnAngleAcrossAThreshold(t *testing.T) {
+	ties := []string{"F[4, 4] (wrap(psi) < 0.1)", "F[4, 4] (wrap(psi) >= 0.1)", "F[4, 4] (wrap(psi) <= 0.1)", "F[4, 4] (wrap(psi) > 0.1)"}
+	for _, fitted := range append(ties, "G (wrap(psi - 1) < 4)") {
+		agreesWithRuns(t, turning(reach.Preparation{}), fitted, append([]string{fitted}, ties...)...)
+	}
+}
+
+func TestAnglesAreNotInferredWhereThatWouldChangeTheSpec(t *testing.T) {
+	const spec = "G (wrap(psi) < 4 and roll < 2)"
+	for _, p := range []reach.Preparation{{Angles: []string{"roll"}}, {Resample: 1, Interpolate: "linear"}} {
+		agreesWithRuns(t, turning(p), spec, spec, "G (psi < 3.1)")
+	}
+}
+
 func TestInputsStayFree(t *testing.T) {
 	const spec = "input ox, top\nG (norm([x - ox, y]) >= 1 and x + y <= top)"
 	fitted, r := certified(t, spec, tailor.Options{})
