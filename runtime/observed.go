@@ -1,6 +1,8 @@
 package runtime
 
 import (
+	"math"
+
 	"github.com/pacstl/pacstl/internal/option"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
@@ -87,6 +89,10 @@ func (e *Evaluator) observationWarnings() (warnings []Warning) {
 		warnings = append(warnings, warning("", "far: "+name, "the observed %s of %.8g at t = %.15g is far outside the training runs' range, from %.8g to %.8g; "+
 			"the guarantee is an average over observations like theirs, and says little about this one",
 			name, values[i], e.data.Times[i/data.Signals()], data.Given.Lower[i], data.Given.Upper[i]))
+	}
+	if j, decimals, ok := data.RoundedSignal(values); ok {
+		warnings = append(warnings, warning("", "rounded: "+data.Name(j), "the observed %s looks rounded to a multiple of %v, and the training runs were not; "+
+			"that can move the sets by more than their width, so observe more digits, or fit to runs that are rounded alike", data.Name(j), math.Pow10(-decimals)))
 	}
 	if trace, last := e.observed.trace, data.Given.Steps-1; len(e.observed.values) == 0 {
 		if row, _ := data.ObservedRow(trace, last); row < len(trace.Times)-1 {

@@ -62,6 +62,24 @@ func TestAnObservationPlacesTheSets(t *testing.T) {
 	}
 }
 
+func TestARoundedObservationBringsAWarningWhereThatMatters(t *testing.T) {
+	for _, c := range []struct {
+		least, seen, width float64
+		warns              bool
+	}{
+		{0.123456789, 0.5, 0.001, true},
+		{0.123456789, 0.512345, 0.001, false},
+		{0.123456789, 0.5, 1, false},
+		{0.1, 0.5, 0.001, false}, // the training was rounded alike
+	} {
+		given := edited(givenTube(intervals(0, 0, -c.width, c.width, -c.width, c.width)), func(d *tube.Data) { d.Given.Lower[0] = c.least })
+		r := must(evaluator(t, "G (x <= 10)", runtime.Options{Observed: steps(c.seen)}).Check(t.Context(), given, runtime.Request{}))
+		if warns := len(r.Warnings) == 1 && r.Warnings[0].Topic == "rounded: x"; warns != c.warns {
+			t.Errorf("%+v: got the warnings %v", c, r.Warnings)
+		}
+	}
+}
+
 func TestLaterObservationsAreNotRead(t *testing.T) {
 	given := edited(givenTube(intervals(0, 0, -1, 1, -1, 1)), func(d *tube.Data) { d.Names = []string{"y"} })
 	e := evaluator(t, "G (y <= 10)", runtime.Options{Observed: withGaps(steps(0, 0, 0), errEmptyCell, 1, 99, math.NaN())})
