@@ -7,6 +7,7 @@ import (
 
 	"github.com/pacstl/pacstl/internal/binomial"
 	"github.com/pacstl/pacstl/internal/option"
+	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/fit/internal/fingerprint"
@@ -88,8 +89,8 @@ func useless(g reach.Guarantee, d *tube.Data, unreachable int) []Warning {
 		return []Warning{advice(Useless, start+"%d of %d holdout trajectories leave it, most of them at any scale. Train on more runs, or leave out signals that seldom change; %v keeps only what a spec reads",
 			g.Epsilon, g.Misses, g.Samples, option.Set("For", "SPEC"))}
 	}
-	return []Warning{advice(Useless, start+"%d of %d holdout trajectories leave it, at one of %d steps in %d dimensions. Widen it with %v, train on more runs, or keep only what a spec reads with %v",
-		g.Epsilon, g.Misses, g.Samples, len(d.Times), d.Dim(), wider, option.Set("For", "SPEC"))}
+	return []Warning{advice(Useless, start+"%d of %d holdout trajectories leave it, at one of %d steps in %s. Widen it with %v, train on more runs, or keep only what a spec reads with %v",
+		g.Epsilon, g.Misses, g.Samples, len(d.Times), text.Count(d.Dim(), "dimension"), wider, option.Set("For", "SPEC"))}
 }
 
 // contradiction warns if so many misses among fresh samples refute, with confidence
