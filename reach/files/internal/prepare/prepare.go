@@ -149,8 +149,8 @@ func (s *Steps) unwrap(in *row, repeats bool) {
 		if !math.IsNaN(a.last) {
 			latest = a.last
 		}
-		if j >= len(in.lo) {
-			continue
+		if j >= len(in.lo) || math.IsNaN(a.last) && s.rules.Repeated == "last" {
+			continue // the first value that counts stays as it was logged
 		}
 		if turns := math.Round((latest - (in.lo[j]/2 + in.hi[j]/2)) / (2 * math.Pi)); turns != 0 && turns-turns == 0 {
 			offset := float64(turns * 2 * math.Pi)

@@ -83,6 +83,14 @@ func TestAnglesAreUnwrappedBeforeAllElse(t *testing.T) {
 	}
 }
 
+func TestADiscardedFirstRowAddsNoTurn(t *testing.T) {
+	s := New(Rules{Repeated: "last"})
+	s.Angle(0)
+	if got, want := transcript(s, [][]float64{{0, 3.1}, {0, -3.1}, {1, 3}}), "//(0 -3.1)/(1 -3.283)"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 func TestLiveStepsAreThoseOfAFile(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for range 2000 {
