@@ -72,6 +72,14 @@ func (b *bundle) takeSignals(signals []*array.Array, o *Options) {
 
 // together is Array.Slices for those of several arrays of one shape that are used.
 func together(file io.ReaderAt, arrays []*array.Array, used []bool, axes []int, visit func(run int, parts [][]float64) error) error {
+	count, parts := arrays[0].Shape[axes[0]], make([][]float64, len(arrays))
+	if len(arrays) == 1 && used[0] { // which needs no coroutine
+		run := -1
+		return within(arrays[0], arrays[0].Slices(file, axes, func(values []float64) error {
+			run, parts[0] = run+1, values
+			return visit(run, parts)
+		}))
+	}
 	abandoned := errors.New("the reader has stopped")
 	readers, faults := make([]func() ([]float64, bool), len(arrays)), make([]error, len(arrays))
 	for j, a := range arrays {
@@ -89,7 +97,6 @@ func together(file io.ReaderAt, arrays []*array.Array, used []bool, axes []int, 
 		})
 		defer stop()
 	}
-	count, parts := arrays[0].Shape[axes[0]], make([][]float64, len(arrays))
 	for run := 0; ; run++ { // a reader checks its checksum after the last slice
 		for j, next := range readers {
 			if next == nil {
