@@ -277,7 +277,7 @@ func (s *Solver) bracket(ctx context.Context, f *form, step int, goal convex.Goa
 		return set.Norm(&f.norm, goal, &s.work), true
 	}
 	if f.search == nil {
-		f.search = branch.NewWith(s.tape, f.Coefs[0], branch.Options{Ranged: f.ranged, Atoms: f.Literals})
+		f.search = branch.New(s.tape, f.Coefs[0], branch.Options{Ranged: f.ranged, Atoms: f.Literals})
 	}
 	s.problem = branch.Problem{Set: set, Dims: s.dims, Known: s.values[step-s.from:], Stride: s.stride, Ranges: s.problem.Ranges[:0]}
 	for _, ref := range f.ranged {

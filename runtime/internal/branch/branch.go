@@ -116,10 +116,7 @@ type Solver struct {
 }
 
 // New returns a Solver for instruction root of tape.
-func New(tape expr.Tape, root expr.Ref) *Solver { return NewWith(tape, root, Options{}) }
-
-// NewWith is New with options.
-func NewWith(tape expr.Tape, root expr.Ref, o Options) *Solver {
+func New(tape expr.Tape, root expr.Ref, o Options) *Solver {
 	s := &Solver{fixed: extract(tape, root, o, false)}
 	s.timed = s.fixed
 	if tape[:root+1].Uses()[root]&expr.UsesTime != 0 {

@@ -122,7 +122,7 @@ func newFixture(t testing.TB, text string, d convex.Description) *fixture {
 		t.Fatal(err)
 	}
 	f := &fixture{tape: parse(t, text)}
-	f.solver = New(f.tape, expr.Ref(len(f.tape)-1))
+	f.solver = New(f.tape, expr.Ref(len(f.tape)-1), Options{})
 	// What the solver must not read is NaN.
 	f.problem = Problem{Set: set, Stride: 2, Known: make([]float64, 2*len(f.tape))}
 	uses := f.tape.Uses()

@@ -83,7 +83,7 @@ func TestRangedInstructionsAreUnknowns(t *testing.T) {
 	} {
 		f := newFixture(t, c.text, ball(1, 0, 0))
 		z := slices.Index(f.tape, expr.Instr{Op: expr.State, A: 2})
-		f.solver, f.problem.Ranges = NewWith(f.tape, expr.Ref(len(f.tape)-1), Options{Ranged: []expr.Ref{expr.Ref(z)}}), []span{c.z}
+		f.solver, f.problem.Ranges = New(f.tape, expr.Ref(len(f.tape)-1), Options{Ranged: []expr.Ref{expr.Ref(z)}}), []span{c.z}
 		b, defined := f.bound(both, Limits{})
 		if defined == c.undefined || defined && (interval.Hull(b.Outer, c.want) != b.Outer || !agree(b.Outer.Lo, c.want.Lo, 2e-6) || !agree(b.Outer.Hi, c.want.Hi, 2e-6)) {
 			t.Errorf("%s for z in %v: got %v, defined %v; want %v", c.text, c.z, b, defined, c.want)
@@ -94,7 +94,7 @@ func TestRangedInstructionsAreUnknowns(t *testing.T) {
 // joined makes f a formula, whose atoms are whatever its outer mins and maxes join.
 func (f *fixture) joined() *fixture {
 	root := expr.Ref(len(f.tape) - 1)
-	f.solver = NewWith(f.tape, root, Options{Atoms: f.atoms(root)})
+	f.solver = New(f.tape, root, Options{Atoms: f.atoms(root)})
 	return f
 }
 

@@ -18,7 +18,7 @@ func TestInterval(t *testing.T) {
 		{10, 0, 10, 0.05, math.Pow(0.025, 0.1), 1},
 		{0, 0, 10, 0.05, 0, 1},
 	} {
-		lower, upper := Interval(c.yes, c.no, c.samples, c.beta)
+		lower, upper := Complement(Epsilon(c.samples-c.yes, c.samples, c.beta/2)), Epsilon(c.samples-c.no, c.samples, c.beta/2)
 		if lower > c.lower+1e-15 || lower < c.lower-1e-9 || upper < c.upper-1e-15 || upper > c.upper+1e-9 {
 			t.Errorf("%+v: got [%v, %v]", c, lower, upper)
 		}

@@ -2,14 +2,6 @@ package binomial
 
 import "math"
 
-// Interval returns the Clopper–Pearson interval for the probability of an event
-// that surely happened in yes of the samples and surely did not in no. The other
-// samples count against both bounds. Each bound is wrong with probability at
-// most beta/2.
-func Interval(yes, no, samples int, beta float64) (lower, upper float64) {
-	return Complement(Epsilon(samples-yes, samples, beta/2)), Epsilon(samples-no, samples, beta/2)
-}
-
 // Complement returns 1 − risk, rounded down.
 func Complement(risk float64) float64 {
 	p := 1 - risk
