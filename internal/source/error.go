@@ -56,3 +56,14 @@ func (f File) line(pos Pos) string {
 	line, _, _ := strings.Cut(f.Text[strings.LastIndexByte(f.Text[:pos.Offset], '\n')+1:], "\n")
 	return strings.TrimSuffix(line, "\r")
 }
+
+// FileError is a fault in a data file. Its text names the file.
+type FileError struct {
+	Name string // safe to print
+	Err  error
+}
+
+func (e *FileError) Error() string { return e.Name + ": " + e.Err.Error() }
+
+// Unwrap returns e.Err.
+func (e *FileError) Unwrap() error { return e.Err }

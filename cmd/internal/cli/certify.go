@@ -7,11 +7,11 @@ import (
 	"os"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/reach/fit"
@@ -139,7 +139,7 @@ func (f *certifyFlags) finish(cmd *cobra.Command, summary report.Fit) error {
 
 // nameFile adds the path to an error about samples, unless the reader has.
 func nameFile(path string, err error) error {
-	if strings.HasPrefix(err.Error(), strings.TrimRight(path, `/\`)) {
+	if _, named := errors.AsType[*source.FileError](err); named {
 		return err
 	}
 	return fmt.Errorf("%s: %w", path, err)

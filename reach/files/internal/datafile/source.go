@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 
+	places "github.com/pacstl/pacstl/internal/source"
 	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach/files/internal/jsonstep"
 )
@@ -230,5 +231,5 @@ func (s *source) fault(err error) error {
 	if path, ok := err.(*fs.PathError); ok {
 		err = path.Err
 	}
-	return fmt.Errorf("%s: %w", text.Printable(s.name), err)
+	return &places.FileError{Name: text.Printable(s.name), Err: err}
 }
