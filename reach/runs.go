@@ -1,6 +1,7 @@
 package reach
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -49,6 +50,10 @@ func (RunList) Live() bool { return false }
 
 // Each implements [Runs].
 func (l RunList) Each(ctx context.Context, _ []string, visit func(Run) error) error {
+	ctx = cmp.Or(ctx, context.Background())
+	if visit == nil {
+		return errNoVisitor
+	}
 	for i, run := range l {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -61,6 +66,8 @@ func (l RunList) Each(ctx context.Context, _ []string, visit func(Run) error) er
 	return nil
 }
 
+var errNoVisitor = errors.New("the visitor is nil")
+
 // RunsOf returns samples as runs. Where a step has several points, the run's set
 // there is their convex hull.
 func RunsOf(samples Samples) Runs { return sampleRuns{samples} }
@@ -70,6 +77,10 @@ type sampleRuns struct{ samples Samples }
 func (sampleRuns) Live() bool { return false }
 
 func (s sampleRuns) Each(ctx context.Context, signals []string, visit func(Run) error) error {
+	ctx = cmp.Or(ctx, context.Background())
+	if visit == nil {
+		return errNoVisitor
+	}
 	if s.samples == nil {
 		return errors.New("the samples are nil")
 	}

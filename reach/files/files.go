@@ -13,6 +13,7 @@ package files
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -215,6 +216,7 @@ func StreamRuns(name string, r io.Reader, o Options) (reach.Runs, error) {
 // WriteSamples writes s as .npy, .npz or one long CSV, by the extension of path.
 // The last two keep the names and times. The path "-" writes CSV to standard output.
 func WriteSamples(ctx context.Context, path string, s reach.Samples) error {
+	ctx = cmp.Or(ctx, context.Background())
 	if s == nil {
 		return errors.New("there are no samples to write")
 	}

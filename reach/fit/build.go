@@ -58,6 +58,7 @@ const fitShare = 0.75
 // Build goes from samples to a certified tube in one call: [Split], [Tube] and
 // [Certify]. Options that the holdout is too small for are refused before the work.
 func Build(ctx context.Context, samples reach.Samples, o BuildOptions) (Built, error) {
+	ctx = cmp.Or(ctx, context.Background())
 	training, holdout, err := divide(ctx, samples, o.Holdout, o.Split, o.Seed)
 	if err != nil {
 		return Built{}, err

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -63,6 +64,7 @@ type Certificate struct {
 // here. A holdout that repeats the training is noticed only if t has not been mapped
 // since it was fitted.
 func Certify(ctx context.Context, t *reach.Tube, holdout reach.Samples, options CertifyOptions) (*reach.Tube, Certificate, error) {
+	ctx = cmp.Or(ctx, context.Background())
 	if t == nil || len(tube.Open((*tube.Sealed)(t)).Times) == 0 {
 		return nil, Certificate{}, errors.New("there is no tube to certify")
 	}

@@ -38,6 +38,10 @@ type projection struct{ source *source }
 func (p projection) Layout() reach.Layout { return cloned(p.source.layout) }
 
 func (p projection) Each(ctx context.Context, visit func([]float64) error) error {
+	ctx = cmp.Or(ctx, context.Background())
+	if visit == nil {
+		return errNoVisitor
+	}
 	return p.source.each(ctx, func(_ int, trajectory []float64) error { return visit(trajectory) })
 }
 

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -47,6 +48,7 @@ type DirectResult struct {
 // The holdout is matched to the training as in [Certify]. Direct calls
 // robustness from one goroutine.
 func Direct(ctx context.Context, training, holdout reach.Samples, robustness Robustness, options DirectOptions) (DirectResult, error) {
+	ctx = cmp.Or(ctx, context.Background())
 	beta, err := checkBeta(options.Beta)
 	if err != nil {
 		return DirectResult{}, err

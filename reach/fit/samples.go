@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -43,6 +44,8 @@ func cloned(l reach.Layout) reach.Layout {
 	return l
 }
 
+var errNoVisitor = errors.New("the visitor is nil")
+
 type simulation struct {
 	layout reach.Layout
 	seed   uint64
@@ -52,6 +55,10 @@ type simulation struct {
 func (s simulation) Layout() reach.Layout { return cloned(s.layout) }
 
 func (s simulation) Each(ctx context.Context, visit func(trajectory []float64) error) error {
+	ctx = cmp.Or(ctx, context.Background())
+	if visit == nil {
+		return errNoVisitor
+	}
 	if err := checkLayout(s.layout); err != nil {
 		return err
 	}
@@ -146,6 +153,10 @@ func (p part) Layout() reach.Layout {
 // Each holds a trajectory out with probability (places left)/(trajectories
 // left), which makes every subset equally likely and takes no memory.
 func (p part) Each(ctx context.Context, visit func(trajectory []float64) error) error {
+	ctx = cmp.Or(ctx, context.Background())
+	if visit == nil {
+		return errNoVisitor
+	}
 	random, places := rand.New(rand.NewChaCha8(key(p.seed, 0, forSplit))), p.held
 	return p.whole.each(ctx, func(i int, trajectory []float64) error {
 		held := random.IntN(p.whole.layout.Count-i) < places

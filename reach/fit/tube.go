@@ -77,6 +77,7 @@ const maxGap = 1e-3
 // shape Covariance, every training point is inside the result. That has no
 // guarantee until [Certify] gives one.
 func Tube(ctx context.Context, training reach.Samples, options Options) (*reach.Tube, Report, error) {
+	ctx = cmp.Or(ctx, context.Background())
 	return fitTube(ctx, training, options, heldValues)
 }
 

@@ -47,6 +47,7 @@ type DirectOptions struct {
 // count, and one that fails leaves the verdict undefined. [Check] says more of
 // how likely a spec is.
 func Direct(ctx context.Context, p *runtime.Program, samples reach.Samples, options DirectOptions) ([]*Span, error) {
+	ctx = cmp.Or(ctx, context.Background())
 	o, err := options.complete(p)
 	if err != nil {
 		return nil, err

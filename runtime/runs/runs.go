@@ -116,6 +116,7 @@ type Quantile struct {
 
 // Check judges the specs on every run, and returns a report for each.
 func Check(ctx context.Context, p *runtime.Program, runs reach.Runs, o Options) ([]*Report, error) {
+	ctx = cmp.Or(ctx, context.Background())
 	o, err := o.complete(p)
 	if err != nil {
 		return nil, err

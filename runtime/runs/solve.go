@@ -1,6 +1,7 @@
 package runs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,6 +31,7 @@ import (
 // happens with probability at most β. As [runtime.Evaluator.Solve] does, it checks
 // the order on a grid, and wraps [runtime.ErrNotMonotone] or [runtime.ErrNoValue].
 func Solve(ctx context.Context, p *runtime.Program, runs reach.Runs, param string, lo, hi float64, o Options) (runtime.Solution, *Report, error) {
+	ctx = cmp.Or(ctx, context.Background())
 	s, err := newSolver(ctx, p, runs, param, o)
 	if err != nil {
 		return runtime.Solution{}, nil, err

@@ -15,6 +15,7 @@
 package tailor
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -65,6 +66,7 @@ type Choice struct {
 // Build is [fit.Build] for the specs of p: it splits the samples, fits a tube to
 // one part, and certifies it on the other.
 func Build(ctx context.Context, p *runtime.Program, samples reach.Samples, o Options) (fit.Built, Choice, error) {
+	ctx = cmp.Or(ctx, context.Background())
 	if p == nil {
 		return fit.Built{}, Choice{}, errors.New("the program is nil")
 	}
