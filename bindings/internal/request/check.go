@@ -1,7 +1,6 @@
 package request
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
@@ -54,10 +53,7 @@ func (r *Request) options() (o runtime.Options, err error) {
 		}
 	}
 	if e.Observed != nil {
-		reading, p := r.Reading, r.Tube.Preparation()
-		reading.Gaps, reading.Repeated = cmp.Or(reading.Gaps, p.Gaps), cmp.Or(reading.Repeated, p.Repeated)
-		reading.Resample, reading.Interpolate = cmp.Or(reading.Resample, p.Resample), cmp.Or(reading.Interpolate, p.Interpolate)
-		o.Observed, err = r.readTube(e.Observed, reading)
+		o.Observed, err = r.readTube(e.Observed, r.Reading.Like(r.Tube))
 	}
 	return o, err
 }

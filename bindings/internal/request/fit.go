@@ -34,6 +34,9 @@ func (r *Request) fit(ctx context.Context) error {
 		}
 		o.Shape = &shape
 	}
+	if r.Program != nil {
+		r.Reading.Signals, _ = r.Program.Signals()
+	}
 	samples, err := read(r, r.Data, r.Reading, files.OpenSamples, files.OpenSamplesFrom)
 	if err == nil && f.Holdout != nil {
 		o.Holdout, err = read(r, f.Holdout, r.Reading, files.OpenSamples, files.OpenSamplesFrom)

@@ -57,10 +57,9 @@ type specInfo struct {
 }
 
 type tubeInfo struct {
-	Names         []string
-	Modes         int
-	Guarantee     *reach.Guarantee
-	Deterministic bool
+	Names     []string
+	Modes     int
+	Guarantee *reach.Guarantee
 }
 
 // Parse reads a request's JSON.
@@ -146,7 +145,7 @@ func (r *Request) loadTube(context.Context) error {
 }
 
 func (r *Request) giveTube(t *reach.Tube) {
-	r.reply.Tube, r.reply.Layout = t, &tubeInfo{Names: t.Names(), Modes: t.Modes(), Deterministic: t.Deterministic()}
+	r.reply.Tube, r.reply.Layout = t, &tubeInfo{Names: t.Names(), Modes: t.Modes()}
 	if g, ok := t.Guarantee(); ok {
 		r.reply.Layout.Guarantee = &g
 	}

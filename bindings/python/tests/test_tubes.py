@@ -46,3 +46,18 @@ def test_a_monitor_equals_the_series(walks):
         updates = [u for t, s in zip(series.times, walks[0]) for u in monitor.push(t, step(s))] + monitor.close()
         final = [u[:4] for u in updates if u.final]
         assert final == list(zip(series.times, series.lower, series.upper, series.verdict))
+
+
+def test_a_fit_for_a_spec_ignores_gaps_in_other_signals(walks):
+    walks[3, 4, 1] = np.nan
+    assert pacstl.fit(walks, for_spec=pacstl.compile("G (x <= 20)"), **XY).names == ("x",)
+
+
+@pytest.mark.filterwarnings("ignore:.*unwrapped:pacstl.Warning")
+def test_an_observation_is_prepared_as_the_training_was(walks):
+    turning = walks / 10 + [3, 0] + np.arange(12)[:, None] * [0.3, 0]
+    turning[:, :, 0] = (turning[:, :, 0] + np.pi) % (2 * np.pi) - np.pi
+    tube = pacstl.fit(turning, given=0.5, resample=0.5, interpolate="linear", angles=["x"], **XY)
+    spec = pacstl.compile("G[0.5, 0.5] (x >= 0)")
+    crossing = {"t": [0, 0.4, 0.6], "x": [3, 3.1, 3.3 - 2 * np.pi], "y": [0, 0, 0]}
+    assert spec.check(tube, observed=crossing).lower == pytest.approx(3.2)
