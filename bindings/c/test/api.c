@@ -1,5 +1,6 @@
-/* Tests the library as a C program uses it. The arguments are the quadrotor's spec and
- * a tube, and the result on them is printed, to be compared with Go's and Python's. */
+/* Tests the library as a C program uses it. The first arguments are the quadrotor's spec
+ * and a tube, and the result on them is printed, to be compared with Go's and Python's.
+ * The third is a tube of x and y that is given its first step. */
 #include <math.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -87,6 +88,20 @@ static void kinds_of_tube(void) {
 	OK(pacstl_tube_layout(moved, &got));
 	EXPECT(got.steps == 1 && got.dim == 2 && got.times[0] == 0 && !strcmp(got.names[1], "y"));
 	OK(pacstl_evaluator_free(e));
+}
+
+/* The observation is the first step of a tube, which the spec reads as points. */
+static void observation(const char *given_path) {
+	pacstl_evaluator e = evaluator_for("x >= 0", NULL);
+	pacstl_tube tube;
+	pacstl_result r;
+	OK(pacstl_tube_load(given_path, &tube));
+	FAILS(pacstl_evaluator_eval(e, tube, &r), PACSTL_BAD_INPUT, "observ");
+	OK(pacstl_evaluator_observe(e, (double[]){0.0625, 0.125}, 2));
+	OK(pacstl_evaluator_eval(e, tube, &r));
+	EXPECT(r.lower == 0.0625 && r.upper == 0.0625);
+	OK(pacstl_evaluator_free(e));
+	OK(pacstl_tube_free(tube));
 }
 
 static void bad_arguments(void) {
@@ -178,7 +193,8 @@ static void print_result(const char *spec_path, const char *tube_path) {
 }
 
 int main(int argc, char **argv) {
-	if (argc != 3) return 2;
+	if (argc != 4) return 2;
+	observation(argv[3]);
 	params_and_inputs();
 	kinds_of_tube();
 	bad_arguments();

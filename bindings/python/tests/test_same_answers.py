@@ -14,13 +14,19 @@ QUADROTOR = SPECS / "quadrotor.stl"
 XY = {"names": ["x", "y"], "dt": 0.5}
 
 
-def agreed_result(tube):
+@pytest.fixture
+def given(tmp_path):
+    pacstl.fit(SPECS / "obstacle_runs.npz", given=0).save(tmp_path / "given.bin")
+    return tmp_path / "given.bin"
+
+
+def agreed_result(tube, given):
     result = pacstl.load_spec(QUADROTOR).check(pacstl.load(tube))
     numbers = [result.lower, result.upper, result.t_lower, result.t_upper, result.guarantee.epsilon]
     go = command_json("check", QUADROTOR, "--tube", tube)["specs"][0]
     assert numbers == [go["lower"], go["upper"], go["t_lower"], go["t_upper"], go["guarantee"]["epsilon"]]
     assert result.probability == pacstl.Probability(**go["probability"])
-    c = run("api", QUADROTOR, tube)
+    c = run("api", QUADROTOR, tube, given)
     assert (c.returncode, c.stderr) == (0, "")
     assert [float(word) for word in c.stdout.split()] == [1, *numbers]
     assert result and result.verdict == go["verdict"] == "true"
@@ -28,13 +34,13 @@ def agreed_result(tube):
     return numbers
 
 
-def test_our_quadrotor():
-    assert agreed_result(SPECS / "quadrotor.tube.bin")[0] > 0
+def test_our_quadrotor(given):
+    assert agreed_result(SPECS / "quadrotor.tube.bin", given)[0] > 0
 
 
 @pytest.mark.skipif("PACSTL_REFERENCE" not in os.environ, reason="needs the authors' tube")
-def test_the_papers_result():
-    got = agreed_result(Path(os.environ["PACSTL_REFERENCE"], "quadrotor-tube.json"))
+def test_the_papers_result(given):
+    got = agreed_result(Path(os.environ["PACSTL_REFERENCE"], "quadrotor-tube.json"), given)
     assert got == pytest.approx([0.0350137245, 0.1305229402, 2.75, 2.5, 0.0912], abs=1e-10)
 
 
