@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime"
 )
@@ -224,11 +225,7 @@ func (sc scene) runsEntry() []entry {
 	if sc.runs == nil {
 		return nil
 	}
-	return []entry{{counted(len(sc.runs), "run"), lineKey(runPen)}}
-}
-
-func counted(n int, noun string) string {
-	return strconv.Itoa(n) + " " + noun + either(n == 1, "", "s")
+	return []entry{{text.Count(len(sc.runs), "run"), lineKey(runPen)}}
 }
 
 // valueIn returns the value of the profile's expression at the witness.

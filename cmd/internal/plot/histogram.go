@@ -11,6 +11,7 @@ import (
 	"github.com/mattn/go-runewidth"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/runtime/runs"
 )
 
@@ -144,10 +145,10 @@ func (h *Histogram) panel(quantiles []runs.Quantile) *panel {
 	})
 	negative, _ := slices.BinarySearch(h.values, 0)
 	if n := len(h.values) - negative + h.above; n > 0 {
-		p.legend = append(p.legend, entry{counted(n, "run") + " at 0 or above" + atInfinity(h.above, "+∞"), areaKey(paleBlue, passPen)})
+		p.legend = append(p.legend, entry{text.Count(n, "run") + " at 0 or above" + atInfinity(h.above, "+∞"), areaKey(paleBlue, passPen)})
 	}
 	if n := negative + h.below; n > 0 {
-		p.legend = append(p.legend, entry{counted(n, "run") + " below 0" + atInfinity(h.below, "-∞"), areaKey(vermilion, failPen)})
+		p.legend = append(p.legend, entry{text.Count(n, "run") + " below 0" + atInfinity(h.below, "-∞"), areaKey(vermilion, failPen)})
 	}
 	for i, q := range quantiles {
 		if line := [...]pen{{black, 0.8, 5}, {black, 0.8, 2.5}, {black, 0.8, 1}}[i%3]; !math.IsInf(q.Observed, 0) {

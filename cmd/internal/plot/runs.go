@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime"
 	"github.com/pacstl/pacstl/runtime/runs"
@@ -43,7 +44,7 @@ func groupsOf(r *runs.Report) ([]group, error) {
 	}
 	for verdict, total := range map[runtime.Verdict]int{runtime.True: r.True, runtime.Undefined: r.Undefined, runtime.False: r.False} {
 		g := &groups[place[verdict]]
-		g.label = fmt.Sprintf("%d of %s", len(g.runs), counted(total, verdict.String()+" run"))
+		g.label = fmt.Sprintf("%d of %s", len(g.runs), text.Count(total, verdict.String()+" run"))
 	}
 	return slices.DeleteFunc(groups, func(g group) bool { return g.runs == nil }), nil
 }
@@ -53,7 +54,7 @@ func groupsOf(r *runs.Report) ([]group, error) {
 // paths if that atom reads several variables.
 func Runs(ctx context.Context, s Subject, r *runs.Report) (*Figure, error) {
 	f := &Figure{name: s.Name, panels: []*panel{Distribution(s.Name, r).panel(r.Quantiles)}}
-	f.result = fmt.Sprintf(" is true on %d of %s, with robustness %s", r.True, counted(len(r.Robustness), "run"), report.Interval(r.Lower, r.Upper))
+	f.result = fmt.Sprintf(" is true on %d of %s, with robustness %s", r.True, text.Count(len(r.Robustness), "run"), report.Interval(r.Lower, r.Upper))
 	worst := r.Worst[0]
 	atom := decidingAtom(worst.Result)
 	if atom == "" {

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/pacstl/pacstl/cmd/internal/report"
+	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/reach/files"
 )
@@ -231,7 +232,7 @@ func (s *session) describe(role string, f dataFile) {
 	}
 	about := stepsOf(f.Tube)
 	if f.Modes() > 1 {
-		about += ", " + count(f.Modes(), "mode")
+		about += ", " + text.Count(f.Modes(), "mode")
 	}
 	if end, ok := f.Continuous(); ok {
 		about += ", continuous until " + report.Time(end)
@@ -244,7 +245,7 @@ func (s *session) describe(role string, f dataFile) {
 	s.say("%s %s: %s", role, f.path, about)
 	s.say("  variables: %s", list(f.variables()))
 	if f.Given() > 0 && s.observed.Tube == nil {
-		s.say("  it is given its first %s: read them with :observed FILE", count(f.Given(), "step"))
+		s.say("  it is given its first %s: read them with :observed FILE", text.Count(f.Given(), "step"))
 	}
 }
 
@@ -263,14 +264,7 @@ func (s *session) describeData() {
 
 func stepsOf(t *reach.Tube) string {
 	times := t.Times()
-	return fmt.Sprintf("%s from t = %s to %s", count(len(times), "step"), report.Time(times[0]), report.Time(times[len(times)-1]))
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
+	return fmt.Sprintf("%s from t = %s to %s", text.Count(len(times), "step"), report.Time(times[0]), report.Time(times[len(times)-1]))
 }
 
 // list joins names as they are typed, and leaves out those past a few lines.

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/pacstl/pacstl/internal/source"
+	"github.com/pacstl/pacstl/internal/text"
 	"github.com/pacstl/pacstl/runtime"
 	"github.com/pacstl/pacstl/specs"
 )
@@ -42,12 +43,12 @@ func (f specFile) read(ctx context.Context) ([]*statement, error) {
 	if err != nil {
 		return nil, err
 	}
-	text := string(data)
+	content := string(data)
 	p, notCompiled := runtime.Load(data)
 	if notCompiled == nil {
-		_, text = p.Source()
+		_, content = p.Source()
 	}
-	statements, err := parse(&origin{File: source.File{Name: f.name, Text: text}, loaded: true})
+	statements, err := parse(&origin{File: source.File{Name: f.name, Text: content}, loaded: true})
 	if err != nil && notCompiled != nil && filepath.Ext(f.name) == ".stlc" {
 		return nil, fmt.Errorf("%s: %w", f.name, notCompiled)
 	}
@@ -108,7 +109,7 @@ func (sh sheet) namesIn(f specFile) (names []string) {
 
 func (s *session) describeSpecs(f specFile) {
 	names, params := s.sheet.namesIn(f), s.sheet.program.Params()
-	s.say("loaded %s: %s", f.name, count(len(names), "definition"))
+	s.say("loaded %s: %s", f.name, text.Count(len(names), "definition"))
 	if specs := slices.DeleteFunc(s.sheet.program.Specs(), func(name string) bool { return !slices.Contains(names, name) }); len(specs) > 0 {
 		s.say("  specs: %s", list(specs))
 	}
