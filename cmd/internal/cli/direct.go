@@ -63,9 +63,10 @@ func (f *directFlags) direct(cmd *cobra.Command, args []string) error {
 	if o.Split, o.Seed, err = f.split.chosen(cmd); err != nil {
 		return err
 	}
-	samples, err := files.OpenSamples(f.samples, c.reading(cmd, &f.data))
+	reading := c.reading(cmd, &f.data)
+	samples, err := files.OpenSamples(f.samples, reading)
 	if err == nil && f.holdout != "" {
-		o.Holdout, err = files.OpenSamples(f.holdout, c.reading(cmd, &f.data))
+		o.Holdout, err = files.OpenSamples(f.holdout, reading)
 	}
 	if err != nil {
 		return err

@@ -75,8 +75,10 @@ func (f *fitFlags) fit(cmd *cobra.Command, path string) error {
 		return err
 	}
 	var summary report.Fit
-	reading := f.data.options(cmd)
-	if specs != nil {
+	var reading files.Options
+	if specs == nil {
+		reading = f.data.options(cmd)
+	} else {
 		reading, specs.options.DataName = specs.reading(cmd, &f.data), path
 	}
 	samples, err := files.OpenSamples(path, reading)

@@ -57,9 +57,7 @@ func (f *samplesFlags) open(cmd *cobra.Command, c *chosen, data *dataFlags, leve
 	if f.path == "-" {
 		c.options.DataName = "standard input"
 	}
-	reading := data.options(cmd)
-	reading.Signals, _ = c.program.Signals(c.names...)
-	source, err := files.OpenRuns(f.path, reading)
+	source, err := files.OpenRuns(f.path, c.reading(cmd, data))
 	return source, runs.Options{Options: c.options, Specs: c.names, Beta: float64(f.beta), Probability: level}, err
 }
 
