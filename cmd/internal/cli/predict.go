@@ -39,7 +39,7 @@ func (s *session) predict(path string, data *dataFlags) error {
 	return eachLine(s, files.NewTickReader(s, "stdin", data.options(s.cmd)).Next, func(t *files.Tick) (int, error) {
 		next, err := now.after(t)
 		if err == nil {
-			err = s.answer(evaluators, next, t)
+			err = s.answer(evaluators, next)
 		}
 		if err == nil {
 			now = next
@@ -64,7 +64,7 @@ func (c scene) after(t *files.Tick) (scene, error) {
 }
 
 // answer evaluates every spec on c, and emits the results if all succeed.
-func (s *session) answer(evaluators []*runtime.Evaluator, c scene, t *files.Tick) error {
+func (s *session) answer(evaluators []*runtime.Evaluator, c scene) error {
 	results := make([]runtime.Result, len(evaluators))
 	for i, e := range evaluators {
 		if err := s.prepare(e, c); err != nil {
@@ -77,7 +77,7 @@ func (s *session) answer(evaluators []*runtime.Evaluator, c scene, t *files.Tick
 	}
 	for i, r := range results {
 		s.warn(evaluators[i].Warnings(c.tube, r))
-		r.Time = t.Time
+		r.Time = *c.time
 		s.emit(i, runtime.Update{Point: r.Point, Final: true})
 	}
 	return nil
