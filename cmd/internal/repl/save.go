@@ -82,11 +82,14 @@ func needsQuotes(r rune) bool { return !inName(r) && !strings.ContainsRune("/,=:
 // checkCommand returns the command line that gives the session's results, since
 // a spec file holds neither the data nor the settings.
 func (s *session) checkCommand(path string) string {
-	words := slices.Concat([]string{"pacstl", "check", path, "--tube", s.tube.path}, s.tube.flags)
-	if s.onRuns {
-		words = slices.Concat(words[:3], []string{"--samples", s.samples.path}, s.samples.flags)
-	} else if s.observed.Tube != nil {
-		words = slices.Concat(words[:5], []string{"--observed", s.observed.path}, s.observed.flags)
+	words := []string{"pacstl", "check", path}
+	switch {
+	case s.onRuns:
+		words = slices.Concat(words, []string{"--samples", s.samples.path}, s.samples.flags)
+	case s.observed.Tube != nil:
+		words = slices.Concat(words, []string{"--tube", s.tube.path, "--observed", s.observed.path}, s.observed.flags)
+	default:
+		words = slices.Concat(words, []string{"--tube", s.tube.path}, s.tube.flags)
 	}
 	if s.inputs.Tube != nil {
 		words = append(words, "--inputs", s.inputs.path)
