@@ -143,16 +143,7 @@ func (s *session) solve(ctx context.Context, arg argument) error {
 		if err != nil {
 			return err
 		}
-		var write func(io.Writer, report.Style) error
-		var warnings []runtime.Warning
-		if s.onRuns {
-			write, warnings, err = s.solveOnRuns(ctx, q, param, lo, hi)
-		} else if solved, failure := report.Solve(ctx, e, s.tube.Tube, param, lo, hi, s.probability); failure != nil {
-			err = failure
-		} else {
-			solved.Param, solved.Report.Spec = spell(param), q.name
-			write, warnings = solved.Text, solved.Report.Warnings
-		}
+		write, warnings, err := s.solution(ctx, q, e, param, lo, hi)
 		if errors.Is(err, runtime.ErrNoValue) {
 			s.say("%s: %s", q.name, inSession(report.Message(err))) // an answer, like false, and no failure
 			return nil
@@ -163,7 +154,16 @@ func (s *session) solve(ctx context.Context, arg argument) error {
 	})
 }
 
-func (s *session) solveOnRuns(ctx context.Context, q *query, param string, lo, hi float64) (func(io.Writer, report.Style) error, []runtime.Warning, error) {
+// solution solves q on the tube or on the runs, and returns what publish needs.
+func (s *session) solution(ctx context.Context, q *query, e *runtime.Evaluator, param string, lo, hi float64) (func(io.Writer, report.Style) error, []runtime.Warning, error) {
+	if !s.onRuns {
+		solved, err := report.Solve(ctx, e, s.tube.Tube, param, lo, hi, s.probability)
+		if err != nil {
+			return nil, nil, err
+		}
+		solved.Param, solved.Report.Spec = spell(param), q.name
+		return solved.Text, solved.Report.Warnings, nil
+	}
 	o, done := s.counting()
 	solution, r, err := runs.Solve(ctx, q.formula, s.samples.runs, param, lo, hi, o)
 	if done(); err != nil {
