@@ -49,7 +49,8 @@ func study(ctx context.Context, policies []policy, first uint64, count int) ([]t
 			if err != nil {
 				return nil, fmt.Errorf("seed %d: %w", first+n, err)
 			}
-			if _, clearance := closest(log); i == len(policies)-1 {
+			if i == len(policies)-1 {
+				_, clearance := closest(log)
 				harmless = clearance >= safeDistance
 			}
 			tallies[i].policy = p
