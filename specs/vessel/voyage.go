@@ -60,12 +60,6 @@ func VoyageSamples(count int, seed uint64, pick func(*rand.Rand) int) reach.Samp
 	})
 }
 
-// A forecast looks much further ahead than the paper's tube, in longer steps.
-const (
-	ForecastSteps  = 9 // the present, and 16 s from then
-	ForecastStride = 4 // ticks from one step to the next
-)
-
 // Motion returns px, py, vx, vy and the rate of turn for each corner of Hull.
 func (s State) Motion() (corners [4][5]float64) {
 	turning := poseRate(s.Pose, s.Velocity)[5]
@@ -73,23 +67,4 @@ func (s State) Motion() (corners [4][5]float64) {
 		corners[i] = [5]float64{c[0], c[1], c[3], c[4], turning}
 	}
 	return corners
-}
-
-// ForecastSamples is VoyageSamples for a tube that is given the present: each run
-// starts at the tick itself, and has the four points of Motion a step.
-func ForecastSamples(count int, seed uint64, pick func(*rand.Rand) int) reach.Samples {
-	layout := reach.Layout{Names: []string{"px", "py", "vx", "vy", "turning"}, Points: 4, Count: count}
-	for step := range ForecastSteps {
-		layout.Times = append(layout.Times, float64(step*ForecastStride)*Period)
-	}
-	return fit.Simulate(layout, seed, func(random *rand.Rand, trajectory []float64) error {
-		tick := max(pick(random), 0)
-		voyage := Voyage(random, tick+1+(ForecastSteps-1)*ForecastStride)[tick:]
-		for step := range ForecastSteps {
-			for _, corner := range voyage[step*ForecastStride].SeenFrom(voyage[0]).Motion() {
-				trajectory = trajectory[copy(trajectory, corner[:]):]
-			}
-		}
-		return nil
-	})
 }

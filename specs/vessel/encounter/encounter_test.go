@@ -14,6 +14,7 @@ import (
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime"
 	"github.com/pacstl/pacstl/specs/vessel"
+	"github.com/pacstl/pacstl/specs/vessel/encounter/internal/forecast"
 )
 
 const papersRanges = "../../vessel.tube.bin"
@@ -149,7 +150,7 @@ func TestATruePlanKeepsClear(t *testing.T) {
 		}
 		countIf(&checked, planned.order.evading)
 		own := planned.own
-		for n := 1; n <= (vessel.ForecastSteps-1)*vessel.ForecastStride; n++ {
+		for n := 1; n <= (forecast.Steps-1)*forecast.Stride; n++ {
 			own.advance(planned.order)
 			if _, clearance := closest([]tick{{own: own, other: voyage[i+n]}}); clearance < safeDistance-0.05 {
 				t.Fatalf("the plan of tick %d comes within %v m after %d ticks", i, clearance, n)

@@ -10,6 +10,7 @@ import (
 	"github.com/pacstl/pacstl/runtime"
 	"github.com/pacstl/pacstl/runtime/plan"
 	"github.com/pacstl/pacstl/specs/vessel"
+	"github.com/pacstl/pacstl/specs/vessel/encounter/internal/forecast"
 )
 
 //go:generate go run -C ../../.. ./cmd/pacstl compile specs/vessel/encounter/planner.stl -o specs/vessel/encounter/planner.stlc
@@ -100,6 +101,6 @@ func (p *planner) leaves(voyage []vessel.State) (bool, error) {
 		return false, err
 	}
 	return outside(placed, 1, func(step int) [4][5]float64 {
-		return voyage[step*vessel.ForecastStride].SeenFrom(voyage[0]).Motion()
+		return voyage[step*forecast.Stride].SeenFrom(voyage[0]).Motion()
 	})
 }

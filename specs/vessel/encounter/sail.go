@@ -11,6 +11,7 @@ import (
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime"
 	"github.com/pacstl/pacstl/specs/vessel"
+	"github.com/pacstl/pacstl/specs/vessel/encounter/internal/forecast"
 )
 
 // maxTicks ends an encounter in which the ego misses its goal. It needs about 145.
@@ -65,7 +66,7 @@ type tick struct {
 // newVoyage returns the other vessel's states in one encounter, up to the end
 // of the last prediction. Its generator is unrelated to those of the training.
 func newVoyage(seed uint64) []vessel.State {
-	return vessel.Voyage(rand.New(rand.NewPCG(seed, 0)), maxTicks+vessel.ForecastSteps*vessel.ForecastStride)
+	return vessel.Voyage(rand.New(rand.NewPCG(seed, 0)), maxTicks+forecast.Steps*forecast.Stride)
 }
 
 // sail runs the control loop until the ego reaches its goal.

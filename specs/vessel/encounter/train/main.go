@@ -14,6 +14,7 @@ import (
 	"github.com/pacstl/pacstl/reach/files"
 	"github.com/pacstl/pacstl/reach/fit"
 	"github.com/pacstl/pacstl/specs/vessel"
+	"github.com/pacstl/pacstl/specs/vessel/encounter/internal/forecast"
 )
 
 const (
@@ -56,10 +57,10 @@ func papersTube(ctx context.Context) (*reach.Tube, error) {
 	return train(ctx, vessel.VoyageSamples(training, 1, oftenEarly), fit.BuildOptions{Holdout: vessel.VoyageSamples(holdout, 4, anyTick)})
 }
 
-// forecast looks 16 s ahead, and is given the vessel's motion at time 0.
-func forecast(ctx context.Context) (*reach.Tube, error) {
-	return train(ctx, vessel.ForecastSamples(training, 5, oftenEarly), fit.BuildOptions{
-		Holdout: vessel.ForecastSamples(holdout, 6, anyTick), Shape: new(fit.Ellipsoid), Given: new(0.0), Epsilon: 0.05,
+// forecastTube looks 16 s ahead, and is given the vessel's motion at time 0.
+func forecastTube(ctx context.Context) (*reach.Tube, error) {
+	return train(ctx, forecast.Samples(training, 5, oftenEarly), fit.BuildOptions{
+		Holdout: forecast.Samples(holdout, 6, anyTick), Shape: new(fit.Ellipsoid), Given: new(0.0), Epsilon: 0.05,
 	})
 }
 
@@ -68,7 +69,7 @@ func main() {
 	if len(os.Args) != 3 {
 		log.Fatal("usage: train TUBE FORECAST")
 	}
-	for i, build := range []func(context.Context) (*reach.Tube, error){papersTube, forecast} {
+	for i, build := range []func(context.Context) (*reach.Tube, error){papersTube, forecastTube} {
 		path := os.Args[1+i]
 		tube, err := build(context.Background())
 		if err == nil {

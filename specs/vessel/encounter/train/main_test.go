@@ -12,7 +12,7 @@ import (
 )
 
 func TestEmbeddedTubesAreUpToDate(t *testing.T) {
-	for path, build := range map[string]func(context.Context) (*reach.Tube, error){"../encounter.tube.bin": papersTube, "../forecast.tube.bin": forecast} {
+	for path, build := range map[string]func(context.Context) (*reach.Tube, error){"../encounter.tube.bin": papersTube, "../forecast.tube.bin": forecastTube} {
 		tube, err := build(t.Context())
 		if err != nil {
 			t.Fatal(err)
