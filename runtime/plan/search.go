@@ -41,7 +41,7 @@ type budget struct{ solved, unsolved int }
 func newSearch(p *problem, o Options) *search {
 	s := &search{problem: p, descent: newDescent(p.size), random: rand.New(rand.NewPCG(o.Seed, 0)), values: make([]float64, p.size)}
 	if s.budget = (budget{o.Evaluations, o.Evaluations}); o.Evaluations == 0 {
-		solved := min(300*min(p.size, 100), 30_000)
+		solved := min(300*p.size, 30_000)
 		s.budget = budget{solved, 4*solved + 2000}
 		s.quick = true
 	}
