@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/pacstl/pacstl/internal/text"
-	"github.com/pacstl/pacstl/reach/files/internal/jsonstep"
 	"github.com/pacstl/pacstl/reach/files/internal/table"
 	"github.com/pacstl/pacstl/reach/files/internal/tubejson"
 )
@@ -19,7 +18,8 @@ type recordRuns struct {
 	lastObjects map[string]int // of the runs whose objects are not together
 }
 
-func (s *source) recordRuns(in *jsonstep.Scanner) (runReader, error) {
+func (s *source) recordRuns() (runReader, error) {
+	in := s.scanner()
 	if tubejson.HasRecords(in) {
 		return &recordRuns{source: s}, nil
 	}

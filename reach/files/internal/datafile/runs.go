@@ -51,15 +51,14 @@ func (s *source) runReader(o Options) (runReader, error) {
 		return s.folderRuns(o)
 	case Table:
 		return &tableRuns{source: s}, nil
-	case JSON:
-		if in := s.scanner(); !in.HasArrays() {
-			return s.recordRuns(in)
-		}
 	}
 	o = o.About(s.name)
 	arrays, err := s.arrays(&o)
 	if err != nil {
 		return nil, s.fault(err)
+	}
+	if arrays == nil && s.format == JSON {
+		return s.recordRuns()
 	}
 	runs, err := s.arrayRuns(arrays, o)
 	return runs, s.fault(err)
