@@ -3,7 +3,6 @@ package datafile
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/text"
@@ -158,7 +157,7 @@ func (l *recordLog) addMember(m *jsonstep.Member) error {
 	switch c.expect(l.steps); {
 	case err == nil:
 		c.values = append(c.values, x)
-	case m.Form == jsonstep.Scalar && math.IsNaN(m.Numbers[0]) || m.Form == jsonstep.Other && string(m.Raw) == "null":
+	case m.IsGap():
 		c.addGap(describe)
 	default:
 		c.skip(describe())

@@ -2,6 +2,7 @@ package jsonstep
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/text"
@@ -143,6 +144,11 @@ func (m *Member) Value() (float64, error) {
 		return 0, m.Wrong("a finite number")
 	}
 	return m.Numbers[0], nil
+}
+
+// IsGap reports whether the value is null or NaN.
+func (m *Member) IsGap() bool {
+	return m.Form == Other && string(m.Raw) == "null" || m.Form == Scalar && math.IsNaN(m.Numbers[0])
 }
 
 // Time reads a number or a date with clock.

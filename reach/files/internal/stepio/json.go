@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/pacstl/pacstl/internal/convex"
@@ -194,7 +193,7 @@ func (r *Reader) parseRecord() error {
 		if j.present[k] {
 			return jsonstep.Duplicate(v.names[k])
 		}
-		if j.present[k], next = true, k+1; v.slots[k].wanted && !isGap(m) {
+		if j.present[k], next = true, k+1; v.slots[k].wanted && !m.IsGap() {
 			if x, fault := m.Value(); fault == nil {
 				v.slots[k].put(x, x)
 			} else {
@@ -218,10 +217,6 @@ func (r *Reader) parseRecord() error {
 	}
 	j.time, j.settled = key, true
 	return errRow
-}
-
-func isGap(m *jsonstep.Member) bool {
-	return m.Form == jsonstep.Other && string(m.Raw) == "null" || m.Form == jsonstep.Scalar && math.IsNaN(m.Numbers[0])
 }
 
 // timeKey returns the key of a flat object's time, which the first good line settles.

@@ -112,8 +112,6 @@ func (r *Reader) Next() (*reach.Reading, error) {
 	}
 }
 
-const maxCellLines = 64
-
 // start begins the reading at time t.
 func (r *Reader) start(t float64) *reach.Reading {
 	r.step = reach.Reading{Line: r.line, Time: t, TimeUnit: r.clock.Unit(), Origin: r.clock.Origin, Inputs: r.inputs}
@@ -141,7 +139,7 @@ func (r *Reader) nextLine() (line []byte, err error) {
 func (r *Reader) join(line []byte) ([]byte, error) {
 	line = bytes.Clone(line)
 	joined := slices.Clip(line)
-	for len(r.top.again) < maxCellLines {
+	for len(r.top.again) < table.MaxCellLines {
 		more, err := r.lines.Next()
 		if err != nil {
 			if errors.Is(err, table.ErrLongLine) {

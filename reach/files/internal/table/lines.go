@@ -24,9 +24,9 @@ const (
 	// MaxName is the longest name in bytes: room for a deeply dotted path.
 	MaxName = 1000
 
-	// maxCellLines is the most lines that a quoted cell may span. Beyond it, a
+	// MaxCellLines is the most lines that a quoted cell may span. Beyond it, a
 	// stray quote is the likelier cause.
-	maxCellLines = 64
+	MaxCellLines = 64
 )
 
 // ErrLongName reports a name beyond MaxName.
@@ -107,7 +107,7 @@ func endsInQuote(line []byte, inside bool) bool {
 // that the cell runs on into, or else ErrOpenQuote.
 func (l *Lines) Join(line []byte) ([]byte, error) {
 	line = bytes.Clone(line)
-	for range maxCellLines {
+	for range MaxCellLines {
 		more, err := l.Next()
 		if err != nil || len(line)+len(more) > l.Max {
 			break
