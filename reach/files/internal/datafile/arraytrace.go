@@ -53,9 +53,7 @@ func (b *bundle) signals(l *log, o *Options) error {
 			l.steps = max(l.steps, a.Len())
 		}
 	}
-	if o.Names != nil && !slices.Equal(o.Names, names) {
-		o.noticeNames(names)
-	}
+	o.noticeNames(names)
 	needed, err := o.forTrace(len(names)).needed(names, len(names))
 	if err != nil {
 		return err
@@ -131,7 +129,7 @@ func (b *bundle) matrix(l *log, o *Options) error {
 	names := b.names
 	if names == nil {
 		names = o.Names
-	} else if o.Names != nil && !slices.Equal(o.Names, names) {
+	} else {
 		o.noticeNames(names)
 	}
 	if b.times == nil {

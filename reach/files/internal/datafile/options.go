@@ -165,9 +165,7 @@ func (o *Options) ClockFor(column string) table.Clock {
 func (o *Options) names(own []string, dim int) ([]string, error) {
 	switch {
 	case own != nil:
-		if o.Names != nil && !slices.Equal(own, o.Names) {
-			o.noticeNames(own)
-		}
+		o.noticeNames(own)
 		return own, checkNames("the file", own)
 	case o.Names != nil && len(o.Names) != dim:
 		return nil, option.Errorf("%v gives %d names for %d dimensions", optNames, len(o.Names), dim)
@@ -175,8 +173,11 @@ func (o *Options) names(own []string, dim int) ([]string, error) {
 	return slices.Clone(o.Names), nil
 }
 
+// noticeNames points out Names that differ from the file's own.
 func (o *Options) noticeNames(own []string) {
-	o.noticef("%v is not used, since the file has names of its own: %s", optNames, text.List(own))
+	if o.Names != nil && !slices.Equal(o.Names, own) {
+		o.noticef("%v is not used, since the file has names of its own: %s", optNames, text.List(own))
+	}
 }
 
 // times returns the times of so many steps. A file's own times win.

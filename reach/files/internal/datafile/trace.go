@@ -89,7 +89,7 @@ func (t *sheet) narrow(from []int, o *Options) ([]int, error) {
 	for i := 0; i < len(from) && t.names != nil; i++ {
 		names = append(names, t.name(from[i]))
 	}
-	if t.Names != nil && o.Names != nil && len(o.Columns) == 0 && !slices.Equal(o.Names, t.Names) && !slices.Equal(o.Names, names) {
+	if t.Names != nil && len(o.Columns) == 0 && !slices.Equal(o.Names, t.Names) {
 		o.noticeNames(names)
 	}
 	needed, err := o.needed(names, len(from))
