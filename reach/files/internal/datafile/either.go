@@ -22,15 +22,12 @@ type Content struct {
 
 // Read reads a file that may hold a tube or samples.
 func Read(path string, o Options) (*Content, error) {
-	if err := o.Check(); err != nil {
+	s, err := Path(path).open(o)
+	if err != nil {
 		return nil, err
 	}
-	s, err := openSource(path)
 	defer s.close()
-	if err == nil {
-		err = s.load()
-	}
-	if err != nil {
+	if err := s.load(); err != nil {
 		return nil, s.fault(err)
 	}
 	// Only the reading that succeeds has anything to say.
