@@ -99,12 +99,9 @@ func (s *Steps) Reset() {
 	}
 }
 
-// Push copies a row. For a point, hi may be nil. A row may have more columns
-// than those before it. On an error it is as if the row had not come.
+// Push copies a row. It may have more columns than those before it.
+// On an error it is as if the row had not come.
 func (s *Steps) Push(t float64, lo, hi []float64) error {
-	if hi == nil {
-		hi = lo
-	}
 	if err := s.checkTime(t); err != nil {
 		return err
 	}

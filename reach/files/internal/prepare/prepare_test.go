@@ -32,7 +32,7 @@ func transcript(s *Steps, rows [][]float64) string {
 		}
 	}
 	for _, r := range rows {
-		if s.Push(r[0], r[1:], nil) != nil {
+		if s.Push(r[0], r[1:], r[1:]) != nil {
 			out.WriteString("error")
 		}
 		drain()
