@@ -67,6 +67,11 @@ func (f *planFlags) plan(cmd *cobra.Command, args []string) error {
 	case len(chosen.names) > 1:
 		return fmt.Errorf("plan takes one spec: choose among %s with --spec", strings.Join(chosen.names, ", "))
 	}
+	for _, read := range append([]string{f.tube, f.spec.inputs, f.spec.observed}, args...) {
+		if sameFile(read, f.output) {
+			return fmt.Errorf("-o %s would overwrite a file that the plan is made from", f.output)
+		}
+	}
 	if err := f.readRanges(chosen); err != nil {
 		return err
 	}
