@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -146,10 +145,7 @@ func (c *chosen) readObserved(cmd *cobra.Command, path string, data *dataFlags) 
 }
 
 func readObservation(path string, tube *reach.Tube, o files.Options) (*reach.Tube, error) {
-	p := tube.Preparation()
-	o.Gaps, o.Repeated = cmp.Or(o.Gaps, p.Gaps), cmp.Or(o.Repeated, p.Repeated)
-	o.Resample, o.Interpolate = cmp.Or(o.Resample, p.Resample), cmp.Or(o.Interpolate, p.Interpolate)
-	return files.ReadTube(path, o)
+	return files.ReadTube(path, o.Like(tube))
 }
 
 // number reads a constant as a spec would: 0.5, 500ms, 30deg or pi/2. A unit of
