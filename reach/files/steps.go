@@ -22,7 +22,7 @@ type StepReader struct{ steps *stepio.Reader }
 
 // NewStepReader reads r, which messages call name. The options for arrays and
 // for runs do not apply.
-func NewStepReader(r io.Reader, name string, o Options) *StepReader {
+func NewStepReader(name string, r io.Reader, o Options) *StepReader {
 	if r == nil {
 		return nil
 	}
@@ -67,7 +67,7 @@ type TickReader struct{ ticks *stepio.TickReader }
 
 // NewTickReader reads r, which messages call name. The options are for the tubes
 // and traces that ticks hold or name. A tick may name any file that the program can read.
-func NewTickReader(r io.Reader, name string, o Options) *TickReader {
+func NewTickReader(name string, r io.Reader, o Options) *TickReader {
 	if r == nil {
 		return nil
 	}

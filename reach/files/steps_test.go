@@ -14,7 +14,7 @@ import (
 
 func ExampleStepReader() {
 	log := "t,x,y\n0,1,5\n1,,7\n2,oops,\n3,2,\n"
-	steps := files.NewStepReader(strings.NewReader(log), "log", files.Options{Gaps: "hold"})
+	steps := files.NewStepReader("log", strings.NewReader(log), files.Options{Gaps: "hold"})
 	for {
 		step, err := steps.Next()
 		if bad, ok := errors.AsType[*files.LineError](err); ok {
@@ -49,7 +49,7 @@ func TestTicks(t *testing.T) {
 		`{"params": {}}`:                          "no time",
 		`[1]`:                                     "a tick is a JSON object",
 	} {
-		ticks := files.NewTickReader(strings.NewReader("\n"+line+"\n"+`{"t": 9}`), "in", files.Options{})
+		ticks := files.NewTickReader("in", strings.NewReader("\n"+line+"\n"+`{"t": 9}`), files.Options{})
 		tick, err := ticks.Next()
 		got := fmt.Sprint(err)
 		if bad, ok := errors.AsType[*files.LineError](err); err == nil {
@@ -67,8 +67,8 @@ func TestTicks(t *testing.T) {
 }
 
 func TestStreamsOfNothing(t *testing.T) {
-	_, nilSteps := files.NewStepReader(nil, "", files.Options{}).Next()
-	_, nilTicks := files.NewTickReader(nil, "", files.Options{}).Next()
+	_, nilSteps := files.NewStepReader("", nil, files.Options{}).Next()
+	_, nilTicks := files.NewTickReader("", nil, files.Options{}).Next()
 	_, zeroSteps := new(files.StepReader).Next()
 	_, zeroTicks := new(files.TickReader).Next()
 	for _, err := range []error{nilSteps, nilTicks, zeroSteps, zeroTicks} {
@@ -76,7 +76,7 @@ func TestStreamsOfNothing(t *testing.T) {
 			t.Errorf("got %v, want an error", err)
 		}
 	}
-	tick, err := files.NewTickReader(strings.NewReader(`{"t": 0, "observed": {"x": 1}}`), "in", files.Options{}).Next()
+	tick, err := files.NewTickReader("in", strings.NewReader(`{"t": 0, "observed": {"x": 1}}`), files.Options{}).Next()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -111,7 +111,7 @@ func TestAStreamMendsFloat32TimesAsAFileDoes(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			stream := files.NewStepReader(strings.NewReader(log), "in", files.Options{})
+			stream := files.NewStepReader("in", strings.NewReader(log), files.Options{})
 			for i, want := range file.Times() {
 				if step, err := stream.Next(); err != nil || math.Abs(step.Time-want) > 1e-8 {
 					t.Errorf("clock %d in %d bits, step %d: got %+v and %v, want the time %v", k, bits, i, step, err, want)

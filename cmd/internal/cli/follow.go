@@ -36,7 +36,7 @@ func (s *session) follow(data *dataFlags) error {
 	}
 	states, inputs := s.program.Signals(s.names...)
 	reading.Signals = slices.Concat(states, inputs)
-	err := eachLine(s, files.NewStepReader(s, "stdin", reading).Next, f.push)
+	err := eachLine(s, files.NewStepReader("stdin", s, reading).Next, f.push)
 	if err != nil && !errors.Is(err, context.Canceled) {
 		return err
 	}

@@ -36,7 +36,7 @@ func (s *session) predict(path string, data *dataFlags) error {
 	if now.tube, err = s.readTube(s.cmd, path, data); err != nil {
 		return err
 	}
-	return eachLine(s, files.NewTickReader(s, "stdin", data.options(s.cmd)).Next, func(t *files.Tick) (int, error) {
+	return eachLine(s, files.NewTickReader("stdin", s, data.options(s.cmd)).Next, func(t *files.Tick) (int, error) {
 		next, err := now.after(t)
 		if err == nil {
 			err = s.answer(evaluators, next)
