@@ -120,6 +120,11 @@ func ReadInputs(path string, o Options) (*reach.Tube, error) {
 	return datafile.ReadInputs(datafile.Path(path), datafile.Options(o))
 }
 
+// ReadInputsFrom is [ReadInputs] for the first size bytes of r.
+func ReadInputsFrom(name string, r io.ReaderAt, size int64, o Options) (*reach.Tube, error) {
+	return datafile.ReadInputs(datafile.Memory(name, r, size), datafile.Options(o))
+}
+
 // Content is what a file turned out to hold: a tube or trace, or else samples.
 type Content struct {
 	Format  string // as people know it, such as "CSV" or "tube.bin"

@@ -46,9 +46,9 @@ func (r *Request) options() (o runtime.Options, err error) {
 		o.Params[name] = value[0]
 	}
 	if e.Inputs != nil {
-		reading := files.Options{Dt: r.Reading.Dt, TimeUnit: r.Reading.TimeUnit, Gaps: r.Reading.Gaps, Repeated: r.Reading.Repeated, Warn: r.warn}
+		reading := r.Reading
 		_, reading.Signals = r.Program.Signals()
-		if o.Inputs, err = read(r, e.Inputs, reading, files.ReadInputs, files.ReadTubeFrom); err != nil {
+		if o.Inputs, err = read(r, e.Inputs, reading, files.ReadInputs, files.ReadInputsFrom); err != nil {
 			return o, err
 		}
 	}

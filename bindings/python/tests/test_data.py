@@ -89,3 +89,10 @@ def test_gaps_are_refused_or_held():
     with pytest.raises(pacstl.Error, match="--gaps hold"):
         spec.check(trace)
     assert spec.check(trace, gaps="hold").lower == 2
+
+
+@pytest.mark.parametrize("reading, lower", [({"gaps": "hold"}, -1), ({"resample": 1, "interpolate": "linear"}, -1.5)])
+def test_inputs_have_values_between_their_rows_if_asked(reading, lower):
+    spec, trace = pacstl.compile("input u\nspec s = G (x <= u)"), {"t": [0, 1, 2], "x": [1, 5, 1]}
+    result = spec.check(trace, inputs={"t": [0, 2], "u": [4, 3]}, **reading)
+    assert result.lower == result.upper == lower
