@@ -45,12 +45,8 @@ func (p *pool) load(cloud []float64, modes []tube.Mode, points, dim int, shape S
 	for k, mode := range modes {
 		own, mean := cloud[:mode.Runs*p.perRun], p.means[k*dim:][:dim]
 		p.clouds, cloud = append(p.clouds, own), cloud[len(own):]
-		for j, first := range own[:dim] {
-			sum := 0.0 // about the first point, so that a constant stays exact
-			for at := j; at < len(own); at += dim {
-				sum += own[at] - first
-			}
-			mean[j] = first + sum/float64(len(own)/dim)
+		meanStates(mean, own, dim, len(own)/dim, dim)
+		for j := range mean {
 			for at, to := j, j*count+i; at < len(own); at, to = at+dim, to+1 {
 				p.columns[to] = own[at] - mean[j]
 			}
