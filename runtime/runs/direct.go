@@ -3,7 +3,6 @@ package runs
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 
 	"github.com/pacstl/pacstl/internal/binomial"
@@ -148,7 +147,7 @@ func (s *spanner) finish(found fit.DirectResult) *Span {
 		}
 	}
 	for _, w := range found.Warnings {
-		s.warn(w.Message, errors.New(w.Message))
+		s.warn(w.Message, w.Err())
 	}
 	s.Warnings = s.warnings
 	return &s.Span
