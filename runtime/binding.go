@@ -28,6 +28,9 @@ type binding struct {
 	usesDt         bool
 	given          [][]float64 // by input: what Input.Set was given
 
+	table     *tube.Data   // of inputs, or nil
+	tableGaps []*tube.Gaps // nil, or by its dimensions
+
 	axis struct { // scratch for exactIn
 		dim  [1]int
 		unit [1]float64

@@ -24,9 +24,7 @@ type Evaluator struct {
 
 	view // of the tube that the frame is bound to
 
-	table     *tube.Data   // of inputs
-	tableGaps []*tube.Gaps // nil, or by its dimensions
-	found     []foundInput // by input
+	found []foundInput // by input
 
 	// whyNoInput is vm.Job.InputGaps. inputGaps is the same, or nil while no input has a gap.
 	whyNoInput, inputGaps func(input, step int) error

@@ -25,13 +25,27 @@ func (e *Evaluator) Input(name string) (Input, error) {
 // holds until the next, whether or not a step starts there. A missing row or cell
 // is an error only where the spec reads it.
 func (e *Evaluator) UseInputs(table *reach.Tube) {
-	if e == nil {
+	if e == nil || e.spec == nil {
 		return
 	}
-	e.table, e.tableGaps, e.source = nil, nil, nil
-	if table != nil && e.spec != nil {
-		e.table, e.tableGaps = open(table).WithGaps(func(name string) bool { return has(e.spec.Inputs, name) })
+	e.source = nil
+	e.useTable(table)
+}
+
+// useTable makes table, which may be nil, the table of inputs.
+func (b *binding) useTable(table *reach.Tube) {
+	b.table, b.tableGaps = nil, nil
+	if table != nil {
+		b.table, b.tableGaps = open(table).WithGaps(func(name string) bool { return has(b.spec.Inputs, name) })
 	}
+}
+
+// tableColumn returns an input's column in the table of inputs. Its dim is −1 if there is none.
+func (b *binding) tableColumn(v code.Variable) (column, error) {
+	if b.table == nil {
+		return column{dim: -1}, nil
+	}
+	return column{b.table, b.tableGaps, slices.Index(b.table.Names, v.Name)}, b.unreadable(v, layoutOf(b.table))
 }
 
 // A foundInput is an input's values at the steps of the bound tube.
@@ -72,14 +86,12 @@ func (e *Evaluator) bindInputs() error {
 
 // findInput looks an input up in the table or in the tube itself.
 func (e *Evaluator) findInput(v code.Variable, found *foundInput) error {
-	from := column{e.logged, e.gaps, slices.Index(e.logged.Names, v.Name)}
-	if e.table != nil {
-		if err := e.unreadable(v, layoutOf(e.table)); err != nil {
-			return err
-		}
-		if dim := slices.Index(e.table.Names, v.Name); dim >= 0 {
-			from = column{e.table, e.tableGaps, dim}
-		}
+	from, err := e.tableColumn(v)
+	if err != nil {
+		return err
+	}
+	if from.dim < 0 {
+		from = column{e.logged, e.gaps, slices.Index(e.logged.Names, v.Name)}
 	}
 	if from.dim < 0 {
 		return e.noInput(v)

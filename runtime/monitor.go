@@ -47,6 +47,7 @@ func (p *Program) NewMonitor(o Options) (*Monitor, error) {
 		return nil, b.spec.Source.Wrap(source.Pos{}, option.Errorf("the spec uses dt, which a stream does not tell: give %v", option.Named("Dt")))
 	}
 	m := &Monitor{binding: b, dt: o.Dt}
+	m.useTable(o.Inputs)
 	if err := m.start(); err != nil {
 		return nil, err
 	}

@@ -17,11 +17,9 @@ import (
 
 // A loader is the part of a Monitor that checks a step and puts it in the frame.
 type loader struct {
-	layout    layout       // its dim is 0 until the first step, if it has no names
-	table     *tube.Data   // of inputs, or nil
-	tableGaps []*tube.Gaps // nil, or by dimension of table
-	moment    tube.Data    // the step in hand, as far as finding its row of table needs
-	signals   []signal     // those that the spec reads: states, then inputs
+	layout  layout    // its dim is 0 until the first step, if it has no names
+	moment  tube.Data // the step in hand, as far as finding its row of the inputs needs
+	signals []signal  // those that the spec reads: states, then inputs
 
 	paramKeys []string // the layout's names that are paramPrefix and a param's
 
@@ -55,10 +53,8 @@ func (m *Monitor) prepareLoader() {
 	for _, i := range m.inputs {
 		m.signals = append(m.signals, signal{name: m.spec.Inputs[i].Name, number: i, isInput: true, read: inputs[i]})
 	}
-	if m.frame.Times, m.frame.Slack = m.time[:], m.slack[:]; m.options.Inputs != nil {
-		m.table, m.tableGaps = open(m.options.Inputs).WithGaps(func(name string) bool { return has(m.spec.Inputs, name) })
-		m.moment.Times, m.moment.Slack = m.time[:], m.slack[:]
-	}
+	m.frame.Times, m.frame.Slack = m.time[:], m.slack[:]
+	m.moment.Times, m.moment.Slack = m.time[:], m.slack[:]
 }
 
 // checkParamKeys refuses a reading that gives a param a value, as a tick may.
@@ -199,15 +195,9 @@ func (m *Monitor) inputOf(s *signal, r *reach.Reading) (x float64, found bool, e
 		x, err = finiteValue(s, x)
 		return x, true, err
 	}
-	if m.table == nil {
-		return 0, false, nil
-	}
-	if err := m.unreadable(m.spec.Inputs[s.number], layoutOf(m.table)); err != nil {
-		return 0, true, err
-	}
-	from := column{m.table, m.tableGaps, slices.Index(m.table.Names, s.name)}
-	if from.dim < 0 {
-		return 0, false, nil
+	from, err := m.tableColumn(m.spec.Inputs[s.number])
+	if err != nil || from.dim < 0 {
+		return 0, false, err
 	}
 	if m.moment.TimeUnit, m.moment.Origin = r.TimeUnit, r.Origin; m.options.Seconds && r.TimeUnit != "" {
 		m.moment.TimeUnit = "s"
