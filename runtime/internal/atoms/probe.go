@@ -92,7 +92,7 @@ func (s *Solver) rangeOf(ref expr.Ref, step int, x []float64, how arithmetic) in
 func (s *Solver) enclose(ref expr.Ref) interval.Interval {
 	e, in := &s.encloser, &s.tape[ref]
 	timed := s.frame.Spans != nil && s.uses[ref]&expr.UsesTime != 0 && in.Op != expr.Slack
-	if s.uses[ref]&(expr.UsesState|expr.UsesRange) == 0 && !timed {
+	if !s.uncertain(ref) && !timed {
 		return interval.Point(s.at(ref, e.step-s.from))
 	}
 	if e.walks[ref] == e.walk {

@@ -31,8 +31,7 @@ func OfRow(out []Value, xs []float64, strict bool) (ok bool) {
 func ofRow(out []Value, xs []float64, zero Value) (ok bool) {
 	var greatest uint64 // of the magnitudes, doubled
 	for i, x := range xs[:len(out)] {
-		bits := math.Float64bits(x)
-		v := Value(bits ^ uint64(int64(bits)>>63)>>1)
+		bits, v := math.Float64bits(x), OfNonzero(x)
 		if bits<<1 == 0 {
 			v = zero
 		}

@@ -2,6 +2,7 @@ package stream
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pacstl/pacstl/internal/code"
 	"github.com/pacstl/pacstl/internal/expr"
@@ -19,13 +20,7 @@ func (p *Period) add(from, to float64) { p.From, p.To = min(p.From, from), max(p
 // then through the tape. What counts in steps, such as next, may reach any time.
 func (m *Monitor) Periods() (states, inputs []Period) {
 	p, always := m.program, math.Inf(1)
-	fresh := func(n int) []Period {
-		periods := make([]Period, n)
-		for i := range periods {
-			periods[i] = never()
-		}
-		return periods
-	}
+	fresh := func(n int) []Period { return slices.Repeat([]Period{never()}, n) }
 	nodes, refs := fresh(len(m.nodes)), fresh(len(p.Tape))
 	if nodes[p.Root(0)] = (Period{0, always}); m.root.once {
 		nodes[p.Root(0)].To = 0
