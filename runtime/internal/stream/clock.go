@@ -12,9 +12,8 @@ type clock struct {
 	last, slack     float64
 	shortest, limit float64 // of the steps so far; the next power of 2
 
-	started bool
-	start   float64
-	full    tube.Clock // it may have missed the latest steps
+	start float64
+	full  tube.Clock // it may have missed the latest steps
 }
 
 // tick takes the next step's time, and returns its slack.
@@ -28,7 +27,7 @@ func (c *clock) tick(t float64) float64 {
 
 func (c *clock) measure(t float64) {
 	if last, ticked := c.full.Last(); !ticked {
-		c.started, c.start, c.shortest = true, t, math.Inf(1)
+		c.start, c.shortest = t, math.Inf(1)
 	} else if c.shortest = min(c.shortest, t-c.last); last < c.last {
 		c.full.Tick(c.last)
 	}
@@ -39,7 +38,10 @@ func (c *clock) measure(t float64) {
 func newClock() clock { return clock{limit: math.Inf(-1)} }
 
 // Last returns the newest step's time.
-func (m *Monitor) Last() (t float64, ok bool) { return m.clock.last, m.clock.started }
+func (m *Monitor) Last() (t float64, ok bool) {
+	_, ok = m.clock.full.Last()
+	return m.clock.last, ok
+}
 
 // Slack returns how near a time must be to that of the next step, t, to count as equal.
 func (m *Monitor) Slack(t float64) float64 {

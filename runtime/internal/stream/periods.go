@@ -70,7 +70,7 @@ func (m *Monitor) Periods() (states, inputs []Period) {
 
 // Within reports whether the next step, at time t, lies in p. In doubt it does.
 func (m *Monitor) Within(p Period, t float64) bool {
-	if !m.clock.started {
+	if _, started := m.Last(); !started {
 		return p.From <= 0 && p.To >= 0
 	}
 	slack := m.Slack(t) * float64(len(m.nodes)) // each window adds its own
