@@ -88,7 +88,9 @@ func (s sampleRuns) Each(ctx context.Context, signals []string, visit func(Run) 
 	if layout.Dim < 1 || layout.Points < 1 || layout.Names != nil && len(layout.Names) != layout.Dim {
 		return fmt.Errorf("the samples have %d names, %d dimensions and %d points a step", len(layout.Names), layout.Dim, layout.Points)
 	}
-	outline, dims := tube.Data{Times: slices.Clone(layout.Times)}, chooseDims(layout, signals)
+	outline := tube.Data{Times: slices.Clone(layout.Times), TimeUnit: layout.TimeUnit, Preparation: tube.Preparation(layout.Preparation)}
+	outline.Preparation.Angles = slices.Clone(layout.Preparation.Angles)
+	dims := chooseDims(layout, signals)
 	if layout.Names != nil {
 		for _, dim := range dims {
 			outline.Names = append(outline.Names, layout.Names[dim])

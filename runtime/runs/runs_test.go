@@ -315,6 +315,25 @@ func TestCenterOfARunBringsAWarning(t *testing.T) {
 	}
 }
 
+func TestSamplesKeepTheirUnitAndPreparationAsRuns(t *testing.T) {
+	for spec, c := range map[string]struct {
+		layout reach.Layout
+		want   runtime.Verdict
+	}{
+		"G[0, 1s] (x >= 0)": {reach.Layout{Times: []float64{0, 500, 1000}, TimeUnit: "ms"}, runtime.False},
+		"G (x >= -5)":       {reach.Layout{Times: []float64{0, 1, 2}, Preparation: reach.Preparation{Cut: true}}, runtime.Undefined},
+	} {
+		c.layout.Names, c.layout.Count = []string{"x"}, 20
+		samples := fit.Simulate(c.layout, 1, func(random *rand.Rand, x []float64) error {
+			x[0], x[1], x[2] = random.Float64(), 1, -1
+			return nil
+		})
+		if r := check(t, spec, reach.RunsOf(samples), runs.Options{}); r.Verdict != c.want {
+			t.Errorf("%s is %v; want %v", spec, r.Verdict, c.want)
+		}
+	}
+}
+
 func TestSolveFindsAnOrderStatistic(t *testing.T) {
 	list := uniform(rand.New(rand.NewPCG(6, 6)), 1000)
 	x := check(t, "x >= 0", list, runs.Options{}).Robustness
