@@ -343,6 +343,8 @@ func TestSolveFindsAnOrderStatistic(t *testing.T) {
 		s, r, err := runs.Solve(t.Context(), program(t, "param c = 3\n"+spec), list, "c", math.Inf(-1), math.Inf(1), o)
 		if err != nil || math.Abs(s.Value-want) > 1e-12 || s.Above != (spec == "x <= c") || r.False != 81 || r.Probability.Lower < 0.9 {
 			t.Errorf("%s: %+v, %v; want %v", spec, s, err, want)
+		} else if cause := r.Worst[0].LowerCause; cause.Atom != spec {
+			t.Errorf("%s: the worst run's cause is %+v", spec, cause)
 		}
 	}
 	for spec, want := range map[string]error{"abs(x - c) <= 1": runtime.ErrNotMonotone, "x >= 0.5 and c >= 0": runtime.ErrNoValue} {

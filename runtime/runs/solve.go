@@ -188,5 +188,10 @@ func (s *solver) check(ctx context.Context, value float64) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.finish(0, 0), nil // load has ruled out copies
+	r := c.finish(0, 0) // load has ruled out copies
+	e, err := o.evaluator(s.program, r.Spec)
+	if err != nil {
+		return nil, err
+	}
+	return r, c.findCauses(ctx, e, r)
 }
