@@ -40,9 +40,6 @@ type Options struct {
 	// FinalOnly makes a Monitor give no early verdicts, which is faster.
 	FinalOnly bool
 
-	// SkipCauses leaves a Result's causes and Characteristic empty, which is faster.
-	SkipCauses bool
-
 	// At, if not nil, is as Evaluator.At, and Inputs as Evaluator.UseInputs.
 	At     *float64
 	Inputs *reach.Tube

@@ -7,6 +7,7 @@ import (
 	"github.com/pacstl/pacstl/internal/convex"
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
+	"github.com/pacstl/pacstl/runtime/internal/program"
 	"github.com/pacstl/pacstl/runtime/internal/rho"
 	"github.com/pacstl/pacstl/runtime/internal/vm"
 )
@@ -111,7 +112,7 @@ func (e *Evaluator) evaluate(ctx context.Context, r *Result) error {
 			return err
 		}
 		m := e.machine
-		if r.Time = m.Time(step); !e.options.SkipCauses {
+		if r.Time = m.Time(step); !program.SkipsCauses(ctx) {
 			e.findCauses(r, mode, step, widened)
 		}
 		e.gatherReports(mode)

@@ -12,6 +12,7 @@ import (
 	"github.com/pacstl/pacstl/internal/tube"
 	"github.com/pacstl/pacstl/reach"
 	"github.com/pacstl/pacstl/runtime"
+	"github.com/pacstl/pacstl/runtime/internal/program"
 )
 
 // The reader fills a ring of batches, and starts a goroutine to judge each one
@@ -66,6 +67,7 @@ func labelOf(run reach.Run, number int) string {
 }
 
 func (b *batch) judge(ctx context.Context) {
+	ctx = program.WithoutCauses(ctx) // only the runs that a report keeps need them
 	for i, run := range b.runs {
 		for spec, e := range b.evaluators {
 			r, err := e.Eval(ctx, run.Trace)
@@ -116,7 +118,6 @@ func newCounter(p *runtime.Program, o Options, live bool) (*counter, error) {
 	if live {
 		size, c.seen = 1, copies{}
 	}
-	o.SkipCauses = true // only the runs that a report keeps need them
 	for range size {
 		b, err := newBatch(p, o)
 		if err != nil {
